@@ -1,0 +1,148 @@
+package org.pgjcache.internal.codec;
+
+import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.Serializer;
+import com.esotericsoftware.kryo.io.Input;
+import com.esotericsoftware.kryo.io.Output;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.LinkedList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Serializers for the JDK's common collections, maps and optionals. */
+@SuppressWarnings("JdkObsolete")
+final class ContainerSerializers {
+  private static final Map<Class<?>, Supplier<Collection<Object>>> COLLECTIONS =
+      Map.of(
+          ArrayList.class,
+          ArrayList::new,
+          LinkedList.class,
+          LinkedList::new,
+          ArrayDeque.class,
+          ArrayDeque::new,
+          HashSet.class,
+          HashSet::new,
+          LinkedHashSet.class,
+          LinkedHashSet::new);
+
+  private static final Map<Class<?>, Supplier<Map<Object, Object>>> MAPS =
+      Map.of(
+          HashMap.class,
+          HashMap::new,
+          LinkedHashMap.class,
+          LinkedHashMap::new,
+          ConcurrentHashMap.class,
+          ConcurrentHashMap::new);
+
+  /** The classes behind {@code List.of} and {@code Stream.toList}. */
+  static final Set<Class<?>> IMMUTABLE_LISTS = Set.of(List.of().getClass(), List.of(1).getClass());
+
+  private ContainerSerializers() {}
+
+  static @Nullable Serializer<?> forClass(Class<?> type) {
+    if (COLLECTIONS.containsKey(type)) {
+      return collection(COLLECTIONS.get(type));
+    }
+    if (MAPS.containsKey(type)) {
+      return map(MAPS.get(type));
+    }
+    if (IMMUTABLE_LISTS.contains(type)) {
+      return JdkSerializers.<List<Object>>of(
+          (kryo, output, list) ->
+              kryo.references().writeParts(list, () -> writeAll(kryo, output, list.toArray())),
+          (kryo, input) -> Arrays.stream(readAll(kryo, input)).toList());
+    }
+    if (type == Optional.class) {
+      return JdkSerializers.<Optional<Object>>of(
+          (kryo, output, optional) ->
+              kryo.references()
+                  .writeParts(
+                      optional, () -> kryo.writeClassAndObject(output, optional.orElse(null))),
+          (kryo, input) -> Optional.ofNullable(kryo.readClassAndObject(input)));
+    }
+    return null;
+  }
+
+  private static Serializer<Collection<Object>> collection(Supplier<Collection<Object>> empty) {
+    return JdkSerializers.of(
+        (kryo, output, collection) -> writeAll(kryo, output, collection.toArray()),
+        (kryo, input) -> {
+          Collection<Object> collection = empty.get();
+          kryo.reference(collection);
+          List<Object> elements = Arrays.asList(readAll(kryo, input));
+          Runnable fill =
+              () -> {
+                collection.clear();
+                collection.addAll(elements);
+              };
+          if (collection instanceof Set) {
+            fillHashed(kryo, fill);
+          } else {
+            fill.run();
+          }
+          return collection;
+        });
+  }
+
+  private static Serializer<Map<Object, Object>> map(Supplier<Map<Object, Object>> empty) {
+    return JdkSerializers.of(
+        (kryo, output, map) -> {
+          var pairs = new ArrayList<Object>();
+          map.forEach((key, value) -> Collections.addAll(pairs, key, value));
+          writeAll(kryo, output, pairs.toArray());
+        },
+        (kryo, input) -> {
+          Map<Object, Object> map = empty.get();
+          kryo.reference(map);
+          Object[] pairs = readAll(kryo, input);
+          fillHashed(
+              kryo,
+              () -> {
+                map.clear();
+                for (int i = 0; i < pairs.length; i += 2) {
+                  map.put(pairs[i], pairs[i + 1]);
+                }
+              });
+          return map;
+        });
+  }
+
+  private static void fillHashed(GraphKryo kryo, Runnable fill) {
+    kryo.rehashIfCyclic(fill);
+    try {
+      fill.run();
+    } catch (NullPointerException hashedAFieldNotYetRead) {
+      if (!kryo.references().sawBackReference()) {
+        throw hashedAFieldNotYetRead;
+      }
+    }
+  }
+
+  private static void writeAll(Kryo kryo, Output output, Object[] elements) {
+    output.writeVarInt(elements.length, true);
+    for (Object element : elements) {
+      kryo.writeClassAndObject(output, element);
+    }
+  }
+
+  private static Object[] readAll(GraphKryo kryo, Input input) {
+    var elements = new Object[kryo.readLength(input)];
+    for (int i = 0; i < elements.length; i++) {
+      elements[i] = kryo.readClassAndObject(input);
+    }
+    return elements;
+  }
+}

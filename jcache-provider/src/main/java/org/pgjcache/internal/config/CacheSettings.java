@@ -1,0 +1,69 @@
+package org.pgjcache.internal.config;
+
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Function;
+import org.pgjcache.CleanUpMode;
+import org.pgjcache.ErrorMode;
+import org.pgjcache.NearCacheMode;
+import org.pgjcache.internal.base.Messages;
+
+/** The settings of one cache; {@code docs/configuration.md} explains each. */
+public record CacheSettings(
+    String name,
+    NearCacheMode nearCache,
+    long nearCacheSize,
+    boolean missFilter,
+    Optional<Duration> timeToLive,
+    CleanUpMode cleanUp,
+    long maxEntries,
+    long maxSize,
+    ErrorMode onError,
+    boolean statistics,
+    Duration listenerTimeout,
+    int listenerQueueSize,
+    CodecSettings codec) {
+
+  /** Stands for no bound on entries or size. */
+  public static final long UNBOUNDED = Long.MAX_VALUE;
+
+  private static final long LARGEST = 1L << 50;
+
+  static CacheSettings of(String name, Function<Setting, Value> values, ClassLoader loader) {
+    return new CacheSettings(
+        name,
+        nearCache(values.apply(Setting.NEAR_CACHE)),
+        values.apply(Setting.NEAR_CACHE_SIZE).size(LARGEST),
+        values.apply(Setting.MISS_FILTER).flag(),
+        values
+            .apply(Setting.TIME_TO_LIVE)
+            .unlessNone()
+            .map(given -> given.duration(Duration.ofMillis(1), Duration.ofDays(36_500))),
+        values.apply(Setting.CLEAN_UP).choice(CleanUpMode.class),
+        values
+            .apply(Setting.MAX_ENTRIES)
+            .unlessNone()
+            .map(given -> given.number(1, UNBOUNDED))
+            .orElse(UNBOUNDED),
+        values
+            .apply(Setting.MAX_SIZE)
+            .unlessNone()
+            .map(given -> given.size(LARGEST))
+            .orElse(UNBOUNDED),
+        values.apply(Setting.ON_ERROR).choice(ErrorMode.class),
+        values.apply(Setting.STATISTICS).flag(),
+        values.apply(Setting.LISTENER_TIMEOUT).duration(Duration.ofMillis(1), Duration.ofHours(1)),
+        (int) values.apply(Setting.LISTENER_QUEUE_SIZE).number(1, 100_000_000),
+        CodecSettings.of(values, loader));
+  }
+
+  /** Returns a message about this cache. */
+  public String say(String message) {
+    return Messages.inCache(name, message);
+  }
+
+  /** YAML reads an unquoted {@code off} as false. */
+  private static NearCacheMode nearCache(Value value) {
+    return value.text().equals("false") ? NearCacheMode.OFF : value.choice(NearCacheMode.class);
+  }
+}

@@ -1,0 +1,156 @@
+package org.pgjcache.internal.config;
+
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import javax.cache.CacheException;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.PasswordSupplier;
+
+/** All the sources of one manager's settings, strongest first. */
+public final class Settings {
+  /**
+   * Not a setting but a hand-over: under this key an integration puts the {@code
+   * Supplier<Optional<Endpoint>>} of its application's database, which is used when no URL is set.
+   */
+  public static final String APPLICATION_DATABASE =
+      Settings.class.getName() + ".applicationDatabase";
+
+  private final List<Source> sources;
+  private final Map<String, String> environment;
+  private final ClassLoader loader;
+  private final @Nullable Supplier<?> applicationDatabase;
+
+  public Settings(URI uri, ClassLoader loader, Map<?, ?> given) {
+    this(uri, loader, given, System.getProperties(), System.getenv());
+  }
+
+  public Settings(
+      URI uri,
+      ClassLoader loader,
+      Map<?, ?> given,
+      Properties system,
+      Map<String, String> environment) {
+    this.sources =
+        List.of(
+            Source.ofProperties(given),
+            Source.ofProperties(system),
+            Source.ofEnvironment(environment),
+            Source.ofProperties(SettingsFile.read(uri, loader)));
+    this.environment = environment;
+    this.loader = loader;
+    this.applicationDatabase = (Supplier<?>) given.get(APPLICATION_DATABASE);
+    // A bad value is reported now, though its cache may be opened much later or never.
+    sources.stream()
+        .flatMap(Source::forAnyCache)
+        .forEach(
+            one ->
+                CacheSettings.of(
+                    "",
+                    setting -> setting == one.getKey() ? one.getValue() : value(setting),
+                    loader));
+  }
+
+  public ClassLoader loader() {
+    return loader;
+  }
+
+  public ManagerSettings manager() {
+    return ManagerSettings.of(this::value, connections());
+  }
+
+  /** Returns what applies to a cache with no settings of its own. */
+  public CacheSettings anyCache() {
+    return CacheSettings.of("", this::value, loader);
+  }
+
+  /**
+   * Returns one cache's settings: those that name it, then those from code, then the general ones.
+   */
+  public CacheSettings cache(String name, Map<String, Object> fromCode) {
+    return cache(List.of(name), fromCode);
+  }
+
+  /** Does the same for a cache that goes by several names. */
+  public CacheSettings cache(List<String> names, Map<String, Object> fromCode) {
+    return CacheSettings.of(
+        names.get(0),
+        setting ->
+            forCache(names, setting)
+                .or(
+                    () ->
+                        Optional.ofNullable(fromCode.get(setting.key()))
+                            .map(raw -> new Value(setting.toString(), raw)))
+                .orElseGet(() -> value(setting)),
+        loader);
+  }
+
+  /** Returns whether any source gives this setting for the cache. */
+  public boolean isGiven(List<String> names, Setting setting) {
+    return forCache(names, setting).or(() -> general(setting)).isPresent();
+  }
+
+  private Optional<Value> forCache(List<String> names, Setting setting) {
+    return first(
+        source ->
+            names.stream().flatMap(name -> source.forCache(name, setting).stream()).findFirst());
+  }
+
+  private Optional<Value> general(Setting setting) {
+    return first(source -> source.general(setting));
+  }
+
+  private Value value(Setting setting) {
+    return general(setting).orElseGet(() -> new Value(setting.toString(), setting.fallback()));
+  }
+
+  private Optional<Value> first(Function<Source, Optional<Value>> lookUp) {
+    return sources.stream().map(lookUp).flatMap(Optional::stream).findFirst();
+  }
+
+  private Connections connections() {
+    Optional<Endpoint> listen =
+        general(Setting.LISTEN_URL).map(url -> Endpoint.parse(url.name(), url.text()));
+    Optional<Value> dataSource = general(Setting.DATA_SOURCE);
+    if (dataSource.isPresent()) {
+      return new Connections.Borrowed(
+          dataSource.get().instance(DataSource.class, loader), listen.map(this::withCredentials));
+    }
+    Endpoint main = withCredentials(endpoint());
+    return new Connections.Owned(main, listen.map(endpoint -> endpoint.orCredentialsOf(main)));
+  }
+
+  private Endpoint endpoint() {
+    return general(Setting.URL)
+        .map(url -> Endpoint.parse(url.name(), url.text()))
+        .or(
+            () ->
+                Optional.ofNullable(applicationDatabase)
+                    .flatMap(database -> (Optional<?>) database.get())
+                    .map(Endpoint.class::cast))
+        .or(() -> Endpoint.fromEnvironment(environment))
+        .orElseThrow(
+            () ->
+                new CacheException(
+                    "No database is configured. Set "
+                        + Setting.URL
+                        + " (or PGJCACHE_URL, DATABASE_URL or PGHOST), for example to postgresql://user@localhost/app"));
+  }
+
+  private Endpoint withCredentials(Endpoint endpoint) {
+    Optional<PasswordSupplier> password =
+        general(Setting.PASSWORD_SUPPLIER)
+            .map(given -> given.instance(PasswordSupplier.class, loader))
+            .or(
+                () ->
+                    general(Setting.PASSWORD).map(given -> Endpoint.fixed(given.raw().toString())));
+    return endpoint
+        .withCredentials(general(Setting.USER).map(Value::text), password)
+        .orCredentialsIn(environment);
+  }
+}

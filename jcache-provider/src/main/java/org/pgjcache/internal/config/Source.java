@@ -1,0 +1,116 @@
+package org.pgjcache.internal.config;
+
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The settings from one place, checked for misspelt names. */
+final class Source {
+  private static final String VARIABLE_PREFIX = "PGJCACHE_";
+  private static final Pattern CACHE_PROPERTY =
+      Pattern.compile("cache\\.(.+)\\.([^.]+)", Pattern.DOTALL);
+
+  private record ForCache(Predicate<String> cache, Setting setting, Value value) {}
+
+  private final Map<Setting, Value> general = new EnumMap<>(Setting.class);
+  private final List<ForCache> perCache = new ArrayList<>();
+
+  private Source() {}
+
+  /** Takes the {@code pgjcache.*} entries, and ignores the rest. */
+  static Source ofProperties(Map<?, ?> properties) {
+    var source = new Source();
+    Map<Object, Object> all = new HashMap<>();
+    if (properties instanceof Properties withDefaults) {
+      withDefaults
+          .stringPropertyNames()
+          .forEach(name -> all.put(name, withDefaults.getProperty(name)));
+    }
+    all.putAll(properties);
+    all.forEach(
+        (name, raw) -> {
+          if (name instanceof String written && written.startsWith(Setting.PREFIX) && raw != null) {
+            source.addProperty(new Value(written, raw));
+          }
+        });
+    return source;
+  }
+
+  /**
+   * Takes the {@code PGJCACHE_*} variables, but for {@code PGJCACHE_TEST_*}, which is left to test
+   * tooling.
+   */
+  static Source ofEnvironment(Map<String, String> environment) {
+    var source = new Source();
+    environment.forEach(
+        (name, raw) -> {
+          if (name.startsWith(VARIABLE_PREFIX) && !name.startsWith(VARIABLE_PREFIX + "TEST_")) {
+            source.addVariable(new Value(name, raw));
+          }
+        });
+    return source;
+  }
+
+  Optional<Value> general(Setting setting) {
+    return Optional.ofNullable(general.get(setting));
+  }
+
+  Optional<Value> forCache(String cache, Setting setting) {
+    return perCache.stream()
+        .filter(given -> given.setting() == setting && given.cache().test(cache))
+        .map(ForCache::value)
+        .findFirst();
+  }
+
+  /** Returns the values given for single caches, whichever those are. */
+  Stream<Map.Entry<Setting, Value>> forAnyCache() {
+    return perCache.stream().map(given -> Map.entry(given.setting(), given.value()));
+  }
+
+  private void addProperty(Value value) {
+    String name = value.name().substring(Setting.PREFIX.length());
+    Matcher parts = CACHE_PROPERTY.matcher(name);
+    if (parts.matches()) {
+      addForCache(parts.group(1)::equals, Setting.perCache(parts.group(2), value.name()), value);
+    } else {
+      addGeneral(Setting.named(name, value.name()), value);
+    }
+  }
+
+  private void addVariable(Value value) {
+    String name = value.name().substring(VARIABLE_PREFIX.length());
+    Optional<Setting> suffix =
+        Stream.of(Setting.values())
+            .filter(setting -> name.matches("CACHE_.+_" + setting.name()))
+            .findFirst();
+    if (suffix.isEmpty()) {
+      addGeneral(Setting.named(name, value.name()), value);
+      return;
+    }
+    String cache = name.substring("CACHE_".length(), name.length() - suffix.get().name().length());
+    addForCache(
+        candidate -> Spelling.same(candidate, cache),
+        Setting.perCache(suffix.get().key(), value.name()),
+        value);
+  }
+
+  private void addGeneral(Setting setting, Value value) {
+    if (!value.isEmpty()) {
+      general.put(setting, value);
+    }
+  }
+
+  private void addForCache(Predicate<String> cache, Setting setting, Value value) {
+    if (!value.isEmpty()) {
+      perCache.add(new ForCache(cache, setting, value));
+    }
+  }
+}

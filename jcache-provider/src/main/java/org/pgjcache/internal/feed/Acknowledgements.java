@@ -1,0 +1,82 @@
+package org.pgjcache.internal.feed;
+
+import javax.cache.CacheException;
+import org.pgjcache.internal.base.Counts;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Throttle;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.AckStore;
+import org.pgjcache.internal.store.Ticket;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes a writer wait until other nodes have heard of its write. It holds no connection between
+ * looks.
+ */
+public final class Acknowledgements {
+  private static final Logger LOG = LoggerFactory.getLogger(Acknowledgements.class);
+
+  private final CacheSettings cache;
+  private final AckStore store;
+  private final Counts counts;
+  private final Throttle warnings = new Throttle();
+
+  public Acknowledgements(CacheSettings cache, AckStore store, Counts counts) {
+    this.cache = cache;
+    this.store = store;
+    this.counts = counts;
+  }
+
+  public void await(Ticket ticket) {
+    long start = System.nanoTime();
+    awaitCopies(ticket);
+    if (ticket.lastEvent() != 0 && !Mailbox.isDelivering()) {
+      awaitListeners(ticket);
+    }
+    counts.acknowledgements().addSince(start);
+  }
+
+  /**
+   * Never gives up early, not even when interrupted. One lease after the commit, a node either has
+   * had a heartbeat back that queued behind our notification, or has stopped serving.
+   */
+  private void awaitCopies(Ticket ticket) {
+    var deadline = new Deadline(ticket.longestLease());
+    long horizon = Long.MAX_VALUE;
+    while (!deadline.hasPassed()) {
+      try {
+        AckStore.Look look = store.look(ticket, horizon);
+        if (!look.pending()) {
+          return;
+        }
+        horizon = Math.min(horizon, look.horizon());
+      } catch (CacheException e) {
+        LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
+      }
+      deadline.pause();
+    }
+  }
+
+  private void awaitListeners(Ticket ticket) {
+    var deadline = new Deadline(cache.listenerTimeout());
+    try {
+      while (store.hasUndeliveredEvents(cache.name(), ticket)) {
+        if (deadline.hasPassed()) {
+          if (warnings.allows()) {
+            LOG.warn(
+                cache.say(
+                    "a synchronous listener took longer than "
+                        + Setting.LISTENER_TIMEOUT
+                        + "; the write returns without it"));
+          }
+          return;
+        }
+        deadline.pause();
+      }
+    } catch (CacheException e) {
+      LOG.debug("Cannot see whether listeners have finished", e);
+    }
+  }
+}

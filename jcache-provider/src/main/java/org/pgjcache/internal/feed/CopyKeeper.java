@@ -1,0 +1,20 @@
+package org.pgjcache.internal.feed;
+
+import org.pgjcache.internal.store.Notice;
+
+/** What keeps local copies of a namespace. The feed's thread calls it, so no method may block. */
+public interface CopyKeeper {
+  /** From now until {@link #stop}, every change will be reported. */
+  void start(Lease lease);
+
+  /** Every copy must be out of reach before this returns. */
+  void stop();
+
+  void changed(Notice notice);
+
+  /**
+   * Called a few times a second while started; returns whether the copies are still worth their
+   * cost.
+   */
+  boolean isWorthKeeping();
+}

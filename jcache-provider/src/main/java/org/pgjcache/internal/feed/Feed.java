@@ -1,0 +1,152 @@
+package org.pgjcache.internal.feed;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.ManagerMetrics.FeedState;
+import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Throttle;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.Database;
+import org.pgjcache.internal.store.FeedConnection;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps one {@link FeedSession} going for as long as any cache of this node wants it, and no
+ * longer.
+ */
+public final class Feed implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Feed.class);
+  private static final Duration FIRST_DEAF_SPELL = Duration.ofSeconds(30);
+  private static final Duration LONGEST_DEAF_SPELL = Duration.ofHours(1);
+  private static final Duration RECONNECT_PAUSE = Duration.ofMillis(100);
+
+  private final Database database;
+  private final Workers workers;
+  private final long node;
+
+  /** Secret, because any role may listen or notify on a channel whose name it knows. */
+  private final String channel = "pgjcache_" + UUID.randomUUID().toString().replace("-", "");
+
+  private final List<Subscription> subscriptions = new CopyOnWriteArrayList<>();
+  private final Chore running;
+  private final Throttle warnings = new Throttle();
+  private volatile @Nullable FeedSession session;
+  private volatile @Nullable Deadline deafSpell;
+  private volatile boolean warnedOfDeafness;
+  private Duration nextDeafSpell = FIRST_DEAF_SPELL;
+
+  public Feed(Database database, Workers workers, long node) {
+    this.database = database;
+    this.workers = workers;
+    this.node = node;
+    this.running = new Chore(workers, this::run);
+  }
+
+  /** Returns a subscription that wants nothing yet. */
+  public Subscription subscribe(String namespace, CopyKeeper keeper, Mailbox mailbox) {
+    subscriptions.removeIf(old -> session == null && old.isFinished());
+    var subscription = new Subscription(this, namespace, keeper, mailbox);
+    subscriptions.add(subscription);
+    return subscription;
+  }
+
+  public FeedState state() {
+    FeedSession current = session;
+    return isDeaf()
+        ? FeedState.DEAF
+        : !isWanted() ? FeedState.IDLE : current == null ? FeedState.CONNECTING : current.state();
+  }
+
+  /** Leaves at once, so that no writer waits for this node. */
+  @Override
+  public void close() {
+    subscriptions.forEach(Subscription::close);
+    var deadline = new Deadline(database.settings().lease());
+    while (session != null && !deadline.hasPassed()) {
+      deadline.pause();
+    }
+    FeedSession stuck = session;
+    if (stuck != null) {
+      stuck.abort();
+    }
+  }
+
+  void wake() {
+    running.request();
+  }
+
+  boolean isDeaf() {
+    Deadline spell = deafSpell;
+    return spell != null && !spell.hasPassed();
+  }
+
+  boolean isWanted() {
+    return subscriptions.stream().anyMatch(subscription -> !subscription.wanted().isEmpty());
+  }
+
+  List<Subscription> subscriptions() {
+    return subscriptions;
+  }
+
+  /** Gives up on copies for a while, which lengthens each time. */
+  void foundDeaf() {
+    deafSpell = new Deadline(nextDeafSpell);
+    nextDeafSpell = Collections.min(List.of(nextDeafSpell.multipliedBy(4), LONGEST_DEAF_SPELL));
+    subscriptions.forEach(Subscription::dropCopies);
+    if (!warnedOfDeafness) {
+      warnedOfDeafness = true;
+      LOG.warn(
+          "LISTEN delivers nothing here, as behind PgBouncer in transaction mode, so every read goes to the table. "
+              + "For local copies, set {} to a direct connection",
+          Setting.LISTEN_URL);
+    }
+  }
+
+  private void run() {
+    while (isWanted() && !Thread.currentThread().isInterrupted()) {
+      var pause = new Deadline(RECONNECT_PAUSE);
+      try (var connection = new FeedConnection(database, node, channel)) {
+        var current = new FeedSession(this, connection, database.settings().lease());
+        session = current;
+        watch(current);
+        current.run();
+      } catch (RuntimeException e) {
+        if (isWanted() && warnings.allows()) {
+          LOG.warn(
+              "The feed is interrupted, and reads go to the table until it is back: {}",
+              e.getMessage());
+        }
+        session = null;
+        while (!pause.hasPassed()) {
+          pause.pause();
+        }
+      } finally {
+        session = null;
+      }
+    }
+  }
+
+  /**
+   * The driver reads the rest of a message with no time-out, so a silent network could hold the
+   * feed for ever.
+   */
+  private void watch(FeedSession watched) {
+    workers.runAfter(
+        database.settings().lease(),
+        () -> {
+          if (watched.equals(session)) {
+            if (watched.isStuck()) {
+              watched.abort();
+            }
+            watch(watched);
+          }
+        });
+  }
+}

@@ -1,0 +1,194 @@
+package org.pgjcache.internal.feed;
+
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.ManagerMetrics.FeedState;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.store.FeedConnection;
+import org.pgjcache.internal.store.Notice;
+
+/**
+ * One connection's worth of listening. Any fault or lapse of the lease ends it, and with it every
+ * local copy.
+ */
+final class FeedSession {
+  /** How soon a change of subscriptions is noticed. Waiting costs no traffic. */
+  private static final Duration TURN = Duration.ofMillis(20);
+
+  /** With no notifications, mail is found by asking. */
+  private static final Duration DEAF_REVIEW = Duration.ofMillis(50);
+
+  /** A writer that looks too late to see its ticket here goes by a later one. */
+  private static final int REMEMBERED_TICKETS = 64;
+
+  private final Feed feed;
+  private final FeedConnection connection;
+  private final Duration leaseLength;
+  private final Deque<Long> tickets = new ArrayDeque<>();
+  private volatile @Nullable Lease lease;
+  private volatile boolean deaf;
+  private volatile long lastTurn = System.nanoTime();
+
+  FeedSession(Feed feed, FeedConnection connection, Duration leaseLength) {
+    this.feed = feed;
+    this.connection = connection;
+    this.leaseLength = leaseLength;
+  }
+
+  void run() {
+    try {
+      connection.register();
+      if (!hearsProbe()) {
+        deaf = true;
+        connection.stopListening();
+        feed.foundDeaf();
+      }
+      serve();
+    } finally {
+      feed.subscriptions().forEach(Subscription::restart);
+    }
+  }
+
+  FeedState state() {
+    Lease current = lease;
+    return deaf
+        ? FeedState.DEAF
+        : current != null && current.holdsAt(System.nanoTime())
+            ? FeedState.LIVE
+            : FeedState.CONNECTING;
+  }
+
+  boolean isStuck() {
+    return System.nanoTime() - lastTurn > leaseLength.multipliedBy(2).plusSeconds(2).toNanos();
+  }
+
+  void abort() {
+    connection.abort();
+  }
+
+  /**
+   * The probe comes from another connection while this one is idle. A node's own heartbeat would
+   * prove nothing: a transaction pooler returns it with the statement that sent it.
+   */
+  private boolean hearsProbe() {
+    lastTurn = System.nanoTime();
+    var deadline = new Deadline(leaseLength);
+    boolean lastLook;
+    do {
+      lastLook = deadline.hasPassed();
+      if (connection.receive(TURN).stream()
+          .anyMatch(notice -> notice.kind() == Notice.Kind.PROBE)) {
+        return true;
+      }
+    } while (!lastLook && feed.isWanted());
+    return !lastLook;
+  }
+
+  private void serve() {
+    var heartbeatDue = new Deadline(Duration.ZERO);
+    var reviewDue = new Deadline(Duration.ZERO);
+    var turnDue = new Deadline(Duration.ZERO);
+    var firstEchoDue = new Deadline(leaseLength);
+    while (true) {
+      lastTurn = System.nanoTime();
+      Lease current = lease;
+      if (current != null ? !current.holdsAt(lastTurn) : firstEchoDue.hasPassed()) {
+        throw lapsed();
+      }
+      if (turnDue.hasPassed()) {
+        if (!feed.isWanted() || Thread.currentThread().isInterrupted()) {
+          leave();
+          return;
+        }
+        if (current != null && !reconcile(current)) {
+          return;
+        }
+        turnDue = new Deadline(current == null ? Duration.ZERO : TURN.dividedBy(2));
+      }
+      if (heartbeatDue.hasPassed()) {
+        heartbeatDue = new Deadline(leaseLength.dividedBy(4));
+        heartbeat();
+      }
+      if (reviewDue.hasPassed()) {
+        reviewDue = new Deadline(deaf ? DEAF_REVIEW : Duration.ofMillis(250));
+        feed.subscriptions().forEach(Subscription::review);
+      }
+      handle(connection.receive(TURN));
+    }
+  }
+
+  /** Returns false if a deaf session should end, because it is time to probe again. */
+  private boolean reconcile(Lease current) {
+    for (Subscription subscription : feed.subscriptions()) {
+      if (deaf && subscription.wanted().copies().copies()) {
+        return false;
+      }
+      subscription.reconcile(
+          connection, deaf ? new Lease(Duration.ZERO, System.nanoTime()) : current);
+    }
+    feed.subscriptions().removeIf(Subscription::isFinished);
+    return true;
+  }
+
+  private void heartbeat() {
+    long sent = System.nanoTime();
+    if (!connection.heartbeat(sent)) {
+      throw lapsed();
+    }
+    // A deaf node has no copies; its lease only tells writers that its listeners are alive.
+    if (deaf) {
+      extendLease(sent);
+    }
+  }
+
+  private void handle(List<Notice> notices) {
+    int fresh = 0;
+    for (Notice notice : notices) {
+      switch (notice.kind()) {
+        case HEARTBEAT -> extendLease(notice.subject());
+        case FLUSH -> feed.subscriptions().forEach(Subscription::restart);
+        case PROBE -> {}
+        case WRITTEN, REMOVED, MAIL -> {
+          for (Subscription subscription : feed.subscriptions()) {
+            if (subscription.incarnation() == notice.subject()) {
+              subscription.deliver(notice);
+            }
+          }
+        }
+      }
+      if (notice.ticket() != 0) {
+        tickets.addLast(notice.ticket());
+        fresh++;
+      }
+    }
+    if (fresh > 0) {
+      while (tickets.size() > Math.max(fresh, REMEMBERED_TICKETS)) {
+        tickets.removeFirst();
+      }
+      connection.acknowledge(tickets.stream().mapToLong(Long::longValue).toArray());
+    }
+  }
+
+  private void extendLease(long sentNanos) {
+    Lease current = lease;
+    if (current == null) {
+      lease = new Lease(leaseLength, sentNanos);
+    } else {
+      current.extend(sentNanos);
+    }
+  }
+
+  private void leave() {
+    connection.leave();
+    feed.subscriptions().forEach(Subscription::withdrawn);
+    feed.subscriptions().removeIf(Subscription::isFinished);
+  }
+
+  private static CacheException lapsed() {
+    return new CacheException("the lease ran out");
+  }
+}

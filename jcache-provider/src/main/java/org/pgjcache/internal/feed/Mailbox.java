@@ -1,0 +1,105 @@
+package org.pgjcache.internal.feed;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import javax.cache.CacheException;
+import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.Counts;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.Event;
+import org.pgjcache.internal.store.EventStore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Hands other nodes' events to this node's listeners, in order and once each, on a thread that
+ * nothing else needs.
+ */
+public final class Mailbox {
+  private static final Logger LOG = LoggerFactory.getLogger(Mailbox.class);
+  private static final ThreadLocal<Boolean> DELIVERING = new ThreadLocal<>();
+
+  private final CacheSettings cache;
+  private final EventStore store;
+  private final Counts counts;
+  private final Chore draining;
+  private volatile Consumer<Event> recipient = event -> {};
+
+  /** Delivered but not yet deleted: if deleting fails, they must not be delivered again. */
+  private final List<Long> delivered = new ArrayList<>();
+
+  private Deadline lossCheckDue = new Deadline(Duration.ZERO);
+
+  public Mailbox(CacheSettings cache, EventStore store, Counts counts, Workers workers) {
+    this.cache = cache;
+    this.store = store;
+    this.counts = counts;
+    this.draining = new Chore(workers, this::drain);
+  }
+
+  public void deliverTo(Consumer<Event> newRecipient) {
+    recipient = newRecipient;
+  }
+
+  /**
+   * Returns whether the caller is a listener that is being given mail, and so must not wait for
+   * listeners.
+   */
+  static boolean isDelivering() {
+    return DELIVERING.get() != null;
+  }
+
+  void check() {
+    draining.request();
+  }
+
+  void noteGap() {
+    counts.lostEvents.increment();
+    LOG.warn(
+        cache.say(
+            "listeners may have missed events: the database lost its unlogged tables, or this node was away for longer than "
+                + Setting.EVENT_RETENTION));
+  }
+
+  private void drain() {
+    DELIVERING.set(true);
+    try {
+      do {
+        if (!delivered.isEmpty()) {
+          store.delete(delivered);
+          delivered.clear();
+        }
+        countLosses();
+        for (EventStore.Letter letter : store.oldest()) {
+          recipient.accept(letter.event());
+          delivered.add(letter.id());
+        }
+      } while (!delivered.isEmpty());
+    } catch (CacheException e) {
+      LOG.debug("Mail waits for the next check", e);
+    } finally {
+      DELIVERING.remove();
+    }
+  }
+
+  private void countLosses() {
+    if (lossCheckDue.hasPassed()) {
+      lossCheckDue = new Deadline(Duration.ofSeconds(1));
+      long lost = store.takeLostCount();
+      if (lost > 0) {
+        counts.lostEvents.add(lost);
+        LOG.warn(
+            cache.say(
+                "listeners missed "
+                    + lost
+                    + " events, which waited longer than "
+                    + Setting.EVENT_RETENTION));
+      }
+    }
+  }
+}

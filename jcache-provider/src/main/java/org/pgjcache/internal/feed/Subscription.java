@@ -1,0 +1,190 @@
+package org.pgjcache.internal.feed;
+
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.store.FeedConnection;
+import org.pgjcache.internal.store.Interest;
+import org.pgjcache.internal.store.Notice;
+
+/**
+ * One cache's standing with the feed. Callers say what they want, and the feed's thread brings the
+ * database in line. Every change of terms is a new incarnation, which starts with no copies and
+ * goes live only once the writers that may not have seen it are gone.
+ */
+public final class Subscription implements AutoCloseable {
+  record Terms(Interest copies, Interest events, long incarnation) {
+    Interest all() {
+      return copies.and(events);
+    }
+
+    boolean isEmpty() {
+      return all().equals(Interest.NONE);
+    }
+  }
+
+  private final Feed feed;
+  private final String namespace;
+  private final CopyKeeper keeper;
+  private final Mailbox mailbox;
+  private volatile Terms wanted = new Terms(Interest.NONE, Interest.NONE, 0);
+  private volatile @Nullable Terms live;
+  private volatile boolean closed;
+
+  // Only the feed's thread touches these.
+  private Terms published = wanted;
+  private boolean confirmed = true;
+  private boolean listenedBefore;
+  private Set<String> earlierWriters = Set.of();
+
+  Subscription(Feed feed, String namespace, CopyKeeper keeper, Mailbox mailbox) {
+    this.feed = feed;
+    this.namespace = namespace;
+    this.keeper = keeper;
+    this.mailbox = mailbox;
+  }
+
+  /** Returns what a write passes to be spared its own notification. */
+  public long incarnation() {
+    return wanted.incarnation();
+  }
+
+  public boolean isListening() {
+    return wanted.events().listens();
+  }
+
+  /** Asks for copies, unless that has been done or cannot work. Cheap enough for every miss. */
+  public void wantCopies(Interest copies) {
+    if (!wanted.copies().copies() && !feed.isDeaf()) {
+      change(terms -> terms.copies().copies() ? terms : next(copies, terms.events()));
+    }
+  }
+
+  /**
+   * Sets which events are wanted, and waits up to this long for that to hold. Returns whether it
+   * does.
+   */
+  public boolean wantEvents(Interest events, Duration patience) {
+    change(terms -> terms.events().equals(events) ? terms : next(terms.copies(), events));
+    var deadline = new Deadline(patience);
+    while (events.listens() && !wanted.equals(live) && !deadline.hasPassed()) {
+      deadline.pause();
+    }
+    return !events.listens() || !deadline.hasPassed();
+  }
+
+  /**
+   * Drops all copies and subscribes afresh. A write of ours that may still commit then notifies us
+   * like any other.
+   */
+  public void restart() {
+    change(terms -> terms.isEmpty() ? terms : next(terms.copies(), terms.events()));
+  }
+
+  @Override
+  public void close() {
+    synchronized (this) {
+      change(terms -> next(Interest.NONE, Interest.NONE));
+      closed = true;
+    }
+  }
+
+  void dropCopies() {
+    change(terms -> terms.copies().copies() ? next(Interest.NONE, terms.events()) : terms);
+  }
+
+  Terms wanted() {
+    return wanted;
+  }
+
+  boolean isFinished() {
+    return closed && published.isEmpty() && confirmed;
+  }
+
+  /** Brings the database one step closer to what is wanted. */
+  void reconcile(FeedConnection connection, Lease lease) {
+    Terms terms = wanted;
+    if (!terms.equals(published) || !confirmed) {
+      publish(connection, terms);
+    } else if (!earlierWriters.isEmpty()) {
+      earlierWriters.retainAll(connection.writersInFlight(namespace));
+    }
+    if (earlierWriters.isEmpty() && !terms.isEmpty() && !terms.equals(live)) {
+      goLive(terms, lease);
+    }
+  }
+
+  /** Notes that the node's rows are gone. */
+  void withdrawn() {
+    published = new Terms(Interest.NONE, Interest.NONE, 0);
+    confirmed = true;
+    listenedBefore = false;
+  }
+
+  void deliver(Notice notice) {
+    if (notice.kind() == Notice.Kind.MAIL) {
+      mailbox.check();
+    } else {
+      keeper.changed(notice);
+    }
+  }
+
+  void review() {
+    Terms terms = wanted;
+    if (terms.events().listens()) {
+      mailbox.check();
+    }
+    if (terms.copies().copies() && terms.equals(live) && !keeper.isWorthKeeping()) {
+      dropCopies();
+    }
+  }
+
+  private void publish(FeedConnection connection, Terms terms) {
+    boolean hasRow = !published.isEmpty() || !confirmed;
+    confirmed = false;
+    earlierWriters = Set.of();
+    if (!terms.isEmpty()) {
+      boolean continued = connection.subscribe(namespace, terms.incarnation(), terms.all());
+      if (listenedBefore && terms.events().listens() && !continued) {
+        mailbox.noteGap();
+      }
+      earlierWriters = connection.writersInFlight(namespace);
+    } else if (hasRow) {
+      connection.unsubscribe(namespace);
+    }
+    if (listenedBefore && !terms.events().listens()) {
+      connection.discardEvents(namespace);
+    }
+    listenedBefore = terms.events().listens();
+    published = terms;
+    confirmed = true;
+  }
+
+  private synchronized void goLive(Terms terms, Lease lease) {
+    if (terms.equals(wanted)) {
+      if (terms.copies().copies()) {
+        keeper.start(lease);
+      }
+      if (terms.events().listens()) {
+        mailbox.check();
+      }
+      live = terms;
+    }
+  }
+
+  private synchronized void change(UnaryOperator<Terms> change) {
+    Terms terms = change.apply(wanted);
+    if (!closed && !terms.equals(wanted)) {
+      keeper.stop();
+      wanted = terms;
+      feed.wake();
+    }
+  }
+
+  private static Terms next(Interest copies, Interest events) {
+    return new Terms(copies, events, ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE));
+  }
+}

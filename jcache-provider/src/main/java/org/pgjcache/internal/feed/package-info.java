@@ -1,0 +1,5 @@
+/** What other nodes changed: subscriptions, leases, acknowledgements and mail for listeners. */
+@NullMarked
+package org.pgjcache.internal.feed;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,286 @@
+package org.pgjcache.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import javax.cache.Cache;
+import javax.cache.CacheException;
+import javax.cache.CacheManager;
+import javax.cache.configuration.CacheEntryListenerConfiguration;
+import javax.cache.configuration.Configuration;
+import javax.cache.integration.CacheLoaderException;
+import javax.cache.integration.CompletionListener;
+import javax.cache.processor.EntryProcessor;
+import javax.cache.processor.EntryProcessorException;
+import javax.cache.processor.EntryProcessorResult;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.store.Transaction;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The methods of JSR-107's {@code Cache}, each in terms of {@link Operations}. */
+abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCache {
+  private static final Logger LOG = LoggerFactory.getLogger(StandardCache.class);
+
+  final Lifecycle<K, V> lifecycle;
+  final Parts<K, V> parts;
+  private final Operations<K, V> plain;
+  private final @Nullable Transaction transaction;
+
+  StandardCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction) {
+    this.lifecycle = lifecycle;
+    this.parts = lifecycle.parts;
+    this.plain = new Operations<>(parts, parts.node().database());
+    this.transaction = transaction;
+  }
+
+  @Override
+  public @Nullable V get(K key) {
+    Operations<K, V> operations = open();
+    V value = operations.reads().get(key);
+    ReadThrough<K, V> loader = parts.readThrough();
+    return value != null || loader == null
+        ? value
+        : operations.load(key, Intent.put(), loader::load);
+  }
+
+  @Override
+  public Map<K, V> getAll(Set<? extends K> keys) {
+    Operations<K, V> operations = open();
+    Map<K, V> values = operations.reads().getAll(keys);
+    if (parts.readThrough() != null && values.size() < keys.size()) {
+      values.putAll(
+          operations
+              .loadsBy(parts.readThrough())
+              .fill(keys.stream().filter(key -> !values.containsKey(key)).toList()));
+    }
+    return values;
+  }
+
+  @Override
+  public boolean containsKey(K key) {
+    return open().reads().contains(key);
+  }
+
+  @Override
+  public void loadAll(
+      Set<? extends K> keys, boolean replaceExistingValues, @Nullable CompletionListener listener) {
+    Operations<K, V> operations = open();
+    List<K> wanted = List.copyOf(keys);
+    ReadThrough<K, V> loader = parts.loader();
+    Runnable load =
+        () -> {
+          try {
+            if (loader != null && replaceExistingValues) {
+              operations.loadsBy(loader).replaceAll(wanted);
+            } else if (loader != null) {
+              operations.loadsBy(loader).addAll(wanted);
+            }
+          } catch (RuntimeException | Error e) {
+            if (listener == null) {
+              LOG.warn(parts.say("loadAll failed"), e);
+            } else {
+              listener.onException(
+                  e instanceof Exception exception ? exception : new CacheLoaderException(e));
+            }
+            return;
+          }
+          if (listener != null) {
+            listener.onCompletion();
+          }
+        };
+    // A transaction's connection belongs to the calling thread.
+    if (loader == null || transaction != null) {
+      load.run();
+    } else {
+      parts.node().workers().run(load);
+    }
+  }
+
+  @Override
+  public void put(K key, V value) {
+    write(Intent.put(), key, value);
+  }
+
+  @Override
+  public @Nullable V getAndPut(K key, V value) {
+    return write(Intent.<V>put().looking(), key, value).before();
+  }
+
+  @Override
+  public void putAll(Map<? extends K, ? extends V> entries) {
+    writeAll(Intent.put(), entries);
+  }
+
+  @Override
+  public boolean putIfAbsent(K key, V value) {
+    return write(Intent.<V>put().ifAbsent(), key, value).applied();
+  }
+
+  @Override
+  public boolean remove(K key) {
+    return write(Intent.remove(), key).existed();
+  }
+
+  @Override
+  public boolean remove(K key, V oldValue) {
+    return write(ifEqualTo(Intent.remove(), oldValue), key).applied();
+  }
+
+  @Override
+  public @Nullable V getAndRemove(K key) {
+    return write(Intent.<V>remove().looking(), key).before();
+  }
+
+  @Override
+  public boolean replace(K key, V oldValue, V newValue) {
+    return write(ifEqualTo(Intent.put(), oldValue), key, newValue).applied();
+  }
+
+  @Override
+  public boolean replace(K key, V value) {
+    return write(Intent.<V>put().ifPresent(), key, value).applied();
+  }
+
+  @Override
+  public @Nullable V getAndReplace(K key, V value) {
+    return write(Intent.<V>put().ifPresent(), key, value).before();
+  }
+
+  @Override
+  public void removeAll(Set<? extends K> keys) {
+    open().writes().applyAll(Intent.remove(), Items.ordered(keys.stream().map(parts.items()::of)));
+  }
+
+  @Override
+  public void removeAll() {
+    open().scans().remove(null);
+  }
+
+  @Override
+  public void clear() {
+    open().scans().clear();
+  }
+
+  @Override
+  public <T extends @Nullable Object> T invoke(
+      K key, EntryProcessor<K, V, T> processor, Object... arguments) {
+    return Invocation.run(
+        parts, open().session(), key, requireNonNull(processor, "processor"), arguments);
+  }
+
+  @Override
+  public <T> Map<K, EntryProcessorResult<T>> invokeAll(
+      Set<? extends K> keys, EntryProcessor<K, V, T> processor, Object... arguments) {
+    open();
+    requireNonNull(processor, "processor");
+    var results = new LinkedHashMap<K, EntryProcessorResult<T>>();
+    for (K key : List.copyOf(keys)) {
+      try {
+        T result = invoke(key, processor, arguments);
+        if (result != null) {
+          results.put(key, () -> result);
+        }
+      } catch (CacheException e) {
+        results.put(
+            key,
+            () -> {
+              throw e instanceof EntryProcessorException ? e : new EntryProcessorException(e);
+            });
+      }
+    }
+    return results;
+  }
+
+  @Override
+  public Iterator<Cache.Entry<K, V>> iterator() {
+    return open().scans().entries(null, this::remove);
+  }
+
+  @Override
+  public <C extends Configuration<K, V>> C getConfiguration(Class<C> type) {
+    return Unwrapping.as(type, lifecycle.snapshot());
+  }
+
+  @Override
+  public void registerCacheEntryListener(CacheEntryListenerConfiguration<K, V> listener) {
+    open();
+    lifecycle.register(
+        listener,
+        transaction == null ? this : requireNonNull(lifecycle.manager.<K, V>getCache(getName())));
+  }
+
+  @Override
+  public void deregisterCacheEntryListener(CacheEntryListenerConfiguration<K, V> listener) {
+    open();
+    lifecycle.deregister(listener);
+  }
+
+  @Override
+  public String getName() {
+    return parts.namespace().settings().name();
+  }
+
+  @Override
+  public CacheManager getCacheManager() {
+    return lifecycle.manager;
+  }
+
+  /** Closing a transaction's view leaves the cache open. */
+  @Override
+  public void close() {
+    if (transaction == null) {
+      lifecycle.close();
+    }
+  }
+
+  @Override
+  public boolean isClosed() {
+    return lifecycle.isClosed();
+  }
+
+  @Override
+  public <T> T unwrap(Class<T> type) {
+    return Unwrapping.as(type, this);
+  }
+
+  /**
+   * Returns the operations, or throws if the cache is closed. A caller's connection in autocommit
+   * mode has no transaction to join.
+   */
+  final Operations<K, V> open() {
+    if (lifecycle.isClosed()) {
+      throw new IllegalStateException(parts.say("it is closed"));
+    }
+    return transaction == null || !transaction.isOpen()
+        ? plain
+        : new Operations<>(parts, transaction);
+  }
+
+  final Outcome<V> write(Intent<V> intent, K key) {
+    return open().writes().apply(intent, parts.items().of(key));
+  }
+
+  final Outcome<V> write(Intent<V> intent, K key, V value) {
+    return open().writes().apply(intent, parts.items().of(key, value));
+  }
+
+  final void writeAll(Intent<V> intent, Map<? extends K, ? extends V> entries) {
+    open()
+        .writes()
+        .applyAll(
+            intent,
+            Items.ordered(
+                entries.entrySet().stream()
+                    .map(entry -> parts.items().of(entry.getKey(), entry.getValue()))));
+  }
+
+  final Intent<V> ifEqualTo(Intent<V> intent, V expected) {
+    open();
+    return intent.ifEqualTo(parts.items().check(expected));
+  }
+}

@@ -1,0 +1,196 @@
+package org.pgjcache.internal.jcache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.sql.Connection;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Spliterator;
+import java.util.Spliterators;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import javax.cache.Cache;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.CacheMetrics;
+import org.pgjcache.PgCache;
+import org.pgjcache.SwapResult;
+import org.pgjcache.TimeToLive;
+import org.pgjcache.TimedEntry;
+import org.pgjcache.internal.codec.ValueCodec;
+import org.pgjcache.internal.store.Batches;
+import org.pgjcache.internal.store.Expiry;
+import org.pgjcache.internal.store.Transaction;
+
+/**
+ * A cache, or its view inside one transaction: the key-value toolkit on top of the standard
+ * methods.
+ */
+final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V> {
+  TableCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction) {
+    super(lifecycle, transaction);
+  }
+
+  @Override
+  public void put(K key, V value, Duration timeToLive) {
+    write(lasting(timeToLive), key, value);
+  }
+
+  @Override
+  public void put(K key, V value, Instant expiresAt) {
+    write(Intent.<V>put().lasting(Expiry.at(expiresAt)), key, value);
+  }
+
+  @Override
+  public boolean putIfAbsent(K key, V value, Duration timeToLive) {
+    return write(lasting(timeToLive).ifAbsent(), key, value).applied();
+  }
+
+  @Override
+  public void putAll(Map<? extends K, ? extends V> entries, Duration timeToLive) {
+    writeAll(lasting(timeToLive), entries);
+  }
+
+  @Override
+  public TimeToLive ttl(K key) {
+    return open().reads().timeToLive(key);
+  }
+
+  @Override
+  public boolean expire(K key, Duration timeToLive) {
+    return write(Intent.retime(Expiry.after(timeToLive)), key).applied();
+  }
+
+  @Override
+  public boolean expire(K key, Instant expiresAt) {
+    return write(Intent.retime(Expiry.at(expiresAt)), key).applied();
+  }
+
+  @Override
+  public boolean persist(K key) {
+    return write(Intent.retime(Expiry.NEVER), key).applied();
+  }
+
+  @Override
+  public @Nullable V getAndExpire(K key, Duration timeToLive) {
+    return write(Intent.<V>retime(Expiry.after(timeToLive)).looking(), key).before();
+  }
+
+  @Override
+  public @Nullable TimedEntry<K, V> getEntry(K key) {
+    return open().reads().timed(key);
+  }
+
+  @Override
+  public long increment(K key, long delta) {
+    return increment(key, Intent.add(delta));
+  }
+
+  @Override
+  public long increment(K key, long delta, Duration timeToLive) {
+    return increment(key, Intent.<V>add(delta).lasting(Expiry.after(timeToLive)));
+  }
+
+  @Override
+  public SwapResult<V> compareAndSwap(K key, V expected, V replacement) {
+    Outcome<V> outcome = write(ifEqualTo(Intent.put(), expected), key, replacement);
+    return outcome.applied()
+        ? new SwapResult.Swapped<>()
+        : outcome.before() == null
+            ? new SwapResult.Absent<>()
+            : new SwapResult.Mismatch<>(outcome.before());
+  }
+
+  @Override
+  public @Nullable V getOrLoad(K key, Function<? super K, ? extends @Nullable V> loader) {
+    requireNonNull(loader, "loader");
+    V value = open().reads().get(key);
+    return value != null ? value : open().load(key, Intent.put(), loader);
+  }
+
+  @Override
+  public @Nullable V getOrLoad(
+      K key, Function<? super K, ? extends @Nullable V> loader, Duration timeToLive) {
+    requireNonNull(loader, "loader");
+    Intent<V> intent = lasting(timeToLive);
+    V value = open().reads().get(key);
+    return value != null ? value : open().load(key, intent, loader);
+  }
+
+  @Override
+  public Stream<String> keys(String prefix) {
+    return open().scans().keys(prefix, null, Batches.MOST_KEYS);
+  }
+
+  @Override
+  public List<String> keys(String prefix, @Nullable String after, int limit) {
+    if (limit < 1) {
+      throw new IllegalArgumentException(parts.say("the limit must be positive, not " + limit));
+    }
+    return open()
+        .scans()
+        .keys(prefix, after, Math.min(limit, Batches.MOST_KEYS))
+        .limit(limit)
+        .toList();
+  }
+
+  @Override
+  public Stream<Cache.Entry<K, V>> entries(String prefix) {
+    return StreamSupport.stream(
+        Spliterators.spliteratorUnknownSize(
+            open().scans().entries(requireNonNull(prefix), this::remove),
+            Spliterator.ORDERED | Spliterator.NONNULL),
+        false);
+  }
+
+  @Override
+  public long count() {
+    return open().scans().count(null);
+  }
+
+  @Override
+  public long count(String prefix) {
+    return open().scans().count(requireNonNull(prefix));
+  }
+
+  @Override
+  public long removeByPrefix(String prefix) {
+    return open().scans().remove(requireNonNull(prefix));
+  }
+
+  @Override
+  public long cleanUp() {
+    return parts.namespace().cleanUp(open().session());
+  }
+
+  @Override
+  public PgCache<K, V> withConnection(Connection connection) {
+    open();
+    return new TableCache<>(
+        lifecycle, parts.node().database().join(requireNonNull(connection, "connection")));
+  }
+
+  @Override
+  public void awaitPropagation() {
+    parts.namespace().announce(List.of());
+  }
+
+  @Override
+  public CacheMetrics metrics() {
+    return parts.namespace().counts();
+  }
+
+  private Intent<V> lasting(Duration timeToLive) {
+    return Intent.<V>put().lasting(Expiry.after(timeToLive));
+  }
+
+  private long increment(K key, Intent<V> intent) {
+    ValueCodec<V> codec = parts.items().values().codec();
+    codec.counter(0);
+    return codec
+        .count(requireNonNull(open().writes().apply(intent, parts.items().toFill(key)).after()))
+        .orElseThrow();
+  }
+}

@@ -1,0 +1,91 @@
+package org.pgjcache.internal.node;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.cache.CacheException;
+import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.store.Database;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The claims that this node holds. Each lasts one lease and is renewed while its holder works, so a
+ * dead node's keys come free.
+ */
+public final class Claims {
+  private static final Logger LOG = LoggerFactory.getLogger(Claims.class);
+
+  private final Database database;
+  private final Set<Held> held = ConcurrentHashMap.newKeySet();
+  private final Chore renewing;
+
+  Claims(Database database, Workers workers) {
+    this.database = database;
+    this.renewing = new Chore(workers, this::renew);
+  }
+
+  /** Claims that are renewed until this is closed. */
+  public final class Held implements AutoCloseable {
+    private final Namespace namespace;
+    private final long token;
+    private final List<Key> keys;
+    private final Thread holder = Thread.currentThread();
+    private final Deadline fresh = new Deadline(interval().dividedBy(2));
+
+    private Held(Namespace namespace, long token, List<Key> keys) {
+      this.namespace = namespace;
+      this.token = token;
+      this.keys = keys;
+    }
+
+    @Override
+    public void close() {
+      held.remove(this);
+    }
+  }
+
+  public Duration length() {
+    return database.settings().lease();
+  }
+
+  /** Registers claims; none are given inside a transaction, whose row locks keep them. */
+  public Held keep(Namespace namespace, long token, List<Key> keys) {
+    var claims = new Held(namespace, token, keys);
+    held.add(claims);
+    renewing.requestAfter(interval());
+    return claims;
+  }
+
+  public boolean isHeldByThisThread(Namespace namespace, Key key) {
+    return held.stream()
+        .anyMatch(
+            claims ->
+                claims.holder.equals(Thread.currentThread())
+                    && claims.namespace.equals(namespace)
+                    && claims.keys.contains(key));
+  }
+
+  private Duration interval() {
+    return length().dividedBy(5);
+  }
+
+  private void renew() {
+    for (Held claims : held) {
+      try {
+        if (claims.fresh.hasPassed() && !claims.keys.isEmpty()) {
+          claims.namespace.writer().renew(database, claims.token, claims.keys, length());
+        }
+      } catch (CacheException e) {
+        LOG.debug("A claim was not renewed; its holder finds out if it is lost", e);
+      }
+    }
+    if (!held.isEmpty()) {
+      renewing.requestAfter(interval());
+    }
+  }
+}

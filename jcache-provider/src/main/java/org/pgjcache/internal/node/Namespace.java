@@ -1,0 +1,354 @@
+package org.pgjcache.internal.node;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.CleanUpMode;
+import org.pgjcache.ErrorMode;
+import org.pgjcache.internal.base.Counts;
+import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.KeyText;
+import org.pgjcache.internal.codec.ValueCodec;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.feed.Acknowledgements;
+import org.pgjcache.internal.feed.Mailbox;
+import org.pgjcache.internal.feed.Subscription;
+import org.pgjcache.internal.near.Copy;
+import org.pgjcache.internal.near.KeySource;
+import org.pgjcache.internal.near.NearCache;
+import org.pgjcache.internal.store.AckStore;
+import org.pgjcache.internal.store.Batches;
+import org.pgjcache.internal.store.Cell;
+import org.pgjcache.internal.store.Change;
+import org.pgjcache.internal.store.Database;
+import org.pgjcache.internal.store.EntryReader;
+import org.pgjcache.internal.store.EntryScanner;
+import org.pgjcache.internal.store.EntryWriter;
+import org.pgjcache.internal.store.Event;
+import org.pgjcache.internal.store.EventStore;
+import org.pgjcache.internal.store.Interest;
+import org.pgjcache.internal.store.Result;
+import org.pgjcache.internal.store.Row;
+import org.pgjcache.internal.store.Session;
+import org.pgjcache.internal.store.SweepStore;
+import org.pgjcache.internal.store.Ticket;
+import org.pgjcache.internal.store.Written;
+
+/**
+ * One cache's rows, as bytes: reads go to the near cache and then the table, and writes keep every
+ * node's near cache right. Inside a transaction both go straight to its connection.
+ */
+public final class Namespace implements AutoCloseable {
+  private final Node node;
+  private final CacheSettings cache;
+  private final Database database;
+  private final EntryReader reader;
+  private final EntryScanner scanner;
+  private final EntryWriter writer;
+  private final NearCache near;
+  private final Counts counts;
+  private final Mailbox mailbox;
+  private final Subscription subscription;
+  private final AckStore ackStore;
+  private final Acknowledgements acknowledgements;
+  private final SizeBound bound;
+
+  Namespace(Node node, CacheSettings cache) {
+    this.node = node;
+    this.cache = cache;
+    database = node.database();
+    reader = new EntryReader(cache.name(), ValueCodec.readLimit(cache));
+    scanner = new EntryScanner(cache.name(), ValueCodec.readLimit(cache));
+    writer = new EntryWriter(cache.name(), node.id());
+    near =
+        new NearCache(
+            cache,
+            database.settings().idleTimeout(),
+            new AllKeys(scanner, database),
+            node.workers());
+    counts = near.counts();
+    mailbox =
+        new Mailbox(
+            cache, new EventStore(database, node.id(), cache.name()), counts, node.workers());
+    subscription = node.feed().subscribe(cache.name(), near, mailbox);
+    ackStore = new AckStore(database);
+    acknowledgements = new Acknowledgements(cache, ackStore, counts);
+    bound = new SizeBound(cache, database, node.workers(), this::evict);
+  }
+
+  public CacheSettings settings() {
+    return cache;
+  }
+
+  public Counts counts() {
+    return counts;
+  }
+
+  public EntryReader reader() {
+    return reader;
+  }
+
+  public EntryScanner scanner() {
+    return scanner;
+  }
+
+  public EntryWriter writer() {
+    return writer;
+  }
+
+  /** Returns the key's live entry or mark. */
+  public @Nullable Copy get(Session session, Key key) {
+    if (session instanceof Database) {
+      Copy copy = near.find(key);
+      if (copy != null) {
+        counts.nearHits.increment();
+        return copy;
+      }
+      if (isRuledOut(key)) {
+        return null;
+      }
+    }
+    return fetch(session, List.of(key)).get(key);
+  }
+
+  public Map<Key, Copy> getAll(Session session, Collection<Key> keys) {
+    var found = new HashMap<Key, Copy>();
+    var missing = new ArrayList<Key>();
+    for (Key key : keys) {
+      Copy copy = session instanceof Database ? near.find(key) : null;
+      if (copy != null) {
+        counts.nearHits.increment();
+        found.put(key, copy);
+      } else if (!(session instanceof Database && isRuledOut(key))) {
+        missing.add(key);
+      }
+    }
+    Batches.of(missing, key -> 0).forEach(batch -> found.putAll(fetch(session, batch)));
+    return found;
+  }
+
+  public boolean contains(Session session, Key key) {
+    if (session instanceof Database) {
+      if (near.find(key) != null) {
+        counts.nearHits.increment();
+        return true;
+      }
+      if (isRuledOut(key)) {
+        return false;
+      }
+      near.join(subscription);
+    }
+    boolean found = orMiss(session, () -> reader.probe(session, key).isPresent(), false);
+    (found ? counts.tableHits : counts.tableMisses).increment();
+    return found;
+  }
+
+  /** Returns the local copy, without counting a hit. */
+  public @Nullable Copy peek(Key key) {
+    return near.find(key);
+  }
+
+  /** Reads one batch from the table, and keeps copies of what it finds. */
+  public Map<Key, Copy> fetch(Session session, List<Key> keys) {
+    boolean shared = session instanceof Database;
+    if (shared) {
+      near.join(subscription);
+    }
+    NearCache.Visit visit = near.visit(keys);
+    long asked = System.nanoTime();
+    var found = new HashMap<Key, Copy>();
+    var expired = new ArrayList<Cell>(0);
+    for (Row row : orMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
+      if (row.isLive() || row.isMark()) {
+        found.put(row.key(), new Copy(row, asked));
+      } else if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
+        expired.add(Cell.of(row.key()));
+      }
+    }
+    for (int place = 0; shared && place < keys.size(); place++) {
+      Copy copy = found.get(keys.get(place));
+      if (copy != null) {
+        visit.keep(place, keys.get(place), copy);
+      }
+    }
+    counts.tableHits.add(found.size());
+    counts.tableMisses.add((long) keys.size() - found.size());
+    if (!expired.isEmpty()) {
+      expired.sort(Comparator.comparing(Cell::key));
+      orMiss(
+          session,
+          () -> writer.apply(database, 0, Sweeper.EXPIRE, expired).results(),
+          List.<Result>of());
+    }
+    return found;
+  }
+
+  /**
+   * Runs a read, or yields the miss if the database is unreachable and this cache is set to miss
+   * then.
+   */
+  public <T> T orMiss(Session session, Supplier<T> read, T miss) {
+    node.sweeper().noteUse();
+    if (cache.onError() == ErrorMode.THROW || !(session instanceof Database)) {
+      return read.get();
+    }
+    try {
+      if (!database.isDown()) {
+        return read.get();
+      }
+    } catch (CacheUnavailableException e) {
+      // The database has logged the outage.
+    }
+    counts.outageMisses.increment();
+    return miss;
+  }
+
+  /**
+   * Applies a change to one batch of distinct keys, in key order. The caller must {@link #await}
+   * the tickets.
+   */
+  public Written write(Session session, Change change, List<Cell> cells) {
+    NearCache.Visit visit =
+        near.visit(
+            cells.size() == 1
+                ? List.of(cells.get(0).key())
+                : cells.stream().map(Cell::key).toList());
+    long asked = System.nanoTime();
+    Written written = writing(own -> writer.apply(session, own, change, cells));
+    for (int place = 0; place < cells.size(); place++) {
+      Key key = cells.get(place).key();
+      Result result = written.results().get(place);
+      if (result.kind().stored()) {
+        bound.noteWrite(cells.get(place).size());
+      }
+      // A transaction's changes reach this node as they reach the others: by the feed, once
+      // committed.
+      if (session instanceof Database && result.kind().outdatesCopies()) {
+        if (result.kind().stored()) {
+          near.stored(
+              visit,
+              place,
+              key,
+              new Copy(new Row(key, result.after(), result.remainingMicros(), 0), asked));
+        } else {
+          near.drop(key);
+        }
+      }
+    }
+    return written;
+  }
+
+  /** Runs a statement that changes rows, giving it the subscription that need not be notified. */
+  public <T> T writing(LongFunction<T> statement) {
+    node.sweeper().noteUse();
+    long start = System.nanoTime();
+    try {
+      return statement.apply(subscription.incarnation());
+    } catch (RuntimeException | Error e) {
+      // The write may have happened, or may yet, and this node would not be told.
+      subscription.restart();
+      throw e;
+    } finally {
+      counts.stores().addSince(start);
+    }
+  }
+
+  /** Forgets this node's copy of a key. */
+  public void drop(Key key) {
+    near.drop(key);
+  }
+
+  /** Takes in a value that was offered to a region, and may have been stored. */
+  public void filled(Cell cell) {
+    near.drop(cell.key());
+    bound.noteWrite(cell.size());
+  }
+
+  /** Waits until other nodes have heard of these writes. */
+  public void await(List<Ticket> tickets) {
+    tickets.forEach(acknowledgements::await);
+  }
+
+  /** Holds back a writer that is outrunning eviction. */
+  public void awaitRoom() {
+    bound.awaitRoom();
+  }
+
+  /** Has every node, this one too, drop these keys and catch up with all that has committed. */
+  public void announce(List<Key> keys) {
+    await(ackStore.announce(cache.name(), subscription.incarnation(), keys));
+  }
+
+  /**
+   * Sets which events this node hears and who gets them. Returns false if that could not be
+   * confirmed in time.
+   */
+  public boolean listen(Interest events, Consumer<Event> recipient) {
+    mailbox.deliverTo(recipient);
+    node.sweeper().noteUse();
+    return subscription.wantEvents(
+        events,
+        database.isDown()
+            ? Duration.ZERO
+            : database.settings().connectTimeout().plus(database.settings().lease()));
+  }
+
+  /** Deletes the rows of expired entries, and returns how many. */
+  public long cleanUp(Session session) {
+    return node.sweeper().sweep(session, SweepStore.Scope.of(cache.name()), deleted -> {});
+  }
+
+  @Override
+  public void close() {
+    subscription.close();
+    bound.close();
+    node.forget(this);
+  }
+
+  boolean isListening() {
+    return subscription.isListening();
+  }
+
+  private boolean isRuledOut(Key key) {
+    boolean absent = near.rulesOut(key);
+    if (absent) {
+      counts.filterHits.increment();
+    }
+    return absent;
+  }
+
+  private long evict(List<Key> keys) {
+    Written written =
+        write(
+            database,
+            Change.of(Change.Action.DELETE, Change.Condition.ANY).with(Change.Option.SILENT),
+            keys.stream().sorted().map(Cell::of).toList());
+    long evicted =
+        written.results().stream().filter(result -> result.kind() == Result.Kind.REMOVED).count();
+    counts.evictions.add(evicted);
+    return evicted;
+  }
+
+  private record AllKeys(EntryScanner scanner, Database database) implements KeySource {
+    @Override
+    public long count() {
+      return scanner.count(database, KeyText.Range.ALL);
+    }
+
+    @Override
+    public Stream<List<Key>> pages() {
+      return scanner.keys(
+          database, KeyText.Range.ALL, EntryScanner.Which.LIVE, 10 * Batches.MOST_KEYS);
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package org.pgjcache.internal.node;
+
+import java.security.SecureRandom;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.ErrorMode;
+import org.pgjcache.ManagerMetrics;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.feed.Feed;
+import org.pgjcache.internal.store.Database;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What all the caches of one manager share. */
+public final class Node implements ManagerMetrics, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final AtomicInteger STARTED = new AtomicInteger();
+
+  private final long id = new SecureRandom().nextLong(1, Long.MAX_VALUE);
+  private final Settings settings;
+  private final Workers workers;
+  private final Database database;
+  private final Feed feed;
+  private final Claims claims;
+  private final Sweeper sweeper;
+  private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
+
+  /**
+   * Connects and creates the tables. Under {@code on-error=miss}, an unreachable database only
+   * postpones that.
+   */
+  public Node(Settings settings) {
+    this.settings = settings;
+    ManagerSettings manager = settings.manager();
+    ErrorMode onError = settings.anyCache().onError();
+    String name = "pgjcache-" + STARTED.incrementAndGet();
+    workers = new Workers(name, settings.loader());
+    database = new Database(name, manager, workers, Database.Purpose.CACHING);
+    feed = new Feed(database, workers, id);
+    claims = new Claims(database, workers);
+    sweeper = new Sweeper(database, workers, settings, namespaces);
+    try {
+      database.start();
+    } catch (RuntimeException e) {
+      if (onError == ErrorMode.THROW || !(e instanceof CacheUnavailableException)) {
+        close();
+        throw e;
+      }
+      LOG.warn("Starting without the database, as {} is miss", Setting.ON_ERROR);
+    }
+    sweeper.noteUse();
+  }
+
+  public Namespace open(CacheSettings cache) {
+    database.settings().checkCacheName(cache.name());
+    var namespace = new Namespace(this, cache);
+    namespaces.add(namespace);
+    return namespace;
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public Database database() {
+    return database;
+  }
+
+  public Workers workers() {
+    return workers;
+  }
+
+  public Claims claims() {
+    return claims;
+  }
+
+  @Override
+  public FeedState feedState() {
+    return feed.state();
+  }
+
+  @Override
+  public int activeConnections() {
+    return database.activeConnections();
+  }
+
+  @Override
+  public int idleConnections() {
+    return database.idleConnections();
+  }
+
+  @Override
+  public int waitingThreads() {
+    return database.waitingThreads();
+  }
+
+  @Override
+  public long passwordRefreshes() {
+    return database.passwordRefreshes();
+  }
+
+  @Override
+  public void close() {
+    try (workers;
+        database) {
+      feed.close();
+      workers.stop();
+    }
+  }
+
+  long id() {
+    return id;
+  }
+
+  Feed feed() {
+    return feed;
+  }
+
+  Sweeper sweeper() {
+    return sweeper;
+  }
+
+  void forget(Namespace namespace) {
+    namespaces.remove(namespace);
+  }
+}

@@ -1,0 +1,174 @@
+package org.pgjcache.internal.node;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import javax.cache.CacheException;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.CleanUpMode;
+import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Throttle;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.store.Cell;
+import org.pgjcache.internal.store.Change;
+import org.pgjcache.internal.store.Database;
+import org.pgjcache.internal.store.EntryWriter;
+import org.pgjcache.internal.store.Result;
+import org.pgjcache.internal.store.Session;
+import org.pgjcache.internal.store.SweepStore;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Deletes expired rows in the background, whichever node wrote them. When the node has been idle it
+ * stops, lets go of its connections, and wakes only for the next expiry or the next use.
+ */
+public final class Sweeper {
+  static final Change EXPIRE = Change.of(Change.Action.DELETE, Change.Condition.EXPIRED);
+
+  private static final Logger LOG = LoggerFactory.getLogger(Sweeper.class);
+
+  private final Database database;
+  private final Workers workers;
+  private final Settings settings;
+  private final Set<Namespace> open;
+  private final SweepStore store;
+  private final Chore ticking;
+  private final boolean sweepsByDefault;
+  private final Set<String> exempt = ConcurrentHashMap.newKeySet();
+  private final AtomicBoolean alarmSet = new AtomicBoolean();
+  private final Throttle warnings = new Throttle();
+  private volatile boolean used;
+  private Deadline idleness = new Deadline(Duration.ZERO);
+
+  Sweeper(Database database, Workers workers, Settings settings, Set<Namespace> open) {
+    this.database = database;
+    this.workers = workers;
+    this.settings = settings;
+    this.open = open;
+    this.store = new SweepStore(database);
+    this.ticking = new Chore(workers, this::tick);
+    this.sweepsByDefault = settings.anyCache().cleanUp() == CleanUpMode.BACKGROUND;
+  }
+
+  /**
+   * Deletes the expired rows in a scope, reports the running total after each batch, and returns
+   * it.
+   */
+  public long sweep(Session session, SweepStore.Scope scope, LongConsumer progress) {
+    return sweep(session, () -> scope, namespace -> true, progress);
+  }
+
+  void noteUse() {
+    if (!used) {
+      used = true;
+      ticking.requestAfter(database.settings().sweepInterval());
+    }
+  }
+
+  private long sweep(
+      Session session,
+      Supplier<SweepStore.Scope> scope,
+      Predicate<String> allowed,
+      LongConsumer progress) {
+    long total = 0;
+    boolean more = true;
+    while (more && !Thread.currentThread().isInterrupted()) {
+      long before = total;
+      int found = 0;
+      for (var expired : store.expired(session, scope.get()).entrySet()) {
+        found += expired.getValue().size();
+        if (allowed.test(expired.getKey())) {
+          total +=
+              new EntryWriter(expired.getKey(), 0)
+                      .apply(session, 0, EXPIRE, expired.getValue().stream().map(Cell::of).toList())
+                      .results()
+                      .stream()
+                      .filter(result -> result.kind() == Result.Kind.ABSENT)
+                      .count();
+        }
+      }
+      progress.accept(total);
+      more = found == SweepStore.BATCH && total > before;
+    }
+    return total;
+  }
+
+  private void tick() {
+    if (used || open.stream().anyMatch(Namespace::isListening)) {
+      used = false;
+      idleness = new Deadline(database.settings().idleTimeout());
+    }
+    try {
+      database.refreshPasswordsIfDue();
+      if (!database.isDown()) {
+        store.reap();
+        sweep(database, this::scope, this::isSweptInBackground, deleted -> {});
+        if (idleness.hasPassed()) {
+          store.nextExpiry(scope()).ifPresent(this::setAlarm);
+        }
+      }
+    } catch (CacheException e) {
+      if (!(e instanceof CacheUnavailableException)
+          && !Thread.currentThread().isInterrupted()
+          && warnings.allows()) {
+        LOG.warn("Sweeping failed: {}", e.getMessage());
+      }
+    }
+    if (idleness.hasPassed()) {
+      database.releaseIdleConnections();
+    } else {
+      ticking.requestAfter(database.settings().sweepInterval());
+    }
+  }
+
+  private void setAlarm(Duration nextExpiry) {
+    if (alarmSet.compareAndSet(false, true)) {
+      Duration idle = database.settings().idleTimeout();
+      // Capped, so that one far expiry does not keep a later, nearer one from setting the alarm.
+      workers.runAfter(
+          Collections.max(List.of(idle, Collections.min(List.of(nextExpiry, Duration.ofHours(1))))),
+          () -> {
+            alarmSet.set(false);
+            ticking.requestAfter(database.settings().sweepInterval());
+          });
+    }
+  }
+
+  private SweepStore.Scope scope() {
+    Set<String> names = new HashSet<>(sweepsByDefault ? exempt : Set.of());
+    for (Namespace namespace : open) {
+      if ((namespace.settings().cleanUp() == CleanUpMode.BACKGROUND) == sweepsByDefault) {
+        names.remove(namespace.settings().name());
+      } else {
+        names.add(namespace.settings().name());
+      }
+    }
+    return new SweepStore.Scope(names, !sweepsByDefault);
+  }
+
+  /** The settings may speak of a cache that is not open here. */
+  private boolean isSweptInBackground(String name) {
+    CleanUpMode mode =
+        open.stream()
+            .map(Namespace::settings)
+            .filter(cache -> cache.name().equals(name))
+            .findFirst()
+            .orElseGet(() -> settings.cache(name, Map.of()))
+            .cleanUp();
+    if (mode != CleanUpMode.BACKGROUND) {
+      exempt.add(name);
+    }
+    return mode == CleanUpMode.BACKGROUND;
+  }
+}

@@ -1,0 +1,236 @@
+package org.pgjcache.internal.store;
+
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
+
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.store.Change.Action;
+import org.pgjcache.internal.store.Change.Condition;
+import org.pgjcache.internal.store.Change.Option;
+import org.pgjcache.internal.store.Result.Kind;
+
+/**
+ * Writes to one namespace. Plain puts and deletes take one set-based statement; the rest go key by
+ * key, in one round trip.
+ */
+public final class EntryWriter {
+  private static final String PUT =
+      "SELECT * FROM ${put}(?::text, ?, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?)";
+  private static final String DELETE =
+      "SELECT * FROM ${delete}(?::text, ?, ?::text[], ?::text, ?, ?)";
+  private static final String CHANGE =
+      "SELECT * FROM ${change}(?::text, ?, ?, ?::text, ?::text, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+  private static final String RENEW =
+      """
+      UPDATE ${entries} SET claimed_until = statement_timestamp() + ? * interval '1 microsecond'
+      WHERE namespace = ?::text AND key = ANY (?::text[]) AND claim = ?""";
+
+  private final String namespace;
+  private final long node;
+
+  public EntryWriter(String namespace, long node) {
+    this.namespace = namespace;
+    this.node = node;
+  }
+
+  /**
+   * Applies the change to one batch of distinct keys, in key order.
+   *
+   * @param own the subscription that need not be told, or 0
+   */
+  public Written apply(Session session, long own, Change change, List<Cell> cells) {
+    if (session instanceof Transaction transaction) {
+      // Holding on to the row of a claimed key would keep the claim's owner from finishing.
+      Written written =
+          transaction.tentatively(
+              jdbc -> change(jdbc, 0, change, cells, transaction.patienceMillis()),
+              result -> !isBusy(result));
+      return isBusy(written)
+          ? new Written(Collections.nCopies(cells.size(), Result.of(Kind.BUSY)), List.of())
+          : written;
+    }
+    Written quick =
+        !isPlain(change)
+            ? null
+            : session.write(
+                jdbc ->
+                    change.action() == Action.STORE
+                        ? put(jdbc, own, change, cells)
+                        : delete(jdbc, own, change, cells));
+    if (quick == null) {
+      return general(session, own, change, cells);
+    }
+    return isBusy(quick) ? finishSkipped(session, own, change, cells, quick) : quick;
+  }
+
+  public void renew(Database database, long token, List<Key> keys, Duration length) {
+    database.repeatable(
+        jdbc ->
+            jdbc.update(
+                RENEW, MICROSECONDS.convert(length), namespace, Columns.texts(keys), token));
+  }
+
+  private static boolean isPlain(Change change) {
+    if (change.has(Option.RETURN_OLD)) {
+      return false;
+    }
+    if (change.action() == Action.DELETE) {
+      return change.condition() == Condition.ANY || change.condition() == Condition.EXPIRED;
+    }
+    return change.action() == Action.STORE
+        && change.condition() == Condition.ANY
+        && Columns.ttl(change.onCreate()) != 0
+        && Columns.deadline(change.onCreate()) == 0;
+  }
+
+  private static boolean isBusy(Written written) {
+    for (Result result : written.results()) {
+      if (result.kind() == Kind.BUSY) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private Written general(Session session, long own, Change change, List<Cell> cells) {
+    Jdbc.Work<Written> work = jdbc -> change(jdbc, own, change, cells, 0);
+    boolean repeatable =
+        change.action() == Action.CLAIM
+            || change.action() == Action.RELEASE
+            || change.action() == Action.TOUCH;
+    return repeatable ? session.repeatable(work) : session.write(work);
+  }
+
+  private Written finishSkipped(
+      Session session, long own, Change change, List<Cell> cells, Written quick) {
+    var results = new ArrayList<>(quick.results());
+    List<Integer> skipped =
+        IntStream.range(0, cells.size())
+            .filter(i -> results.get(i).kind() == Kind.BUSY)
+            .boxed()
+            .toList();
+    Written rest = general(session, own, change, skipped.stream().map(cells::get).toList());
+    for (int i = 0; i < skipped.size(); i++) {
+      results.set(skipped.get(i), rest.results().get(i));
+    }
+    return new Written(
+        results, Stream.concat(quick.tickets().stream(), rest.tickets().stream()).toList());
+  }
+
+  private Written put(Jdbc jdbc, long own, Change change, List<Cell> cells) throws SQLException {
+    List<Key> keys = Columns.keys(cells);
+    return jdbc.one(
+        PUT,
+        row -> {
+          Set<String> skipped = Jdbc.texts(row, 1);
+          long remaining = Columns.remaining(row, 2);
+          var results = new ArrayList<Result>(cells.size());
+          for (Cell cell : cells) {
+            results.add(
+                skipped.contains(cell.key().text())
+                    ? Result.of(Kind.BUSY)
+                    : new Result(Kind.STORED, false, null, null, cell.value(), remaining, false));
+          }
+          return new Written(results, Ticket.read(row, 3));
+        },
+        namespace,
+        own,
+        Columns.texts(keys),
+        Columns.keyData(cells),
+        Columns.values(cells),
+        Columns.hashes(keys),
+        Columns.ttl(change.onCreate()),
+        Columns.ttl(change.onUpdate()));
+  }
+
+  private Written delete(Jdbc jdbc, long own, Change change, List<Cell> cells) throws SQLException {
+    List<Key> keys = Columns.keys(cells);
+    boolean onlyExpired = change.condition() == Condition.EXPIRED;
+    return jdbc.one(
+        DELETE,
+        row -> {
+          Set<String> skipped = Jdbc.texts(row, 1);
+          Set<String> live = Jdbc.texts(row, 2);
+          Set<String> expired = Jdbc.texts(row, 3);
+          List<Result> results =
+              keys.stream()
+                  .map(Key::text)
+                  .map(
+                      key ->
+                          Result.of(
+                              live.contains(key)
+                                  ? Kind.REMOVED
+                                  : expired.contains(key)
+                                      ? Kind.ABSENT
+                                      : skipped.contains(key)
+                                          ? Kind.BUSY
+                                          : onlyExpired ? Kind.UNMET : Kind.ABSENT))
+                  .toList();
+          return new Written(results, Ticket.read(row, 4));
+        },
+        namespace,
+        own,
+        Columns.texts(keys),
+        Columns.hashes(keys),
+        onlyExpired,
+        change.has(Option.SILENT));
+  }
+
+  private Written change(Jdbc jdbc, long own, Change change, List<Cell> cells, int patience)
+      throws SQLException {
+    List<Key> keys = Columns.keys(cells);
+    var results = new ArrayList<Result>(cells.size());
+    List<List<Ticket>> tickets =
+        jdbc.query(
+            CHANGE,
+            row -> {
+              String outcome = row.getString(1);
+              if (outcome != null) {
+                Kind kind = Kind.valueOf(outcome.toUpperCase(Locale.ROOT));
+                byte[] after =
+                    !kind.stored() && kind != Kind.STILLBORN
+                        ? null
+                        : change.action() == Action.INCREMENT
+                            ? row.getBytes(5)
+                            : cells.get(results.size()).value();
+                results.add(
+                    new Result(
+                        kind,
+                        row.getBoolean(2),
+                        row.getBytes(3),
+                        row.getBytes(4),
+                        after,
+                        Columns.remaining(row, 6),
+                        row.getBoolean(7)));
+              }
+              return Ticket.read(row, 8);
+            },
+            namespace,
+            own,
+            change.has(Option.TELLS_OWN_LISTENERS) ? node : 0L,
+            change.action().name().toLowerCase(Locale.ROOT),
+            change.condition().name().toLowerCase(Locale.ROOT),
+            Columns.texts(keys),
+            Columns.keyData(cells),
+            Columns.values(cells),
+            Columns.hashes(keys),
+            change.expected(),
+            change.operand(),
+            change.token(),
+            Columns.ttl(change.onCreate()),
+            Columns.ttl(change.onUpdate()),
+            Columns.deadline(change.onUpdate()),
+            change.has(Option.RETURN_OLD),
+            change.has(Option.SILENT),
+            patience);
+    return new Written(results, tickets.get(cells.size()));
+  }
+}

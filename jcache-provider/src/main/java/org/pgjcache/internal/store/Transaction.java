@@ -1,0 +1,147 @@
+package org.pgjcache.internal.store;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.function.Predicate;
+import javax.cache.CacheException;
+import org.pgjcache.internal.config.ManagerSettings;
+
+/** Statements that commit together, on one connection: ours, or the caller's. */
+public final class Transaction extends Session implements AutoCloseable {
+  private final Database database;
+  private final Jdbc jdbc;
+  private final Pool.Giveback end;
+  private boolean closed;
+
+  private Transaction(Database database, Names names, Connection connection, Pool.Giveback end) {
+    this.database = database;
+    this.jdbc = new Jdbc(connection, names, Jdbc.Isolation.AS_IS);
+    this.end = end;
+  }
+
+  static Transaction own(Database database, Names names, Pool.Loan loan, Runnable afterwards)
+      throws SQLException {
+    Connection connection = loan.connection();
+    var transaction =
+        new Transaction(
+            database,
+            names,
+            connection,
+            () -> {
+              try (loan) {
+                if (!connection.isClosed()) {
+                  connection.rollback();
+                  connection.setAutoCommit(true);
+                }
+              } finally {
+                afterwards.run();
+              }
+            });
+    try {
+      connection.setAutoCommit(false);
+      // A JVM that stops with the transaction open must not keep its row locks for ever.
+      transaction.jdbc.script(
+          "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = "
+              + database.settings().lockTimeout().toMillis());
+      return transaction;
+    } catch (SQLException e) {
+      try (loan) {
+        throw e;
+      }
+    }
+  }
+
+  static Transaction callers(Database database, Names names, Connection connection) {
+    var transaction = new Transaction(database, names, connection, () -> {});
+    // An older snapshot would not show the nodes that have subscribed since, and they would keep
+    // their copies.
+    if (transaction.read(jdbc -> connection.getTransactionIsolation())
+        > Connection.TRANSACTION_READ_COMMITTED) {
+      throw new CacheException(
+          "A connection that cache operations share must be at isolation level READ COMMITTED");
+    }
+    return transaction;
+  }
+
+  /**
+   * Returns whether statements would be part of a transaction, which on a caller's connection they
+   * may not.
+   */
+  public boolean isOpen() {
+    return !read(same -> same.connection().getAutoCommit());
+  }
+
+  public void commit() {
+    read(
+        same -> {
+          same.connection().commit();
+          return true;
+        });
+  }
+
+  /** Rolls back what is not committed, if the transaction is ours. */
+  @Override
+  public void close() {
+    closed = true;
+    try {
+      end.run();
+    } catch (SQLException e) {
+      throw database.explain(e);
+    }
+  }
+
+  /**
+   * Returns how long a statement waits for a row: long enough for PostgreSQL to detect a deadlock.
+   */
+  int patienceMillis() {
+    ManagerSettings settings = database.settings();
+    return (int)
+        Math.min(
+            settings.lockTimeout().toMillis(), settings.statementTimeout().toMillis() * 9 / 10);
+  }
+
+  /**
+   * Runs a write, and undoes it, row locks included, if it fails or its result is not to be kept.
+   */
+  <T> T tentatively(Jdbc.Work<T> work, Predicate<T> keep) {
+
+    return write(
+        same -> {
+          Savepoint start = same.connection().setSavepoint();
+          boolean kept = false;
+          try {
+            T result = work.on(same);
+            kept = keep.test(result);
+            return result;
+          } finally {
+            if (!kept) {
+              same.connection().rollback(start);
+            }
+            same.connection().releaseSavepoint(start);
+          }
+        });
+  }
+
+  @Override
+  <T> T read(Jdbc.Work<T> work) {
+    if (closed) {
+      throw new IllegalStateException("The transaction has ended");
+    }
+    try {
+      return work.on(jdbc);
+    } catch (SQLException e) {
+      throw database.explain(e);
+    }
+  }
+
+  @Override
+  <T> T repeatable(Jdbc.Work<T> work) {
+    return read(work);
+  }
+
+  @Override
+  <T> T write(Jdbc.Work<T> work) {
+    return read(work);
+  }
+}

@@ -1,0 +1,87 @@
+-- Writes to regions: caches of data that transactions change elsewhere, as Hibernate's do.
+--
+-- A row's fence is a time in microseconds since 1970. A value is accepted only from a transaction that
+-- began after the fence. A lock puts the fence in the future; its holder is a number whose upper 43 bits
+-- are the millisecond at which it lapses. A mark is a row with only a fence. The region's floor is the
+-- mark that stands for all its keys.
+
+-- Takes or drops one holder's lock on a row, and empties it. Holder 0 just moves the fence to now.
+-- A holder that had the row to itself throughout may leave its new value.
+CREATE FUNCTION ${fence}(
+  ns text, own bigint, entry text, hash text, is_mark boolean, holder bigint, taking boolean,
+  val bytea, began bigint, ttl bigint, floor_key text,
+  OUT stored boolean, OUT clock bigint, OUT ticket bigint[]
+) LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  t timestamptz := clock_timestamp();
+  e record;
+  other bigint;
+  remaining_holders bigint[];
+  new_fence bigint;
+  sole_holder bigint;
+  expiry timestamptz;
+  intact boolean;
+BEGIN
+  LOOP
+    SELECT x.claim, x.holders INTO e FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
+    EXIT WHEN FOUND;
+    INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
+  END LOOP;
+  t := clock_timestamp();
+  clock := date_part('epoch', t) * 1e6;
+  intact := NOT taking AND (holder = ANY (e.holders)) IS TRUE AND (holder >> 20) * 1000 > clock;
+
+  new_fence := clock;
+  FOREACH other IN ARRAY array_remove(coalesce(e.holders, '{}'), holder) || CASE WHEN taking THEN holder ELSE 0 END LOOP
+    IF (other >> 20) * 1000 > clock THEN
+      remaining_holders := remaining_holders || other;
+      new_fence := greatest(new_fence, (other >> 20) * 1000);
+    END IF;
+  END LOOP;
+  sole_holder := CASE WHEN remaining_holders = ARRAY[holder] THEN holder END;
+
+  stored := intact AND (e.claim = holder) IS TRUE AND val <> '';
+  IF stored THEN
+    SELECT EXISTS (SELECT FROM ${entries} WHERE namespace = ns AND key = floor_key AND fence < began) INTO stored;
+  END IF;
+  expiry := CASE
+    WHEN stored THEN t + nullif(ttl, -1) * interval '1 microsecond'
+    WHEN NOT is_mark THEN timestamptz 'epoch' + new_fence * interval '1 microsecond' + ${fence_retention}
+  END;
+  UPDATE ${entries} SET value = CASE WHEN stored THEN val END, updated_at = t, expires_at = expiry,
+    claim = sole_holder, fence = new_fence, holders = remaining_holders
+  WHERE namespace = ns AND key = entry;
+
+  -- Nodes copy marks in any state, but no node has a copy of a value that stayed locked.
+  IF is_mark OR NOT intact THEN
+    ticket := ${announce}(ns, own, 'r', hash, 'copies', false, 0, true);
+  END IF;
+END $$;
+
+-- Stores values that transactions loaded, each unless a fence or the floor has moved since its transaction began.
+CREATE FUNCTION ${fill}(
+  ns text, keys text[], vals bytea[], begins bigint[], ttl bigint, floor_key text, OUT stored integer, OUT clock bigint
+) LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  t timestamptz := clock_timestamp();
+  expiry timestamptz := t + nullif(ttl, -1) * interval '1 microsecond';
+  oldest bigint;
+BEGIN
+  clock := date_part('epoch', t) * 1e6;
+  stored := 0;
+  SELECT fence INTO oldest FROM ${entries} WHERE namespace = ns AND key = floor_key;
+  IF FOUND THEN
+    -- Fences older than the retention may have been swept.
+    oldest := greatest(oldest, (date_part('epoch', t - ${fence_retention}) * 1e6)::bigint);
+    INSERT INTO ${entries} AS e (namespace, key, value, created_at, updated_at, expires_at, fence)
+    SELECT ns, k, v, t, t, expiry, b FROM unnest(keys, vals, begins) AS given (k, v, b) WHERE b > oldest AND b <= clock
+    ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
+      value = excluded.value, created_at = t, updated_at = t, expires_at = expiry, fence = excluded.fence,
+      claim = NULL, holders = NULL
+    WHERE e.fence < excluded.fence;
+    GET DIAGNOSTICS stored = ROW_COUNT;
+  END IF;
+END $$;

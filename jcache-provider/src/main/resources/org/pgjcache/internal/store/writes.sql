@@ -1,0 +1,272 @@
+-- Every write to a JCache entry.
+--
+-- Each function first takes a shared advisory lock on the namespace, and only then looks for subscribers.
+-- Nobody takes that lock exclusively: a new subscriber watches pg_locks until the writers that may have
+-- missed it are gone.
+--
+-- The short lock_timeout hands a blocked connection back to the pool; the client tries again. The planner
+-- settings keep a plan made for an empty table from scanning a full one.
+-- Times to live are in microseconds; -1 is eternal, and -2 keeps the expiry as it is.
+
+-- Stores values in one statement. Skips the keys that need the change function: claimed ones, or all if anyone listens.
+CREATE FUNCTION ${put}(
+  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, create_ttl bigint, update_ttl bigint,
+  OUT skipped text[], OUT remaining bigint, OUT ticket bigint[]
+) LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  t timestamptz := clock_timestamp();
+  born timestamptz := t + nullif(create_ttl, -1) * interval '1 microsecond';
+  renewed timestamptz := t + nullif(update_ttl, -1) * interval '1 microsecond';
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  heard boolean;
+  watched boolean;
+  expiry timestamptz;
+  written integer;
+BEGIN
+  SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
+  INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
+  IF heard THEN
+    skipped := keys;
+    RETURN;
+  END IF;
+
+  WITH stored AS (
+    INSERT INTO ${entries} AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
+    SELECT ns, k, nullif(d, ''), v, t, t, born FROM unnest(keys, key_datas, vals) AS given (k, d, v)
+    ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
+      key_data = excluded.key_data,
+      value = excluded.value,
+      updated_at = t,
+      created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
+      expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
+    WHERE e.claim IS NULL
+    RETURNING e.expires_at)
+  SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
+  remaining := date_part('epoch', expiry - t) * 1e6;
+  IF written < cardinality(keys) THEN
+    SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
+  END IF;
+  IF watched THEN
+    ticket := ${announce}(ns, own, 'w', hashes, 'copies', false, 0, true);
+  END IF;
+END $$;
+
+-- Deletes rows in one statement. Skips the keys that need the change function: claimed or fenced ones, or all if anyone must hear.
+CREATE FUNCTION ${delete}(
+  ns text, own bigint, keys text[], hashes text, only_expired boolean, silent boolean,
+  OUT skipped text[], OUT live text[], OUT expired text[], OUT ticket bigint[]
+) LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  t timestamptz := clock_timestamp();
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  heard boolean;
+  watched boolean;
+BEGIN
+  SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
+  INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
+  IF heard AND NOT silent THEN
+    skipped := keys;
+    RETURN;
+  END IF;
+
+  PERFORM set_config('pgjcache.deleting', 'on', true);
+  WITH gone AS (
+    DELETE FROM ${entries}
+    WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
+      AND (NOT only_expired OR expires_at <= t)
+    RETURNING key, expires_at <= t AS lapsed)
+  SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+  IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
+    SELECT array_agg(key) INTO skipped FROM ${entries}
+    WHERE namespace = ns AND key = ANY (keys) AND (claim IS NOT NULL OR fence IS NOT NULL);
+  END IF;
+  -- Even if no row was there: the write that removed it may not have been acknowledged yet.
+  IF watched AND NOT only_expired THEN
+    ticket := ${announce}(ns, own, 'r', hashes, 'copies', false, 0, true);
+  END IF;
+END $$;
+
+-- Applies an action to each key that meets a condition, under the row's lock. Returns a row for each key,
+-- in order, and a last one with only the ticket.
+--
+-- action: store, fill (store what a load found), delete, retime, touch (retime for a read), increment,
+--   claim (for operand microseconds) or release.
+-- condition: any, absent, present, equal (to expected), expired, or claimed (by token).
+-- token: a positive claim makes other writers wait; a negative one, a load's, is broken by them.
+-- deadline: an expiry in microseconds since 1970 that overrides the times to live, or 0.
+-- me: the node that gives events to its own listeners itself, or 0.
+-- patience: inside a longer transaction, how many milliseconds to wait for a row; else 0.
+CREATE FUNCTION ${change}(
+  ns text, own bigint, me bigint, action text, condition text, keys text[], key_datas bytea[], vals bytea[], hashes text,
+  expected bytea, operand bigint, token bigint, create_ttl bigint, update_ttl bigint, deadline bigint,
+  wants_old boolean, silent boolean, patience integer
+) RETURNS TABLE (outcome text, existed boolean, before bytea, lapsed bytea, after bytea, remaining bigint, posted boolean, ticket bigint[])
+LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  t timestamptz := clock_timestamp();
+  e record;
+  present boolean;
+  stores boolean := action IN ('store', 'fill', 'increment');
+  fresh bytea;
+  total numeric;
+  ttl bigint;
+  expiry timestamptz;
+  new_claim bigint := CASE WHEN action = 'claim' THEN token END;
+  new_claim_until timestamptz;
+  listeners bigint[];
+  recipients bigint[];
+  awaits_listeners boolean;
+  watched boolean;
+  reach text := 'nobody';
+  last_event bigint := 0;
+BEGIN
+  IF patience > 0 THEN
+    PERFORM set_config('lock_timeout', patience::text, true);
+  END IF;
+  SELECT array_agg(node) FILTER (WHERE listens AND NOT silent), bool_or(synchronous),
+    count(*) FILTER (WHERE incarnation <> own OR listens) > 0 OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
+  INTO listeners, awaits_listeners, watched FROM ${subscriptions} WHERE namespace = ns;
+
+  FOR i IN 1..cardinality(keys) LOOP
+    -- Repeats only if another writer inserts the key between the look-up and the insert.
+    LOOP
+      SELECT x.value, x.key_data, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = keys[i] FOR UPDATE;
+      present := FOUND;
+      t := clock_timestamp();
+      -- A claim's holder writes as of the moment it claimed.
+      existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
+      fresh := vals[i];
+      expiry := CASE WHEN existed THEN e.expires_at END;
+
+      outcome := CASE
+        WHEN condition = 'claimed' AND e.claim IS DISTINCT FROM token THEN 'lost'
+        WHEN condition = 'absent' AND existed
+          OR condition IN ('present', 'equal') AND NOT existed
+          OR condition = 'equal' AND e.value <> expected
+          OR condition = 'expired' AND (e.expires_at <= t AND (e.claimed_until > t) IS NOT TRUE) IS NOT TRUE THEN 'unmet'
+        WHEN e.claimed_until > t AND e.claim <> token AND action <> 'touch' AND (e.claim > 0 OR action = 'claim') THEN 'busy'
+      END;
+
+      IF outcome IS NULL AND action = 'increment' THEN
+        -- A counter is the byte F7, a big-endian long, and its complement.
+        total := CASE
+          WHEN NOT existed THEN 0
+          WHEN length(e.value) <> 17 OR substr(e.value, 1, 1) <> decode('f7', 'hex') THEN NULL
+          WHEN ('x' || encode(substr(e.value, 2, 8), 'hex'))::bit(64) = ~('x' || encode(substr(e.value, 10, 8), 'hex'))::bit(64)
+            THEN ('x' || encode(substr(e.value, 2, 8), 'hex'))::bit(64)::bigint
+        END::numeric + operand;
+        IF total IS NULL THEN
+          outcome := 'not_counter';
+        ELSIF total NOT BETWEEN -9223372036854775808 AND 9223372036854775807 THEN
+          outcome := 'overflow';
+        ELSE
+          fresh := decode('f7', 'hex') || int8send(total::bigint) || int8send(~total::bigint);
+        END IF;
+      END IF;
+      EXIT WHEN outcome IS NOT NULL;
+
+      ttl := CASE WHEN existed THEN update_ttl ELSE create_ttl END;
+      new_claim_until := CASE WHEN action = 'claim' THEN t + operand * interval '1 microsecond' END;
+      expiry := CASE
+        WHEN action = 'claim' AND NOT existed THEN new_claim_until
+        WHEN action IN ('claim', 'release', 'delete') THEN expiry
+        WHEN deadline <> 0 THEN timestamptz 'epoch' + deadline * interval '1 microsecond'
+        WHEN ttl = -2 THEN expiry
+        WHEN ttl >= 0 THEN t + ttl * interval '1 microsecond'
+      END;
+      outcome := CASE
+        WHEN stores AND existed THEN 'updated'
+        WHEN stores AND expiry <= t THEN 'stillborn'
+        WHEN stores THEN 'created'
+        WHEN action = 'delete' AND existed THEN 'removed'
+        WHEN action = 'delete' THEN 'absent'
+        WHEN action = 'claim' THEN 'claimed'
+        WHEN action = 'release' THEN 'released'
+        WHEN expiry < coalesce(e.expires_at, 'infinity') THEN 'shortened'
+        ELSE 'extended'
+      END;
+
+      IF outcome IN ('removed', 'absent', 'stillborn') OR outcome = 'released' AND NOT existed THEN
+        EXIT WHEN NOT present;
+        -- A fenced row must outlive the readers that its fence keeps out.
+        e.fence := CASE WHEN condition = 'expired' THEN e.fence WHEN e.fence IS NOT NULL
+          THEN greatest(e.fence, (date_part('epoch', t) * 1e6)::bigint) END;
+        expiry := timestamptz 'epoch' + e.fence * interval '1 microsecond' + ${fence_retention};
+        IF expiry > t THEN
+          UPDATE ${entries} SET value = NULL, claim = NULL, fence = e.fence, expires_at = expiry
+          WHERE namespace = ns AND key = keys[i];
+        ELSE
+          PERFORM set_config('pgjcache.deleting', 'on', true);
+          DELETE FROM ${entries} WHERE namespace = ns AND key = keys[i];
+          PERFORM set_config('pgjcache.deleting', '', true);
+        END IF;
+      ELSIF NOT present THEN
+        INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at, claim, claimed_until)
+        VALUES (ns, keys[i], nullif(key_datas[i], ''), fresh, t, t, expiry, new_claim, new_claim_until)
+        ON CONFLICT DO NOTHING;
+        CONTINUE WHEN NOT FOUND;
+      ELSIF stores THEN
+        UPDATE ${entries} SET
+          key_data = nullif(key_datas[i], ''), value = fresh, updated_at = t, expires_at = expiry,
+          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = NULL
+        WHERE namespace = ns AND key = keys[i];
+      ELSE
+        UPDATE ${entries} SET
+          value = CASE WHEN existed THEN value END, expires_at = expiry,
+          claim = CASE WHEN action = 'touch' THEN claim ELSE new_claim END,
+          claimed_until = CASE WHEN action = 'touch' THEN claimed_until ELSE new_claim_until END
+        WHERE namespace = ns AND key = keys[i];
+      END IF;
+      EXIT;
+    END LOOP;
+
+    before := CASE WHEN existed AND (wants_old OR outcome = 'unmet' AND condition <> 'expired') THEN e.value END;
+    lapsed := CASE WHEN NOT existed AND outcome NOT IN ('lost', 'unmet', 'busy') THEN e.value END;
+    after := CASE WHEN action = 'increment' THEN fresh END;
+    remaining := date_part('epoch', expiry - t) * 1e6;
+    posted := false;
+
+    IF listeners IS NOT NULL AND (lapsed IS NOT NULL OR outcome IN ('created', 'updated', 'removed')) THEN
+      -- The writer's own listeners hear by mail too while earlier mail waits, which keeps each key's events in order.
+      IF me = ANY (listeners) THEN
+        posted := EXISTS (SELECT FROM ${events} WHERE node = me AND namespace = ns);
+      END IF;
+      recipients := CASE WHEN posted THEN listeners ELSE array_remove(listeners, me) END;
+      WITH mail AS (
+        INSERT INTO ${events} (node, namespace, kind, key, key_data, value, old_value, posted_at)
+        SELECT recipient, ns, happened, keys[i], coalesce(nullif(key_datas[i], ''), e.key_data), new_value, old_value, t
+        FROM (VALUES (1, 'expired', NULL, lapsed), (2, outcome, fresh, CASE WHEN existed THEN e.value END))
+          AS event (place, happened, new_value, old_value), unnest(recipients) AS recipient
+        WHERE happened IN ('created', 'updated', 'removed') OR happened = 'expired' AND lapsed IS NOT NULL
+        ORDER BY place
+        RETURNING id)
+      SELECT coalesce(max(id), last_event) INTO last_event FROM mail;
+    END IF;
+
+    -- No copy of an absent key exists, so only miss filters need to hear of a fill.
+    IF outcome = 'created' AND action = 'fill' THEN
+      reach := CASE WHEN reach = 'copies' THEN reach ELSE 'filters' END;
+    ELSIF outcome IN ('created', 'updated', 'removed', 'shortened')
+      OR outcome IN ('absent', 'stillborn') AND condition <> 'expired' AND action <> 'fill' THEN
+      reach := 'copies';
+    END IF;
+    IF NOT wants_old THEN
+      lapsed := NULL;
+    END IF;
+    RETURN NEXT;
+  END LOOP;
+
+  IF watched AND (reach <> 'nobody' OR last_event <> 0) THEN
+    ticket := ${announce}(ns, own, CASE WHEN stores THEN 'w' ELSE 'r' END, hashes, reach, last_event <> 0,
+      CASE WHEN awaits_listeners THEN last_event ELSE 0 END, patience = 0);
+  END IF;
+  outcome := NULL;
+  before := NULL;
+  lapsed := NULL;
+  RETURN NEXT;
+END $$;
