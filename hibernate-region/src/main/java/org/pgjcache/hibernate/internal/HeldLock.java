@@ -1,0 +1,36 @@
+package org.pgjcache.hibernate.internal;
+
+import java.util.function.BooleanSupplier;
+import org.hibernate.cache.spi.access.SoftLock;
+import org.pgjcache.internal.region.Region;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A lock, until its transaction ends. Unlocking never throws: the transaction has committed by
+ * then, the lock keeps readers out meanwhile, and the region tries again.
+ */
+record HeldLock(Region region, Region.Lock lock) implements SoftLock {
+  private static final Logger LOG = LoggerFactory.getLogger(HeldLock.class);
+
+  void release() {
+    quietly(
+        () -> {
+          region.unlock(lock);
+          return true;
+        });
+  }
+
+  boolean releaseWith(Object value, long began) {
+    return quietly(() -> region.unlockWith(lock, value, began));
+  }
+
+  private static boolean quietly(BooleanSupplier unlock) {
+    try {
+      return unlock.getAsBoolean();
+    } catch (RuntimeException e) {
+      LOG.warn("An entry stays locked until the database answers again: {}", e.getMessage());
+      return false;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package org.pgjcache.hibernate.internal;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.hibernate.boot.spi.SessionFactoryOptions;
+import org.hibernate.cache.CacheException;
+import org.hibernate.cache.spi.CacheTransactionSynchronization;
+import org.hibernate.cache.spi.support.RegionNameQualifier;
+import org.hibernate.engine.config.spi.ConfigurationService;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.type.BasicType;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.CacheMetrics;
+import org.pgjcache.internal.config.Endpoint;
+import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.Regions;
+
+/** One session factory's regions, from start to stop. */
+public final class RunningCache implements AutoCloseable {
+  private static final Set<String> EMPTYING_ACTIONS =
+      Set.of("create", "create-drop", "drop-and-create", "truncate");
+
+  private final SessionFactoryOptions options;
+  private final BasicTypeSerializer basicTypes = new BasicTypeSerializer();
+  private final Regions regions;
+  private final boolean startsEmpty;
+  private final Map<String, Region> open = new ConcurrentHashMap<>();
+  private final AtomicReference<@Nullable Runnable> beforeFirstSession = new AtomicReference<>();
+
+  private RunningCache(SessionFactoryOptions options) {
+    this.options = options;
+    if (options.isDirectReferenceCacheEntriesEnabled()) {
+      throw new CacheException(
+          "pgjcache shares entries between JVMs, so it cannot hold references; turn hibernate.cache.use_reference_entries off");
+    }
+    // The properties that Hibernate passes to a region factory have the credentials masked.
+    Map<String, Object> properties =
+        options.getServiceRegistry().requireService(ConfigurationService.class).getSettings();
+    var settings = new HashMap<>(properties);
+    settings.put(
+        Settings.APPLICATION_DATABASE,
+        (Supplier<Optional<Endpoint>>)
+            () -> HibernateDatabase.of(properties, options.getServiceRegistry()));
+    regions =
+        new Regions(
+            settings,
+            requireNonNullElse(
+                Thread.currentThread().getContextClassLoader(), getClass().getClassLoader()),
+            kryo -> kryo.addDefaultSerializer(BasicType.class, basicTypes));
+    startsEmpty =
+        EMPTYING_ACTIONS.contains(String.valueOf(properties.get("hibernate.hbm2ddl.auto")))
+            || "drop-and-create"
+                .equals(
+                    String.valueOf(
+                        properties.get("jakarta.persistence.schema-generation.database.action")));
+  }
+
+  public static RunningCache start(SessionFactoryOptions options) {
+    return Errors.translated(() -> new RunningCache(options));
+  }
+
+  public String qualify(String name) {
+    return RegionNameQualifier.INSTANCE.qualify(name, options);
+  }
+
+  public Region region(String name) {
+    return Errors.translated(
+        () ->
+            open.computeIfAbsent(
+                name,
+                same -> {
+                  Region region = regions.region(qualify(name), name);
+                  // The cache outlives the JVM, and must not outlive tables that Hibernate is about
+                  // to recreate.
+                  if (startsEmpty) {
+                    region.evictAll();
+                  }
+                  return region;
+                }));
+  }
+
+  /**
+   * Opens the region of table timestamps. The mapping is complete only by the time of the first
+   * session.
+   */
+  public Region timestamps(String name, SessionFactoryImplementor factory) {
+    Region region = region(name);
+    basicTypes.resolveIn(factory);
+    beforeFirstSession.set(() -> region.prepareMarks(Mappings.tables(factory)));
+    return region;
+  }
+
+  public CacheTransactionSynchronization newSession() {
+    Runnable preparation =
+        beforeFirstSession.get() == null ? null : beforeFirstSession.getAndSet(null);
+    if (preparation != null) {
+      preparation.run();
+    }
+    return new SessionState(regions);
+  }
+
+  public long now() {
+    return regions.now();
+  }
+
+  public Map<String, CacheMetrics> metrics() {
+    return open.entrySet().stream()
+        .collect(
+            Collectors.toUnmodifiableMap(Map.Entry::getKey, region -> region.getValue().metrics()));
+  }
+
+  @Override
+  public void close() {
+    regions.close();
+  }
+}

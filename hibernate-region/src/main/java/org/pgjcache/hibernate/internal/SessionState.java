@@ -1,0 +1,106 @@
+package org.pgjcache.hibernate.internal;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.hibernate.cache.spi.CacheTransactionSynchronization;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.Regions;
+
+/**
+ * What the cache knows of one session: when its transaction began, what it has locked, and what it
+ * has offered.
+ */
+final class SessionState implements CacheTransactionSynchronization {
+  /**
+   * A find or two get their answer at once; what follows is likely a large query, and is batched.
+   */
+  private static final int UNBATCHED_OFFERS = 3;
+
+  private final Regions regions;
+  private long began;
+  private long beganAtLatest;
+  private int offers;
+  private @Nullable Set<Region> batching;
+  private @Nullable Map<Object, List<HeldLock>> locks;
+
+  SessionState(Regions regions) {
+    this.regions = regions;
+    transactionJoined();
+  }
+
+  static SessionState of(SharedSessionContractImplementor session) {
+    return (SessionState) session.getCacheTransactionSynchronization();
+  }
+
+  /** Returns a time at or before the start of everything that the session is reading. */
+  @Override
+  public long getCachingTimestamp() {
+    return began;
+  }
+
+  long beganAtLatest() {
+    return beganAtLatest;
+  }
+
+  @Override
+  public void transactionJoined() {
+    began = regions.now();
+    beganAtLatest = began + regions.uncertainty();
+    offers = 0;
+  }
+
+  @Override
+  public void transactionCompleting() {}
+
+  /** Hibernate has unlocked by now, but for locks that a failed flush made it forget. */
+  @Override
+  public void transactionCompleted(boolean successful) {
+    if (locks != null) {
+      locks.values().forEach(held -> held.forEach(HeldLock::release));
+      locks = null;
+    }
+    if (batching != null) {
+      batching.forEach(Region::flush);
+      batching = null;
+    }
+  }
+
+  /** Returns whether the value was accepted; a batched one is taken to be. */
+  boolean offer(Region region, Key key, Object value) {
+    if (++offers <= UNBATCHED_OFFERS) {
+      return region.offer(key, value, began);
+    }
+    if (batching == null) {
+      batching = new HashSet<>();
+    }
+    batching.add(region);
+    region.offerSoon(key, value, began);
+    return true;
+  }
+
+  HeldLock hold(Object subject, HeldLock lock) {
+    if (locks == null) {
+      locks = new HashMap<>();
+    }
+    locks.computeIfAbsent(subject, same -> new ArrayList<>(1)).add(lock);
+    return lock;
+  }
+
+  List<HeldLock> held(Object subject) {
+    return locks == null ? List.of() : locks.getOrDefault(subject, List.of());
+  }
+
+  HeldLock forget(Object subject, HeldLock lock) {
+    if (!held(subject).isEmpty()) {
+      held(subject).remove(lock);
+    }
+    return lock;
+  }
+}
