@@ -34,8 +34,8 @@
     <caffeine.version>3.3.1</caffeine.version>
     <slf4j.version>2.0.20</slf4j.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.flags>
-    <!-- Tests with these JUnit tags need more than a JDK; the profile of the same name runs them. -->
-    <skipped.tags>pgbouncer</skipped.tags>
+    <!-- Tests tagged "system" need PgBouncer and libfaketime; the profile of that name runs them. -->
+    <skipped.tags>system</skipped.tags>
   </properties>
 
   <dependencyManagement>
@@ -257,7 +257,7 @@
 
   <profiles>
     <profile>
-      <id>pgbouncer</id>
+      <id>system</id>
       <properties>
         <skipped.tags>nothing</skipped.tags>
       </properties>

@@ -54,7 +54,7 @@ public interface PgCacheManager extends CacheManager {
   /**
    * Runs operations on any of this manager's caches in one database transaction, which commits if
    * the work returns and rolls back if it throws. When this returns, no node serves an older value.
-   * Transactions do not nest.
+   * Transactions do not nest, and what a loader returns inside one is not stored.
    *
    * @return what the work returned
    */

@@ -4,6 +4,7 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
+import java.io.Serializable;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -65,6 +66,7 @@ final class ContainerSerializers {
               kryo.references().writeParts(list, () -> writeAll(kryo, output, list.toArray())),
           (kryo, input) -> Arrays.stream(readAll(kryo, input)).toList());
     }
+
     if (type == Optional.class) {
       return JdkSerializers.<Optional<Object>>of(
           (kryo, output, optional) ->
@@ -73,7 +75,30 @@ final class ContainerSerializers {
                       optional, () -> kryo.writeClassAndObject(output, optional.orElse(null))),
           (kryo, input) -> Optional.ofNullable(kryo.readClassAndObject(input)));
     }
-    return null;
+    return Shape.isJdk(type) && !Serializable.class.isAssignableFrom(type) ? view(type) : null;
+  }
+
+  /** A sublist, key set or entry comes back as an equal one that stands alone. */
+  private static @Nullable Serializer<?> view(Class<?> type) {
+    if (List.class.isAssignableFrom(type)) {
+      return collection(ArrayList::new);
+    }
+    if (Set.class.isAssignableFrom(type)) {
+      return collection(LinkedHashSet::new);
+    }
+    if (!Map.Entry.class.isAssignableFrom(type)) {
+      return null;
+    }
+    return JdkSerializers.<Map.Entry<Object, Object>>of(
+        (kryo, output, entry) ->
+            kryo.references()
+                .writeParts(
+                    entry,
+                    () -> writeAll(kryo, output, new Object[] {entry.getKey(), entry.getValue()})),
+        (kryo, input) -> {
+          Object[] pair = readAll(kryo, input);
+          return new java.util.AbstractMap.SimpleImmutableEntry<>(pair[0], pair[1]);
+        });
   }
 
   private static Serializer<Collection<Object>> collection(Supplier<Collection<Object>> empty) {

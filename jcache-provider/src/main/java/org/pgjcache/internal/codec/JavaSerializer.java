@@ -37,6 +37,10 @@ final class JavaSerializer extends Serializer<Object> {
           object.getClass().getName()
               + " is neither serializable nor open to reflection; make the field transient, or give a Kryo serializer or a codec");
     }
+    kryo.references().writeParts(object, () -> writeStream(kryo, output, object));
+  }
+
+  private static void writeStream(GraphKryo kryo, Output output, Object object) {
     var bytes = new ByteArrayOutputStream();
     var handedBack = new ArrayList<Object>();
     try (var stream = new Writer(bytes, kryo, handedBack)) {
@@ -45,9 +49,7 @@ final class JavaSerializer extends Serializer<Object> {
       throw new KryoException(e);
     }
     output.writeVarInt(handedBack.size(), true);
-    kryo.references()
-        .writeParts(
-            object, () -> handedBack.forEach(part -> kryo.writeClassAndObject(output, part)));
+    handedBack.forEach(part -> kryo.writeClassAndObject(output, part));
     output.writeVarInt(bytes.size(), true);
     output.writeBytes(bytes.toByteArray());
   }

@@ -11,6 +11,9 @@ import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.math.BigDecimal;
 import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
 import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
@@ -57,7 +60,6 @@ final class JdkSerializers {
           LocalDateTime.class,
           OffsetDateTime.class,
           OffsetTime.class,
-          ZonedDateTime.class,
           ZoneOffset.class,
           Period.class,
           Year.class,
@@ -115,7 +117,7 @@ final class JdkSerializers {
       return array(type.getComponentType());
     }
     if (type == UUID.class) {
-      return of(
+      return JdkSerializers.<UUID>of(
           (kryo, output, uuid) -> {
             output.writeLong(uuid.getMostSignificantBits());
             output.writeLong(uuid.getLeastSignificantBits());
@@ -137,9 +139,35 @@ final class JdkSerializers {
               new BigDecimal(new BigInteger(readBytes(kryo, input)), input.readVarInt(false)));
     }
     if (type == Timestamp.class) {
-      return of(
+      return JdkSerializers.<Timestamp>of(
           (kryo, output, time) -> kryo.writeObject(output, time.toInstant()),
           (kryo, input) -> Timestamp.from(kryo.readObject(input, Instant.class)));
+    }
+    if (type == ZonedDateTime.class) {
+      // Kryo's own forgets the offset, which tells apart the two times that the end of summer time
+      // repeats.
+      return JdkSerializers.<ZonedDateTime>of(
+          (kryo, output, time) -> output.writeString(time.toString()),
+          (kryo, input) -> ZonedDateTime.parse(input.readString()));
+    }
+    if (Charset.class.isAssignableFrom(type)) {
+      return JdkSerializers.<Charset>of(
+          (kryo, output, charset) -> output.writeString(charset.name()),
+          (kryo, input) -> Charset.forName(input.readString()));
+    }
+    if (type == Path.of("").getClass()) {
+      return JdkSerializers.<Path>of(
+          (kryo, output, path) -> output.writeString(path.toString()),
+          (kryo, input) -> Path.of(input.readString()));
+    }
+    if (ByteBuffer.class.isAssignableFrom(type)) {
+      return JdkSerializers.<ByteBuffer>of(
+          (kryo, output, buffer) -> {
+            var remaining = new byte[buffer.remaining()];
+            buffer.duplicate().get(remaining);
+            writeBytes(output, remaining);
+          },
+          (kryo, input) -> ByteBuffer.wrap(readBytes(kryo, input)));
     }
     if (type == Date.class) {
       return date(Date::new);
@@ -190,7 +218,8 @@ final class JdkSerializers {
 
   private static @Nullable Serializer<?> array(Class<?> component) {
     if (component == byte.class) {
-      return of((kryo, output, bytes) -> writeBytes(output, bytes), JdkSerializers::readBytes);
+      return JdkSerializers.<byte[]>of(
+          (kryo, output, bytes) -> writeBytes(output, bytes), JdkSerializers::readBytes);
     }
     if (component.isPrimitive()) {
       return primitives(component);

@@ -70,7 +70,7 @@ public final class KeyCodec {
     }
     String text = key.text();
     try {
-      if (text.indexOf(KeyText.MARK) != 0) {
+      if (KeyText.isString(text)) {
         return KeyText.unescape(text);
       }
       int open = text.indexOf('(');

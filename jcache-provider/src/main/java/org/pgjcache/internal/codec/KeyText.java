@@ -23,6 +23,9 @@ public final class KeyText {
 
   private static final int KEPT_WHEN_CUT = 300;
 
+  /** Stands for the empty string, which would otherwise sort apart from the other strings. */
+  private static final String EMPTY = String.valueOf(ESCAPE);
+
   private KeyText() {}
 
   /** Returns a string's text, character by character, so that a prefix stays a prefix. */
@@ -47,6 +50,9 @@ public final class KeyText {
   }
 
   static String unescape(String text) {
+    if (text.equals(EMPTY)) {
+      return "";
+    }
     var string = new StringBuilder();
     int from = 0;
     for (int at = text.indexOf(ESCAPE); at >= 0; at = text.indexOf(ESCAPE, from)) {
@@ -57,6 +63,9 @@ public final class KeyText {
   }
 
   static String fit(String text) {
+    if (text.isEmpty()) {
+      return EMPTY;
+    }
     return text.length() <= LONGEST
         ? text
         : head(text) + MARK + HexFormat.of().formatHex(Hashes.sha256(text.getBytes(UTF_8)));
@@ -66,11 +75,18 @@ public final class KeyText {
     return text.indexOf(MARK, 1) > 0;
   }
 
-  /** Returns the key as people should see it, unescaped for any terminal. */
-  public static String display(String text) {
-    return isCut(text)
-        ? display(text.substring(0, text.lastIndexOf(MARK))) + "..."
-        : text.indexOf(MARK) == 0 ? text.substring(1) : text;
+  public static boolean isString(String text) {
+    return text.indexOf(MARK) != 0;
+  }
+
+  /** Returns the text of a key that is no string, without its mark. */
+  public static String canonical(String text) {
+    return text.substring(1).replace(String.valueOf(MARK), "...");
+  }
+
+  /** Undoes {@link #canonical}. */
+  public static String ofCanonical(String form) {
+    return MARK + form.replaceFirst("\\.{3}(?=\\p{XDigit}{64}$)", String.valueOf(MARK));
   }
 
   /**
@@ -80,9 +96,7 @@ public final class KeyText {
     String text = escape(prefix);
     String head = head(text);
     return new Range(
-        head.isEmpty() ? String.valueOf(ESCAPE) : head,
-        successor(head),
-        head.length() == text.length());
+        head.isEmpty() ? EMPTY : head, successor(head), head.length() == text.length());
   }
 
   /**

@@ -87,6 +87,21 @@ public record CodecSettings(
         loader);
   }
 
+  /** Returns these settings with Kryo as the format, for the JDK's basic classes only. */
+  public CodecSettings withoutApplicationClasses() {
+    return new CodecSettings(
+        Format.KRYO,
+        Optional.empty(),
+        kryo -> {},
+        compressionThreshold,
+        encryptionKeys,
+        Optional.of(any -> ObjectInputFilter.Status.REJECTED),
+        maxKeySize,
+        maxValueSize,
+        maxDepth,
+        loader);
+  }
+
   @Override
   public String toString() {
     return "CodecSettings[" + format + "]";

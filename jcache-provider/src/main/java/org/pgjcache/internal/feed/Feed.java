@@ -1,10 +1,12 @@
 package org.pgjcache.internal.feed;
 
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.ManagerMetrics.FeedState;
 import org.pgjcache.internal.base.Chore;
@@ -35,6 +37,10 @@ public final class Feed implements AutoCloseable {
   private final String channel = "pgjcache_" + UUID.randomUUID().toString().replace("-", "");
 
   private final List<Subscription> subscriptions = new CopyOnWriteArrayList<>();
+
+  /** Starts at random, so that no two nodes' incarnations are alike. */
+  private final AtomicLong numbers = new AtomicLong(new SecureRandom().nextLong(1, 1L << 62));
+
   private final Chore running;
   private final Throttle warnings = new Throttle();
   private volatile @Nullable FeedSession session;
@@ -78,6 +84,10 @@ public final class Feed implements AutoCloseable {
     }
   }
 
+  long nextNumber() {
+    return numbers.incrementAndGet();
+  }
+
   void wake() {
     running.request();
   }
@@ -112,7 +122,7 @@ public final class Feed implements AutoCloseable {
   private void run() {
     while (isWanted() && !Thread.currentThread().isInterrupted()) {
       var pause = new Deadline(RECONNECT_PAUSE);
-      try (var connection = new FeedConnection(database, node, channel)) {
+      try (var connection = new FeedConnection(database, node, nextNumber(), channel)) {
         var current = new FeedSession(this, connection, database.settings().lease());
         session = current;
         watch(current);

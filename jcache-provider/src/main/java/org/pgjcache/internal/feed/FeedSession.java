@@ -43,6 +43,10 @@ final class FeedSession {
     try {
       connection.register();
       if (!hearsProbe()) {
+        if (!feed.isWanted()) {
+          leave();
+          return;
+        }
         deaf = true;
         connection.stopListening();
         feed.foundDeaf();
@@ -79,13 +83,13 @@ final class FeedSession {
     var deadline = new Deadline(leaseLength);
     boolean lastLook;
     do {
-      lastLook = deadline.hasPassed();
+      lastLook = deadline.hasPassed() || !feed.isWanted();
       if (connection.receive(TURN).stream()
           .anyMatch(notice -> notice.kind() == Notice.Kind.PROBE)) {
         return true;
       }
-    } while (!lastLook && feed.isWanted());
-    return !lastLook;
+    } while (!lastLook);
+    return false;
   }
 
   private void serve() {

@@ -28,6 +28,7 @@ public final class Mailbox {
   private final EventStore store;
   private final Counts counts;
   private final Chore draining;
+  private volatile boolean closed;
   private volatile Consumer<Event> recipient = event -> {};
 
   /** Delivered but not yet deleted: if deleting fails, they must not be delivered again. */
@@ -58,12 +59,18 @@ public final class Mailbox {
     draining.request();
   }
 
-  void noteGap() {
+  /** Counts a loss of unknown length. */
+  public void noteGap(String reason) {
     counts.lostEvents.increment();
-    LOG.warn(
-        cache.say(
-            "listeners may have missed events: the database lost its unlogged tables, or this node was away for longer than "
-                + Setting.EVENT_RETENTION));
+    LOG.warn(cache.say("listeners may have missed events: " + reason));
+  }
+
+  /**
+   * A cache that is opened again under the same name has the same mail, which this must then leave
+   * alone.
+   */
+  void close() {
+    closed = true;
   }
 
   private void drain() {
@@ -76,6 +83,9 @@ public final class Mailbox {
         }
         countLosses();
         for (EventStore.Letter letter : store.oldest()) {
+          if (closed) {
+            return;
+          }
           recipient.accept(letter.event());
           delivered.add(letter.id());
         }

@@ -2,10 +2,10 @@ package org.pgjcache.internal.feed;
 
 import java.time.Duration;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.FeedConnection;
 import org.pgjcache.internal.store.Interest;
 import org.pgjcache.internal.store.Notice;
@@ -89,6 +89,7 @@ public final class Subscription implements AutoCloseable {
     synchronized (this) {
       change(terms -> next(Interest.NONE, Interest.NONE));
       closed = true;
+      mailbox.close();
     }
   }
 
@@ -149,11 +150,13 @@ public final class Subscription implements AutoCloseable {
     if (!terms.isEmpty()) {
       boolean continued = connection.subscribe(namespace, terms.incarnation(), terms.all());
       if (listenedBefore && terms.events().listens() && !continued) {
-        mailbox.noteGap();
+        mailbox.noteGap(
+            "the database lost its unlogged tables, or this node was away for longer than "
+                + Setting.EVENT_RETENTION);
       }
       earlierWriters = connection.writersInFlight(namespace);
     } else if (hasRow) {
-      connection.unsubscribe(namespace);
+      connection.unsubscribe(namespace, terms.incarnation());
     }
     if (listenedBefore && !terms.events().listens()) {
       connection.discardEvents(namespace);
@@ -184,7 +187,7 @@ public final class Subscription implements AutoCloseable {
     }
   }
 
-  private static Terms next(Interest copies, Interest events) {
-    return new Terms(copies, events, ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE));
+  private Terms next(Interest copies, Interest events) {
+    return new Terms(copies, events, feed.nextNumber());
   }
 }

@@ -55,16 +55,9 @@ final class Commit<K, V> implements AutoCloseable {
     for (List<Cell> batch : Batches.of(cells, Cell::size)) {
       Deadline deadline = parts.lockDeadline();
       for (List<Cell> pending = batch; !pending.isEmpty(); ) {
-        List<Result> results = attempt(change, pending);
-        var busy = new ArrayList<Cell>();
-        for (int i = 0; i < results.size(); i++) {
-          if (results.get(i).kind() == Result.Kind.BUSY) {
-            busy.add(pending.get(i));
-          }
-          if (results.get(i).kind() == Result.Kind.REMOVED) {
-            removed++;
-          }
-        }
+        var written = new Written(attempt(change, pending), List.of());
+        List<Cell> busy = written.busy(pending);
+        removed += written.count(Result.Kind.REMOVED);
         awaitOthers();
         if (!busy.isEmpty()) {
           parts.awaitKey(busy.get(0).key(), deadline);
@@ -85,11 +78,7 @@ final class Commit<K, V> implements AutoCloseable {
     try (KeyLocks.Held unused = parts.listeners().takeTurns(cells)) {
       List<Result> results =
           send(change.with(Option.RETURN_OLD).with(Option.TELLS_OWN_LISTENERS), cells);
-      for (int i = 0; i < results.size(); i++) {
-        if (!results.get(i).mailed()) {
-          parts.listeners().tell(cells.get(i).key(), results.get(i), this::noteFailure);
-        }
-      }
+      parts.listeners().tell(cells, results, this::noteFailure);
       return results;
     }
   }

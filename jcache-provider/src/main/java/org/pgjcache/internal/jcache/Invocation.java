@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.store.Change;
 import org.pgjcache.internal.store.Change.Action;
 import org.pgjcache.internal.store.Change.Condition;
+import org.pgjcache.internal.store.Database;
 import org.pgjcache.internal.store.Expiry;
 import org.pgjcache.internal.store.Session;
 
@@ -59,7 +60,9 @@ final class Invocation<K, V> implements MutableEntry<K, V> {
                   parts, item, parts.items().values().decode(item.id(), found.before()));
           parts.statistics().noteLookUp(entry.existed);
           T result = entry.process(processor, arguments);
-          entry.takeEffect(writes, hold);
+          if (entry.effect != Effect.LOAD || session instanceof Database) {
+            entry.takeEffect(writes, hold);
+          }
           return result;
         });
   }

@@ -1,7 +1,9 @@
 package org.pgjcache.internal.jcache;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import javax.cache.Cache;
@@ -34,6 +36,9 @@ final class Listeners<K, V> implements AutoCloseable {
   private final Items<K, V> items;
   private final List<Registration<K, V>> registrations = new CopyOnWriteArrayList<>();
   private final KeyLocks turns = new KeyLocks();
+
+  @SuppressWarnings("ThreadLocalUsage") // empty between calls
+  private final ThreadLocal<Queue<Runnable>> undelivered = new ThreadLocal<>();
 
   Listeners(Node node, Namespace namespace, Items<K, V> items) {
     this.node = node;
@@ -81,8 +86,50 @@ final class Listeners<K, V> implements AutoCloseable {
     return held;
   }
 
-  /** Tells every listener what a local write did, even if some fail. */
-  void tell(Key key, Result result, Consumer<Throwable> failures) {
+  /**
+   * Tells every listener what a local write did, even if some fail. A listener that writes comes
+   * back here, and first delivers the rest of the outer write's events, which are older than its
+   * own.
+   */
+  void tell(List<Cell> cells, List<Result> results, Consumer<Throwable> failures) {
+    Queue<Runnable> outer = undelivered.get();
+    Queue<Runnable> deliveries = outer != null ? outer : new ArrayDeque<>();
+    for (int i = 0; i < cells.size(); i++) {
+      for (Event event :
+          results.get(i).mailed()
+              ? List.<Event>of()
+              : eventsOf(cells.get(i).key(), results.get(i))) {
+        registrations.forEach(
+            registration ->
+                deliveries.add(
+                    () -> {
+                      try {
+                        registration.accept(event);
+                      } catch (RuntimeException | Error e) {
+                        failures.accept(e);
+                      }
+                    }));
+      }
+    }
+    undelivered.set(deliveries);
+    try {
+      while (!deliveries.isEmpty()) {
+        deliveries.remove().run();
+      }
+    } finally {
+      if (outer == null) {
+        undelivered.remove();
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    registrations.forEach(Registration::close);
+    registrations.clear();
+  }
+
+  private static List<Event> eventsOf(Key key, Result result) {
     var events = new ArrayList<Event>(2);
     if (result.lapsed() != null) {
       events.add(new Event(Event.Kind.EXPIRED, key, null, result.lapsed()));
@@ -94,21 +141,7 @@ final class Listeners<K, V> implements AutoCloseable {
           new Event(
               Event.Kind.valueOf(result.kind().name()), key, result.after(), result.before()));
     }
-    for (Event event : events) {
-      for (Registration<K, V> registration : registrations) {
-        try {
-          registration.accept(event);
-        } catch (RuntimeException | Error e) {
-          failures.accept(e);
-        }
-      }
-    }
-  }
-
-  @Override
-  public void close() {
-    registrations.forEach(Registration::close);
-    registrations.clear();
+    return events;
   }
 
   private void receive(Event event) {

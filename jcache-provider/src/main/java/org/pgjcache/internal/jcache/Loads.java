@@ -14,6 +14,7 @@ import org.pgjcache.internal.codec.Key;
 import org.pgjcache.internal.store.Change;
 import org.pgjcache.internal.store.Change.Action;
 import org.pgjcache.internal.store.Change.Condition;
+import org.pgjcache.internal.store.Database;
 import org.pgjcache.internal.store.Expiry;
 import org.pgjcache.internal.store.Session;
 
@@ -42,21 +43,23 @@ final class Loads<K, V> {
   }
 
   /**
-   * Returns the values of keys that a read has missed. In an outage, if the cache is set to miss,
-   * it still loads them.
+   * Returns the values of keys that a read has missed. Inside a transaction, or in an outage if the
+   * cache is set to miss, it loads them without storing them.
    */
   Map<K, V> fill(Collection<? extends K> keys) {
     List<Item<K, V>> items = itemsOf(keys);
+    // No other node sees a claim that is not committed, so a remove could not break it.
     boolean stored =
-        parts
-            .namespace()
-            .orMiss(
-                session,
-                () -> {
-                  run(Action.FILL, IF_ABSENT, items);
-                  return true;
-                },
-                false);
+        session instanceof Database
+            && parts
+                .namespace()
+                .orMiss(
+                    session,
+                    () -> {
+                      run(Action.FILL, IF_ABSENT, items);
+                      return true;
+                    },
+                    false);
     if (loadersOwn != null) {
       throw loadersOwn;
     }

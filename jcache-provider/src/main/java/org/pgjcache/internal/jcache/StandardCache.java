@@ -69,16 +69,16 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
   @Override
   public void loadAll(
       Set<? extends K> keys, boolean replaceExistingValues, @Nullable CompletionListener listener) {
-    Operations<K, V> operations = open();
+    open();
     List<K> wanted = List.copyOf(keys);
     ReadThrough<K, V> loader = parts.loader();
     Runnable load =
         () -> {
           try {
             if (loader != null && replaceExistingValues) {
-              operations.loadsBy(loader).replaceAll(wanted);
+              plain.loadsBy(loader).replaceAll(wanted);
             } else if (loader != null) {
-              operations.loadsBy(loader).addAll(wanted);
+              plain.loadsBy(loader).addAll(wanted);
             }
           } catch (RuntimeException | Error e) {
             if (listener == null) {
@@ -93,8 +93,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
             listener.onCompletion();
           }
         };
-    // A transaction's connection belongs to the calling thread.
-    if (loader == null || transaction != null) {
+    if (loader == null) {
       load.run();
     } else {
       parts.node().workers().run(load);

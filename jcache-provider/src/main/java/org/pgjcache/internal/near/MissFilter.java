@@ -53,6 +53,7 @@ final class MissFilter {
   private volatile @Nullable Table ready;
   private volatile @Nullable Table next;
   private volatile boolean stopped;
+  private long leastCapacity = SMALLEST;
 
   MissFilter(KeySource keys, Workers workers) {
     this.keys = keys;
@@ -106,7 +107,7 @@ final class MissFilter {
       return;
     }
     try {
-      var table = new Table(Math.min(LARGEST, Math.max(SMALLEST, 2 * keys.count())));
+      var table = new Table(Math.min(LARGEST, Math.max(leastCapacity, 2 * keys.count())));
       next = table;
       boolean complete =
           keys.pages()
@@ -115,6 +116,9 @@ final class MissFilter {
                     page.forEach(key -> table.add(key.hash()));
                     return !stopped && !table.full;
                   });
+      // The count leaves out expired rows, so a table can fill while it is being loaded.
+      leastCapacity =
+          table.fingerprints.count() > table.capacity || table.full ? 2 * table.capacity : SMALLEST;
       if (complete) {
         ready = table;
       }

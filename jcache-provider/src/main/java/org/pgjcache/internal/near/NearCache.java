@@ -3,6 +3,8 @@ package org.pgjcache.internal.near;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Counts;
@@ -28,6 +30,7 @@ public final class NearCache implements CopyKeeper {
   private final Upkeep upkeep;
   private final Interest interest;
   private volatile @Nullable Generation current;
+  private final Set<OwnWrite> ownWrites = ConcurrentHashMap.newKeySet();
 
   public NearCache(CacheSettings cache, Duration idleTimeout, KeySource keys, Workers workers) {
     this.cache = cache;
@@ -62,6 +65,28 @@ public final class NearCache implements CopyKeeper {
         generation.fill(key.hash(), versions[place], copy);
       }
     }
+  }
+
+  /** A write of this node's, from before its statement until its copies are dealt with. */
+  public final class OwnWrite implements AutoCloseable {
+    private final List<Key> keys;
+
+    private OwnWrite(List<Key> keys) {
+      this.keys = keys;
+    }
+
+    @Override
+    public void close() {
+      ownWrites.remove(this);
+    }
+  }
+
+  public OwnWrite beginWrite(List<Key> keys) {
+    var write = new OwnWrite(keys);
+    if (interest.copies()) {
+      ownWrites.add(write);
+    }
+    return write;
   }
 
   public Counts counts() {
@@ -146,6 +171,10 @@ public final class NearCache implements CopyKeeper {
   @Override
   public void changed(Notice notice) {
     upkeep.noteRemoteWrite();
+    if (notice.hashes().length == 0) {
+      // This asks that all that has committed be heard, and we are not notified of our own writes.
+      ownWrites.forEach(write -> write.keys.forEach(key -> apply(Notice.Kind.WRITTEN, key.hash())));
+    }
     for (long hash : notice.hashes()) {
       apply(notice.kind(), hash);
     }

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Chore;
 import org.pgjcache.internal.base.Deadline;
@@ -23,9 +24,11 @@ public final class Claims {
   private final Database database;
   private final Set<Held> held = ConcurrentHashMap.newKeySet();
   private final Chore renewing;
+  private final Workers workers;
 
   Claims(Database database, Workers workers) {
     this.database = database;
+    this.workers = workers;
     this.renewing = new Chore(workers, this::renew);
   }
 
@@ -37,6 +40,8 @@ public final class Claims {
     private final Thread holder = Thread.currentThread();
     private final Deadline fresh = new Deadline(interval().dividedBy(2));
 
+    private final AtomicBoolean renewing = new AtomicBoolean();
+
     private Held(Namespace namespace, long token, List<Key> keys) {
       this.namespace = namespace;
       this.token = token;
@@ -46,6 +51,22 @@ public final class Claims {
     @Override
     public void close() {
       held.remove(this);
+    }
+
+    private void renew() {
+      try {
+        if (!renew(keys) && keys.size() > 1) {
+          keys.forEach(key -> renew(List.of(key)));
+        }
+      } catch (CacheException e) {
+        LOG.debug("A claim was not renewed; its holder finds out if it is lost", e);
+      } finally {
+        renewing.set(false);
+      }
+    }
+
+    private boolean renew(List<Key> some) {
+      return namespace.writer().renew(database, token, some, length());
     }
   }
 
@@ -74,14 +95,15 @@ public final class Claims {
     return length().dividedBy(5);
   }
 
+  /**
+   * Each on a thread of its own, since a row that a transaction has locked holds its renewal up.
+   */
   private void renew() {
     for (Held claims : held) {
-      try {
-        if (claims.fresh.hasPassed() && !claims.keys.isEmpty()) {
-          claims.namespace.writer().renew(database, claims.token, claims.keys, length());
-        }
-      } catch (CacheException e) {
-        LOG.debug("A claim was not renewed; its holder finds out if it is lost", e);
+      if (claims.fresh.hasPassed()
+          && !claims.keys.isEmpty()
+          && claims.renewing.compareAndSet(false, true)) {
+        workers.run(claims::renew);
       }
     }
     if (!held.isEmpty()) {

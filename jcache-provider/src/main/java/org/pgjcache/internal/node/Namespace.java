@@ -218,45 +218,53 @@ public final class Namespace implements AutoCloseable {
    * the tickets.
    */
   public Written write(Session session, Change change, List<Cell> cells) {
-    NearCache.Visit visit =
-        near.visit(
-            cells.size() == 1
-                ? List.of(cells.get(0).key())
-                : cells.stream().map(Cell::key).toList());
+    List<Key> keys =
+        cells.size() == 1 ? List.of(cells.get(0).key()) : cells.stream().map(Cell::key).toList();
+    NearCache.Visit visit = near.visit(keys);
     long asked = System.nanoTime();
-    Written written = writing(own -> writer.apply(session, own, change, cells));
-    for (int place = 0; place < cells.size(); place++) {
-      Key key = cells.get(place).key();
-      Result result = written.results().get(place);
-      if (result.kind().stored()) {
-        bound.noteWrite(cells.get(place).size());
-      }
-      // A transaction's changes reach this node as they reach the others: by the feed, once
-      // committed.
-      if (session instanceof Database && result.kind().outdatesCopies()) {
-        if (result.kind().stored()) {
-          near.stored(
-              visit,
-              place,
-              key,
-              new Copy(new Row(key, result.after(), result.remainingMicros(), 0), asked));
-        } else {
-          near.drop(key);
-        }
-      }
-    }
-    return written;
+    return writing(
+        keys,
+        own -> {
+          Written written = writer.apply(session, own, change, cells);
+          for (int place = 0; place < cells.size(); place++) {
+            Key key = keys.get(place);
+            Result result = written.results().get(place);
+            if (result.kind().stored()) {
+              bound.noteWrite(cells.get(place).size());
+            }
+            // A transaction's changes reach this node as they reach the others: by the feed, once
+            // committed.
+            if (session instanceof Database && result.kind().outdatesCopies()) {
+              if (result.kind().stored()) {
+                near.stored(
+                    visit,
+                    place,
+                    key,
+                    new Copy(new Row(key, result.after(), result.remainingMicros(), 0), asked));
+              } else {
+                near.drop(key);
+              }
+            }
+          }
+          return written;
+        });
   }
 
-  /** Runs a statement that changes rows, giving it the subscription that need not be notified. */
-  public <T> T writing(LongFunction<T> statement) {
+  /**
+   * Runs work that changes these keys and sees to this node's copies of them, giving it the
+   * subscription that need not be notified.
+   */
+  public <T> T writing(List<Key> keys, LongFunction<T> statement) {
     node.sweeper().noteUse();
     long start = System.nanoTime();
-    try {
+    try (NearCache.OwnWrite unused = near.beginWrite(keys)) {
       return statement.apply(subscription.incarnation());
     } catch (RuntimeException | Error e) {
       // The write may have happened, or may yet, and this node would not be told.
       subscription.restart();
+      if (subscription.isListening() && e instanceof CacheUnavailableException) {
+        mailbox.noteGap("the outcome of a write by this node is unknown");
+      }
       throw e;
     } finally {
       counts.stores().addSince(start);
@@ -333,12 +341,12 @@ public final class Namespace implements AutoCloseable {
             database,
             Change.of(Change.Action.DELETE, Change.Condition.ANY).with(Change.Option.SILENT),
             keys.stream().sorted().map(Cell::of).toList());
-    long evicted =
-        written.results().stream().filter(result -> result.kind() == Result.Kind.REMOVED).count();
+    long evicted = written.count(Result.Kind.REMOVED);
     counts.evictions.add(evicted);
     return evicted;
   }
 
+  /** Expired rows count too: a write in flight may be extending one, and that is not announced. */
   private record AllKeys(EntryScanner scanner, Database database) implements KeySource {
     @Override
     public long count() {
@@ -348,7 +356,7 @@ public final class Namespace implements AutoCloseable {
     @Override
     public Stream<List<Key>> pages() {
       return scanner.keys(
-          database, KeyText.Range.ALL, EntryScanner.Which.LIVE, 10 * Batches.MOST_KEYS);
+          database, KeyText.Range.ALL, EntryScanner.Which.ALL, 10 * Batches.MOST_KEYS);
     }
   }
 }

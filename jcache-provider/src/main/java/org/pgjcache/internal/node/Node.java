@@ -122,7 +122,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     return feed;
   }
 
-  Sweeper sweeper() {
+  public Sweeper sweeper() {
     return sweeper;
   }
 

@@ -91,11 +91,8 @@ public final class Sweeper {
         if (allowed.test(expired.getKey())) {
           total +=
               new EntryWriter(expired.getKey(), 0)
-                      .apply(session, 0, EXPIRE, expired.getValue().stream().map(Cell::of).toList())
-                      .results()
-                      .stream()
-                      .filter(result -> result.kind() == Result.Kind.ABSENT)
-                      .count();
+                  .apply(session, 0, EXPIRE, expired.getValue().stream().map(Cell::of).toList())
+                  .count(Result.Kind.ABSENT);
         }
       }
       progress.accept(total);

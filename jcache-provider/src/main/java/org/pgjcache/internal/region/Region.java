@@ -228,8 +228,14 @@ public final class Region {
 
   private boolean move(Lock lock, Step step, Stamped entry) {
     FenceWriter.Moved moved =
-        namespace.writing(own -> fences.move(own, lock.target(), step, lock.holder(), entry));
-    namespace.drop(lock.key());
+        namespace.writing(
+            List.of(lock.key()),
+            own -> {
+              FenceWriter.Moved result =
+                  fences.move(own, lock.target(), step, lock.holder(), entry);
+              namespace.drop(lock.key());
+              return result;
+            });
     namespace.await(moved.tickets());
     return moved.stored();
   }

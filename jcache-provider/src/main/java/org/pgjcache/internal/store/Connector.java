@@ -69,7 +69,7 @@ final class Connector implements DataSource {
 
   @Override
   public int getLoginTimeout() {
-    return 0;
+    return (int) settings.connectTimeout().plusMillis(999).toSeconds();
   }
 
   @Override
@@ -117,7 +117,7 @@ final class Connector implements DataSource {
 
   private Connection connect(@Nullable String password) throws SQLException {
     var properties = new Properties();
-    String seconds = Long.toString(settings.connectTimeout().plusMillis(999).toSeconds());
+    String seconds = Integer.toString(getLoginTimeout());
     properties.setProperty("connectTimeout", seconds);
     properties.setProperty("socketTimeout", seconds);
     properties.setProperty("ApplicationName", settings.applicationName());

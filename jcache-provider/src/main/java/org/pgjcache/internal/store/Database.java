@@ -290,7 +290,7 @@ public final class Database extends Session implements AutoCloseable {
     try {
       ping();
     } catch (CacheException stillDown) {
-      // The failure has scheduled the next probe.
+      probe.requestAfter(PROBE_INTERVAL);
       LOG.debug("Still no answer", stillDown);
     }
   }

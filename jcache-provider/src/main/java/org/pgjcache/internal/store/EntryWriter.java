@@ -71,11 +71,21 @@ public final class EntryWriter {
     return isBusy(quick) ? finishSkipped(session, own, change, cells, quick) : quick;
   }
 
-  public void renew(Database database, long token, List<Key> keys, Duration length) {
-    database.repeatable(
-        jdbc ->
-            jdbc.update(
-                RENEW, MICROSECONDS.convert(length), namespace, Columns.texts(keys), token));
+  /** Extends claims, unless a transaction has locked one of their rows; then it returns false. */
+  public boolean renew(Database database, long token, List<Key> keys, Duration length) {
+    return database.repeatable(
+        jdbc -> {
+          try {
+            return jdbc.update(
+                    RENEW, MICROSECONDS.convert(length), namespace, Columns.texts(keys), token)
+                >= 0;
+          } catch (SQLException e) {
+            if (Failures.isContention(e)) {
+              return false;
+            }
+            throw e;
+          }
+        });
   }
 
   private static boolean isPlain(Change change) {
@@ -92,12 +102,7 @@ public final class EntryWriter {
   }
 
   private static boolean isBusy(Written written) {
-    for (Result result : written.results()) {
-      if (result.kind() == Kind.BUSY) {
-        return true;
-      }
-    }
-    return false;
+    return written.count(Kind.BUSY) > 0;
   }
 
   private Written general(Session session, long own, Change change, List<Cell> cells) {

@@ -13,13 +13,18 @@ import org.postgresql.PGNotification;
 
 /**
  * The connection on which a node listens, renews its lease and acknowledges. One thread uses it.
+ *
+ * <p>A statement sent on a connection that was given up may still arrive, long after its
+ * successor's. So sessions and incarnations are numbered upwards, and no statement undoes the work
+ * of a higher number.
  */
 public final class FeedConnection implements AutoCloseable {
   private static final String REGISTER =
       """
-      INSERT INTO ${nodes} (node, channel, lease_until, retention, acked)
-      VALUES (?, ?::text, clock_timestamp(), ? * interval '1 ms', '{}')
-      ON CONFLICT ON CONSTRAINT ${nodes_pkey} DO UPDATE SET channel = excluded.channel, acked = '{}'""";
+      INSERT INTO ${nodes} AS n (node, session, channel, lease_until, retention, acked)
+      VALUES (?, ?, ?::text, clock_timestamp(), ? * interval '1 ms', '{}')
+      ON CONFLICT ON CONSTRAINT ${nodes_pkey} DO UPDATE SET session = excluded.session, channel = excluded.channel, acked = '{}'
+      WHERE n.session < excluded.session""";
 
   /** Sent the way writers send, so that it arrives only if their notifications would. */
   private static final String PROBE =
@@ -34,10 +39,11 @@ public final class FeedConnection implements AutoCloseable {
 
   private static final String SUBSCRIBE =
       """
-      INSERT INTO ${subscriptions} (namespace, node, incarnation, copies, strong, filters, listens, synchronous)
+      INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous)
       VALUES (?::text, ?, ?, ?, ?, ?, ?, ?)
       ON CONFLICT ON CONSTRAINT ${subscriptions_pkey} DO UPDATE SET incarnation = excluded.incarnation, copies = excluded.copies,
         strong = excluded.strong, filters = excluded.filters, listens = excluded.listens, synchronous = excluded.synchronous
+      WHERE b.incarnation <= excluded.incarnation
       RETURNING xmax::text <> '0'""";
 
   private static final String WRITERS =
@@ -46,15 +52,27 @@ public final class FeedConnection implements AutoCloseable {
       WHERE locktype = 'advisory' AND classid = ${barrier} AND objid IN (0, hashtext(?::text)::oid) AND objsubid = 2
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())""";
 
+  private static final String DISCARD_EVENTS =
+      """
+      DELETE FROM ${events} WHERE namespace = ?::text AND node = (SELECT node FROM ${nodes} WHERE node = ? AND session = ?)""";
+
+  private static final String LEAVE =
+      """
+      WITH gone AS (DELETE FROM ${nodes} WHERE node = ? AND session = ? RETURNING node),
+      mail AS (DELETE FROM ${events} WHERE node IN (SELECT node FROM gone))
+      DELETE FROM ${subscriptions} WHERE node IN (SELECT node FROM gone)""";
+
   private final Database database;
   private final long node;
+  private final long session;
   private final String channel;
   private final Pool.Loan loan;
   private final Jdbc jdbc;
   private boolean leased;
 
   /** Connects, and listens on the channel. */
-  public FeedConnection(Database database, long node, String channel) {
+  public FeedConnection(Database database, long node, long session, String channel) {
+    this.session = session;
     this.database = database;
     this.node = node;
     this.channel = channel;
@@ -80,7 +98,8 @@ public final class FeedConnection implements AutoCloseable {
           PromptNotifications.enable(same.connection());
           same.script("LISTEN " + Names.quote(channel));
           same.test("SELECT ${declare_lease}(?)", (int) settings.lease().toMillis());
-          return same.update(REGISTER, node, channel, settings.eventRetention().toMillis());
+          return same.update(
+              REGISTER, node, session, channel, settings.eventRetention().toMillis());
         });
     database.repeatable(pooled -> pooled.number(PROBE, node));
   }
@@ -90,7 +109,8 @@ public final class FeedConnection implements AutoCloseable {
     run(
         same -> {
           same.script("UNLISTEN " + Names.quote(channel));
-          return same.update("UPDATE ${nodes} SET channel = NULL WHERE node = ?", node);
+          return same.update(
+              "UPDATE ${nodes} SET channel = NULL WHERE node = ? AND session = ?", node, session);
         });
   }
 
@@ -123,10 +143,10 @@ public final class FeedConnection implements AutoCloseable {
 
   /** Writes the subscription, and returns whether it replaced an earlier one. */
   public boolean subscribe(String namespace, long incarnation, Interest interest) {
-    return run(
-        same ->
-            same.test(
+    return run(same ->
+            same.query(
                 SUBSCRIBE,
+                row -> row.getBoolean(1),
                 namespace,
                 node,
                 incarnation,
@@ -134,23 +154,22 @@ public final class FeedConnection implements AutoCloseable {
                 interest.strong(),
                 interest.filters(),
                 interest.listens(),
-                interest.synchronous()));
+                interest.synchronous()))
+        .contains(true);
   }
 
-  public void unsubscribe(String namespace) {
+  public void unsubscribe(String namespace, long incarnation) {
     run(
         same ->
             same.update(
-                "DELETE FROM ${subscriptions} WHERE namespace = ?::text AND node = ?",
+                "DELETE FROM ${subscriptions} WHERE namespace = ?::text AND node = ? AND incarnation <= ?",
                 namespace,
-                node));
+                node,
+                incarnation));
   }
 
   public void discardEvents(String namespace) {
-    run(
-        same ->
-            same.update(
-                "DELETE FROM ${events} WHERE namespace = ?::text AND node = ?", namespace, node));
+    run(same -> same.update(DISCARD_EVENTS, namespace, node, session));
   }
 
   /** Returns the transactions that are writing to the namespace now. */
@@ -177,15 +196,7 @@ public final class FeedConnection implements AutoCloseable {
 
   /** Removes every trace of the node, so that no writer waits for it. */
   public void leave() {
-    run(
-        same ->
-            same.update(
-                """
-        WITH subscriptions AS (DELETE FROM ${subscriptions} WHERE node = ?), events AS (DELETE FROM ${events} WHERE node = ?)
-        DELETE FROM ${nodes} WHERE node = ?""",
-                node,
-                node,
-                node));
+    run(same -> same.update(LEAVE, node, session));
   }
 
   /** Breaks the connection from another thread. */

@@ -27,8 +27,14 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
     DISTRIBUTED
   }
 
+  /** What becomes of an installation that is there. */
+  public enum Existing {
+    KEEP,
+    DROP
+  }
+
   /** What is there. */
-  record Installed(int format, boolean logged, Set<Feature> features) {}
+  public record Installed(int format, boolean logged, Set<Feature> features) {}
 
   public static Layout of(ManagerSettings settings) {
     return new Layout(

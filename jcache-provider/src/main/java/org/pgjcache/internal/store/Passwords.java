@@ -57,6 +57,9 @@ final class Passwords {
       Thread.currentThread().interrupt();
       throw new SQLException("interrupted", "08001", e);
     } catch (ExecutionException | TimeoutException e) {
+      if (e instanceof TimeoutException) {
+        postpone();
+      }
       // The supplier's own message is left out, as it may hold a token.
       throw new SQLException(
           Setting.PASSWORD_SUPPLIER

@@ -19,15 +19,16 @@ final class PromptNotifications {
 
   private PromptNotifications() {}
 
-  static void enable(Connection connection) {
-    lingerFrom(connection, Long.MAX_VALUE);
+  /** Returns whether it took effect. */
+  static boolean enable(Connection connection) {
+    return lingerFrom(connection, Long.MAX_VALUE);
   }
 
   static void restore(Connection connection) {
     lingerFrom(connection, Long.MIN_VALUE);
   }
 
-  private static void lingerFrom(Connection connection, long millis) {
+  private static boolean lingerFrom(Connection connection, long millis) {
     try {
       Field streamField = QueryExecutorBase.class.getDeclaredField("pgStream");
       streamField.setAccessible(true);
@@ -35,8 +36,10 @@ final class PromptNotifications {
       Field nextCheck = stream.getClass().getDeclaredField("nextStreamAvailableCheckTime");
       nextCheck.setAccessible(true);
       nextCheck.setLong(stream, millis);
+      return true;
     } catch (ReflectiveOperationException | SQLException | RuntimeException e) {
       LOG.debug("This driver will deliver notifications about a millisecond late", e);
+      return false;
     }
   }
 }

@@ -82,7 +82,7 @@ final class Schema {
     }
     if (!layout.script(names(), installed).isEmpty()) {
       if (settings.autoCreate()) {
-        install(layout, Existing.KEEP);
+        install(layout, Layout.Existing.KEEP);
       } else {
         LOG.warn(
             "Table {} is not as {} and {} say; pgjcache setup changes it",
@@ -103,14 +103,8 @@ final class Schema {
     }
   }
 
-  /** What becomes of an installation that is there. */
-  enum Existing {
-    KEEP,
-    DROP
-  }
-
   /** Brings the installation to the layout in one transaction, and returns whether any DDL ran. */
-  boolean install(Layout layout, Existing existing) throws SQLException {
+  boolean install(Layout layout, Layout.Existing existing) throws SQLException {
     // Switching a large table to logged rewrites it.
     return jdbc.inTransaction(
         Duration.ofMinutes(30),
@@ -124,7 +118,7 @@ final class Schema {
               names().schema())) {
             jdbc.script(names().sql("CREATE SCHEMA ${schema}"));
           }
-          if (existing == Existing.DROP) {
+          if (existing == Layout.Existing.DROP) {
             drop();
           }
           String ddl = layout.script(names(), inspect());

@@ -5,16 +5,22 @@ import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.util.function.Predicate;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.ManagerSettings;
 
 /** Statements that commit together, on one connection: ours, or the caller's. */
 public final class Transaction extends Session implements AutoCloseable {
   private final Database database;
   private final Jdbc jdbc;
-  private final Pool.Giveback end;
-  private boolean closed;
 
-  private Transaction(Database database, Names names, Connection connection, Pool.Giveback end) {
+  /** How to give our own connection back; the caller's has none. */
+  private final Pool.@Nullable Giveback end;
+
+  private boolean closed;
+  private boolean failed;
+
+  private Transaction(
+      Database database, Names names, Connection connection, Pool.@Nullable Giveback end) {
     this.database = database;
     this.jdbc = new Jdbc(connection, names, Jdbc.Isolation.AS_IS);
     this.end = end;
@@ -53,15 +59,7 @@ public final class Transaction extends Session implements AutoCloseable {
   }
 
   static Transaction callers(Database database, Names names, Connection connection) {
-    var transaction = new Transaction(database, names, connection, () -> {});
-    // An older snapshot would not show the nodes that have subscribed since, and they would keep
-    // their copies.
-    if (transaction.read(jdbc -> connection.getTransactionIsolation())
-        > Connection.TRANSACTION_READ_COMMITTED) {
-      throw new CacheException(
-          "A connection that cache operations share must be at isolation level READ COMMITTED");
-    }
-    return transaction;
+    return new Transaction(database, names, connection, null);
   }
 
   /**
@@ -75,6 +73,10 @@ public final class Transaction extends Session implements AutoCloseable {
   public void commit() {
     read(
         same -> {
+          // After a failed statement, COMMIT would roll back without a word.
+          if (failed) {
+            same.test("SELECT true");
+          }
           same.connection().commit();
           return true;
         });
@@ -85,7 +87,9 @@ public final class Transaction extends Session implements AutoCloseable {
   public void close() {
     closed = true;
     try {
-      end.run();
+      if (end != null) {
+        end.run();
+      }
     } catch (SQLException e) {
       throw database.explain(e);
     }
@@ -108,6 +112,14 @@ public final class Transaction extends Session implements AutoCloseable {
 
     return write(
         same -> {
+          // An older snapshot would not show the nodes that have subscribed since, and they would
+          // keep their copies.
+          if (end == null
+              && same.connection().getTransactionIsolation()
+                  > Connection.TRANSACTION_READ_COMMITTED) {
+            throw new CacheException(
+                "A connection that cache writes share must be at isolation level READ COMMITTED");
+          }
           Savepoint start = same.connection().setSavepoint();
           boolean kept = false;
           try {
@@ -131,6 +143,7 @@ public final class Transaction extends Session implements AutoCloseable {
     try {
       return work.on(jdbc);
     } catch (SQLException e) {
+      failed = true;
       throw database.explain(e);
     }
   }

@@ -9,7 +9,8 @@ $$;
 
 -- Records, durably, that a node is about to hold leases of this length.
 CREATE FUNCTION ${declare_lease}(millis integer) RETURNS boolean
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET synchronous_commit = on AS $$
+LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+  SELECT set_config('synchronous_commit', 'on', true);
   UPDATE ${meta} SET longest_lease = millis * interval '1 ms'
   WHERE longest_lease < millis * interval '1 ms' AND millis <= 60000;
   SELECT ${revive}();

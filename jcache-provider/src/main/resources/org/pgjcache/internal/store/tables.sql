@@ -42,6 +42,7 @@ CREATE INDEX ${entries_expiry} ON ${entries} (expires_at) WHERE expires_at IS NO
 
 CREATE UNLOGGED TABLE ${nodes} (
   node bigint NOT NULL,
+  session bigint NOT NULL,
   channel text,
   lease_until timestamptz NOT NULL,
   retention interval NOT NULL,

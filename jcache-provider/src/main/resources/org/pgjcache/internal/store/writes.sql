@@ -79,8 +79,9 @@ BEGIN
     RETURNING key, expires_at <= t AS lapsed)
   SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
   IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
+    -- The DELETE passed over claimed rows without locking them, so their claims may be gone by now.
     SELECT array_agg(key) INTO skipped FROM ${entries}
-    WHERE namespace = ns AND key = ANY (keys) AND (claim IS NOT NULL OR fence IS NOT NULL);
+    WHERE namespace = ns AND key = ANY (keys) AND (NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL);
   END IF;
   -- Even if no row was there: the write that removed it may not have been acknowledged yet.
   IF watched AND NOT only_expired THEN

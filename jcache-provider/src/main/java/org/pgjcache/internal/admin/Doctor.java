@@ -1,0 +1,155 @@
+package org.pgjcache.internal.admin;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import javax.cache.CacheException;
+import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.Database;
+import org.pgjcache.internal.store.FeedConnection;
+import org.pgjcache.internal.store.Inspector;
+import org.pgjcache.internal.store.Layout;
+
+/** Checks whether a database can serve as a cache, and says what to do where it cannot. */
+public final class Doctor {
+  /** Fewer dead rows than this are no matter, whatever their share. */
+  private static final long MANY_DEAD_ROWS = 100_000;
+
+  /** How a check came out. */
+  public enum Verdict {
+    OK,
+    WARNING,
+    FAILURE
+  }
+
+  /** One check's result; the remedy is empty if all is well. */
+  public record Finding(String check, Verdict verdict, String detail, String remedy) {}
+
+  private final Database database;
+  private final Inspector inspector;
+  private final List<Finding> findings = new ArrayList<>();
+
+  Doctor(Database database, Inspector inspector) {
+    this.database = database;
+    this.inspector = inspector;
+  }
+
+  List<Finding> examine() {
+    if (attempt(
+            "connection",
+            this::checkServer,
+            "check the URL, the credentials and that the server is the primary")
+        && attempt("privileges", this::checkPrivileges, "run: pgjcache setup --grant ROLE")
+        && attempt("table", this::checkTable, "run: pgjcache setup")) {
+      attempt("listen", this::checkListen, "check " + Setting.LISTEN_URL);
+      attempt("bloat", this::checkBloat, "run: pgjcache setup --grant ROLE");
+    }
+    return findings;
+  }
+
+  private boolean attempt(String check, Runnable work, String remedy) {
+    try {
+      work.run();
+    } catch (CacheException e) {
+      boolean standby = String.valueOf(e.getMessage()).contains("is a standby");
+      findings.add(
+          new Finding(
+              standby ? "standby" : check,
+              Verdict.FAILURE,
+              String.valueOf(e.getMessage()),
+              standby ? "connect to the primary" : remedy));
+    }
+    return findings.stream().noneMatch(finding -> finding.verdict() == Verdict.FAILURE);
+  }
+
+  private void note(String check, boolean well, Verdict otherwise, String detail, String remedy) {
+    findings.add(new Finding(check, well ? Verdict.OK : otherwise, detail, well ? "" : remedy));
+  }
+
+  private void checkServer() {
+    Inspector.Server server = inspector.server();
+    findings.add(
+        new Finding("connection", Verdict.OK, "connected as " + Messages.quote(server.role()), ""));
+    findings.add(new Finding("standby", Verdict.OK, "the server is a primary", ""));
+    note(
+        "version",
+        server.major() >= 14,
+        Verdict.FAILURE,
+        "PostgreSQL " + server.version(),
+        "upgrade to PostgreSQL 14 or later");
+    note(
+        "encoding",
+        Set.of("UTF8", "SQL_ASCII").contains(server.encoding()),
+        Verdict.WARNING,
+        server.encoding(),
+        "use a UTF8 database; in this one, prefix scans and keys outside the encoding fail");
+    note(
+        "autovacuum",
+        server.autovacuum(),
+        Verdict.WARNING,
+        server.autovacuum() ? "on" : "off",
+        "turn autovacuum on, or the tables grow without end");
+  }
+
+  private void checkPrivileges() {
+    List<String> missing = inspector.missingPrivileges();
+    note(
+        "privileges",
+        missing.isEmpty(),
+        Verdict.FAILURE,
+        missing.isEmpty() ? "none missing" : "missing " + String.join(", ", missing),
+        "as the tables' owner, run: pgjcache setup --grant ROLE");
+  }
+
+  private void checkTable() {
+    Optional<Layout.Installed> installed = inspector.installed();
+    note(
+        "table",
+        installed.isPresent(),
+        Verdict.FAILURE,
+        database.start()
+            + installed.map(found -> " is in format " + found.format()).orElse(" does not exist"),
+        "run: pgjcache setup");
+    installed.ifPresent(
+        found ->
+            note(
+                "unlogged",
+                !found.logged(),
+                Verdict.WARNING,
+                found.logged() ? "the table is logged" : "the table is UNLOGGED",
+                "unless entries must survive a crash, make writes faster with: pgjcache setup --no-logged"));
+  }
+
+  private void checkListen() {
+    long node = ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
+    try (var connection = new FeedConnection(database, node, 1, "pgjcache_doctor_" + node)) {
+      connection.register();
+      boolean delivers = !connection.receive(database.settings().lease()).isEmpty();
+      connection.stopListening();
+      connection.leave();
+      note(
+          "listen",
+          delivers,
+          Verdict.WARNING,
+          delivers ? "LISTEN delivers" : "LISTEN delivers nothing, so there will be no near cache",
+          "set " + Setting.LISTEN_URL + " to a connection that bypasses the transaction pooler");
+    }
+  }
+
+  private void checkBloat() {
+    Inspector.TableSize size = inspector.table();
+    note(
+        "bloat",
+        size.deadRows() < Math.max(MANY_DEAD_ROWS, size.liveRows()),
+        Verdict.WARNING,
+        size.deadRows()
+            + " dead rows to "
+            + size.liveRows()
+            + " live ones, in "
+            + Messages.size(size.bytes()),
+        "end any long-running transaction, which keeps vacuum from working, then VACUUM the table");
+  }
+}

@@ -1,0 +1,10 @@
+package org.pgjcache;
+
+import org.pgjcache.testkit.FaultContract;
+
+class FaultTest extends FaultContract {
+  @Override
+  protected Class<?> workload() {
+    return CacheWorkload.class;
+  }
+}

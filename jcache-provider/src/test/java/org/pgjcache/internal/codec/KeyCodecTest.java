@@ -1,0 +1,190 @@
+package org.pgjcache.internal.codec;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.math.BigDecimal;
+import java.net.URI;
+import java.sql.Timestamp;
+import java.time.DayOfWeek;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Date;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.LinkedList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.springframework.cache.interceptor.SimpleKey;
+
+@SuppressWarnings({"JavaUtilDate", "JdkObsolete", "EqualsHashCode", "UnusedVariable"})
+class KeyCodecTest {
+  private final KeyCodec keys = Codecs.with(Map.of()).keys();
+
+  record Pair(Object first, Object second) {}
+
+  static class Product {
+    final String sku;
+    String comment;
+    int cachedHash;
+
+    Product(String sku) {
+      this.sku = sku;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Product product && sku.equals(product.sku);
+    }
+  }
+
+  static final class Digest {
+    final int hash;
+
+    Digest(int hash) {
+      this.hash = hash;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Digest digest && hash == digest.hash;
+    }
+  }
+
+  record Login(String name) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Login login && name.equalsIgnoreCase(login.name);
+    }
+  }
+
+  @Test
+  void equalKeysGiveEqualTextAndUnequalKeysDiffer() {
+    var byText = new HashMap<String, Object>();
+    for (int seed = 0; seed < 20_000; seed++) {
+      Object key = random(new Random(seed), new Random(1), 3);
+      Object twin = random(new Random(seed), new Random(seed), 3);
+      assertThat(twin).isEqualTo(key);
+      Key encoded = keys.describe(key);
+      assertThat(keys.identify(twin).text()).isEqualTo(encoded.text());
+      assertThat(byText.computeIfAbsent(encoded.text(), same -> key)).isEqualTo(key);
+      assertThat(restore(encoded)).isEqualTo(key);
+    }
+    assertThat(byText).hasSizeGreaterThan(3000);
+  }
+
+  @Test
+  void onlyWhatEqualsComparesCounts() {
+    var used = new Product("a");
+    used.comment = "ignored";
+    used.cachedHash = 97;
+    assertThat(keys.identify(used))
+        .isEqualTo(keys.identify(new Product("a")))
+        .isEqualTo(keys.identify(new Product("a") {}))
+        .isNotEqualTo(keys.identify(new Product("b")));
+    assertThat(keys.identify(new Digest(1))).isNotEqualTo(keys.identify(new Digest(2)));
+  }
+
+  @Test
+  void jdkTypesGoByTheirOwnEquals() {
+    assertThat(keys.identify(URI.create("HTTP://Example.org/%c3")))
+        .isEqualTo(keys.identify(URI.create("http://example.org/%C3")));
+    assertThat(keys.identify(new java.sql.Date(5))).isEqualTo(keys.identify(new Date(5)));
+    assertThat(
+            Stream.of(
+                    Timestamp.from(Instant.ofEpochSecond(0, 1)),
+                    Timestamp.from(Instant.ofEpochSecond(0, 2)),
+                    0.0,
+                    -0.0,
+                    0f,
+                    0,
+                    0L,
+                    (short) 0,
+                    '0',
+                    "0",
+                    new BigDecimal("1.0"),
+                    new BigDecimal("1.00"),
+                    new byte[] {0},
+                    new int[] {0},
+                    new Object[] {0},
+                    List.of(0),
+                    Set.of(0),
+                    "\1Long(0)",
+                    "\2" + "0001Long(0)")
+                .map(keys::identify))
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void keyThatCannotBeCanonicalIsRefusedWithAdvice() {
+    var cyclic = new ArrayList<Object>();
+    cyclic.add(cyclic);
+    assertThatThrownBy(() -> keys.identify(new Object()))
+        .hasMessageContainingAll("prices", "does not define equals", "use a string");
+    assertThatThrownBy(() -> keys.identify(new Pair(1, new AtomicInteger())))
+        .hasMessageContaining("AtomicInteger");
+    assertThatThrownBy(() -> keys.identify(new Login("Ada")))
+        .hasMessageContaining("ignores the case");
+    assertThatThrownBy(() -> keys.identify(cyclic)).hasMessageContaining("pgjcache.max-depth");
+    assertThatThrownBy(() -> keys.identify("é".repeat(600_000)))
+        .hasMessage("Cache \"prices\": key is 1.1 MB, over pgjcache.max-key-size (1 MB)");
+    assertThatThrownBy(() -> keys.identify(Collections.nCopies(Integer.MAX_VALUE, "x")))
+        .hasMessageContaining("pgjcache.max-key-size");
+  }
+
+  private Object restore(Key key) {
+    try {
+      return keys.restore(key);
+    } catch (UndecodableException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** The first generator decides the key's value, and the second only how it is built. */
+  private static Object random(Random value, Random form, int depth) {
+    int kind = value.nextInt(depth == 0 ? 6 : 11);
+    List<Object> parts =
+        kind < 6
+            ? List.of()
+            : Stream.generate(() -> random(value, form, depth - 1))
+                .limit(value.nextInt(4))
+                .toList();
+    var shuffled = new ArrayList<>(parts);
+    Collections.shuffle(shuffled, form);
+    return switch (kind) {
+      case 0 -> value.nextInt(3);
+      case 1 -> (long) value.nextInt(3);
+      case 2, 3 -> {
+        String text =
+            value
+                .ints(value.nextInt(3), 0, 9)
+                .mapToObj(
+                    i ->
+                        List.of("a", "\"", ",", "\\", "\0", "\1", "\uD800", "😀", "x".repeat(250))
+                            .get(i))
+                .collect(Collectors.joining());
+        yield form.nextBoolean() ? text.intern() : text;
+      }
+      case 4 -> DayOfWeek.of(1 + value.nextInt(2));
+      case 5 -> new UUID(0, value.nextInt(2));
+      case 6 -> form.nextBoolean() ? new LinkedList<>(parts) : parts;
+      case 7 -> form.nextBoolean() ? new LinkedHashSet<>(shuffled) : Set.copyOf(shuffled);
+      case 8 -> {
+        var map = new LinkedHashMap<Object, Object>();
+        shuffled.forEach(part -> map.put(part, part));
+        yield form.nextBoolean() ? map : Map.copyOf(map);
+      }
+      case 9 -> new Pair(parts, value.nextBoolean() ? null : parts);
+      default -> new SimpleKey(parts.toArray());
+    };
+  }
+}
