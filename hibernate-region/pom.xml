@@ -52,7 +52,7 @@
             <configuration>
               <reportNameSuffix>hibernate-7</reportNameSuffix>
               <!-- What the faults test is the provider, which is the same under both. -->
-              <excludedGroups>faults</excludedGroups>
+              <excludedGroups>faults,system</excludedGroups>
               <systemPropertyVariables>
                 <expected.hibernate>${hibernate7.version}</expected.hibernate>
               </systemPropertyVariables>
@@ -62,6 +62,11 @@
                 <exclude>org.antlr:*</exclude>
                 <exclude>org.jboss.logging:*</exclude>
                 <exclude>net.bytebuddy:*</exclude>
+                <exclude>jakarta.activation:*</exclude>
+                <exclude>jakarta.xml.bind:*</exclude>
+                <exclude>org.glassfish.jaxb:*</exclude>
+                <exclude>org.eclipse.angus:*</exclude>
+                <exclude>com.sun.istack:*</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
                 <dependency>

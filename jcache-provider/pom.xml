@@ -50,7 +50,7 @@
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
-      <version>2.23.0</version>
+      <version>${jackson.version}</version>
       <optional>true</optional>
     </dependency>
     <!-- The driver's classes carry these annotations, and javac warns without them. -->

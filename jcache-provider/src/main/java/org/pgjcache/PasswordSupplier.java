@@ -3,6 +3,7 @@ package org.pgjcache;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Instant;
+import javax.cache.CacheException;
 
 /**
  * Gives the password for new connections, where that changes over time. Set an instance or its
@@ -13,7 +14,10 @@ import java.time.Instant;
  */
 @FunctionalInterface
 public interface PasswordSupplier {
-  /** Fetches the current password. */
+  /**
+   * Fetches the current password. The message of a {@link CacheException} is logged; of any other
+   * exception, only its class.
+   */
   Password get() throws Exception;
 
   /**

@@ -2,7 +2,6 @@ package org.pgjcache;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import org.pgjcache.testkit.FaultyProxy;
 import org.pgjcache.testkit.PostgresServer;
 import org.pgjcache.testkit.TestDatabase;
@@ -28,14 +27,11 @@ abstract class OwnServerTest extends DatabaseTest {
     var server = new PostgresServer();
     Runtime.getRuntime().addShutdownHook(new Thread(server::close));
     try {
-      Files.writeString(
-          server.directory().resolve("pg_hba.conf"),
-          "host all postgres 127.0.0.1/32 trust\nhost all all 127.0.0.1/32 scram-sha-256\n");
+      server.requirePasswords();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    server.stop();
-    server.start();
+
     return server;
   }
 }

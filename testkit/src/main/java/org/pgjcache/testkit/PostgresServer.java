@@ -72,6 +72,15 @@ public final class PostgresServer implements AutoCloseable {
     }
   }
 
+  /** Makes every role but the superuser log in with a password. */
+  public void requirePasswords() throws IOException {
+    Files.writeString(
+        directory.resolve("pg_hba.conf"),
+        "host all postgres 127.0.0.1/32 trust\nhost all all 127.0.0.1/32 scram-sha-256\n");
+    stop();
+    start();
+  }
+
   /** Shuts down cleanly, which keeps the rows of UNLOGGED tables. */
   public void stop() {
     if (running == null) {

@@ -61,6 +61,9 @@ abstract sealed class Access implements CachedDomainDataAccess
       Object key,
       Object value,
       @Nullable Object version) {
+    if (!SessionState.knowsItsStart(session)) {
+      return false;
+    }
     return session.getCacheMode() == CacheMode.REFRESH
         ? region.refresh(
             stored(key), stamped(key, value), SessionState.of(session).getCachingTimestamp())

@@ -32,19 +32,20 @@ final class NaturalIdAccess extends Access implements NaturalIdDataAccess {
     return ((EntryKey) key).identifier();
   }
 
+  /**
+   * An insert locks like an update: a natural id that is used again may still lead to the old row
+   * on some node.
+   */
   @Override
   public boolean insert(SharedSessionContractImplementor session, Object key, Object value) {
+    lockItem(session, key, null);
     return false;
   }
 
-  /**
-   * Hibernate does not lock a natural id when it deletes its entity, so one that is used again may
-   * still lead to the old row.
-   */
   @Override
   public boolean afterInsert(SharedSessionContractImplementor session, Object key, Object value) {
-    evict(key);
-    return false;
+    return unlockWith(
+        session, key, value, SessionState.of(session).held(key).stream().findFirst().orElse(null));
   }
 
   @Override

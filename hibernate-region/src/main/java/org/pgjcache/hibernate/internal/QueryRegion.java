@@ -34,6 +34,7 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   public void putIntoCache(Object query, Object results, SharedSessionContractImplementor session) {
     long began = SessionState.of(session).getCachingTimestamp();
     key(query)
+        .filter(key -> SessionState.knowsItsStart(session))
         .ifPresent(
             key -> {
               if (session.getCacheMode() == CacheMode.REFRESH) {

@@ -27,12 +27,13 @@ final class SessionState implements CacheTransactionSynchronization {
   private long began;
   private long beganAtLatest;
   private int offers;
+  private boolean joined;
   private @Nullable Set<Region> batching;
   private @Nullable Map<Object, List<HeldLock>> locks;
 
   SessionState(Regions regions) {
     this.regions = regions;
-    transactionJoined();
+    begin();
   }
 
   static SessionState of(SharedSessionContractImplementor session) {
@@ -51,6 +52,16 @@ final class SessionState implements CacheTransactionSynchronization {
 
   @Override
   public void transactionJoined() {
+    joined = true;
+    begin();
+  }
+
+  /** A session opened inside a running transaction reads from a snapshot of unknown age. */
+  static boolean knowsItsStart(SharedSessionContractImplementor session) {
+    return of(session).joined || !session.isTransactionInProgress();
+  }
+
+  private void begin() {
     began = regions.now();
     beganAtLatest = began + regions.uncertainty();
     offers = 0;

@@ -7,6 +7,7 @@ import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.Database;
 import org.pgjcache.internal.store.Inspector;
 import org.pgjcache.internal.store.Layout;
+import org.pgjcache.internal.store.Names;
 
 /** The tables as a whole. It connects on first use, and creates nothing unless told to. */
 public final class Installation implements AutoCloseable {
@@ -20,6 +21,12 @@ public final class Installation implements AutoCloseable {
         new Database(
             "pgjcache-admin", settings.manager(), workers, Database.Purpose.ADMINISTRATION);
     inspector = new Inspector(database);
+  }
+
+  /** Returns the DDL for a new installation, which needs no database. */
+  public static String script(Settings settings, Layout layout, Layout.Existing existing) {
+    return layout.scriptForNew(
+        new Names(settings.schema().orElse("public"), settings.table()), existing);
   }
 
   /** Returns the entry table's name, for a message. */

@@ -45,10 +45,8 @@ public record ManagerSettings(
         values.apply(Setting.LOCK_TIMEOUT).duration(SHORTEST, LONGEST),
         values.apply(Setting.IDLE_TIMEOUT).duration(SHORTEST, LONGEST),
         values.apply(Setting.LEASE).duration(SHORTEST, Duration.ofMinutes(1)),
-        Optional.of(values.apply(Setting.SCHEMA))
-            .filter(schema -> !schema.isEmpty())
-            .map(schema -> identifier(schema, LONGEST_NAME)),
-        identifier(values.apply(Setting.TABLE), LONGEST_NAME - 20),
+        schema(values),
+        table(values),
         values.apply(Setting.AUTO_CREATE).flag(),
         values.apply(Setting.LOGGED).unlessNone().map(Value::flag),
         values.apply(Setting.DISTRIBUTED).flag(),
@@ -77,6 +75,16 @@ public record ManagerSettings(
           Messages.inCache(
               name, "PostgreSQL cannot store a name with a NUL or half a surrogate pair"));
     }
+  }
+
+  static Optional<String> schema(Function<Setting, Value> values) {
+    return Optional.of(values.apply(Setting.SCHEMA))
+        .filter(schema -> !schema.isEmpty())
+        .map(schema -> identifier(schema, LONGEST_NAME));
+  }
+
+  static String table(Function<Setting, Value> values) {
+    return identifier(values.apply(Setting.TABLE), LONGEST_NAME - 20);
   }
 
   private static String identifier(Value value, int mostBytes) {

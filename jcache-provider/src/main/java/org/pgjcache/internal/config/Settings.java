@@ -64,6 +64,14 @@ public final class Settings {
     return ManagerSettings.of(this::value, connections());
   }
 
+  public Optional<String> schema() {
+    return ManagerSettings.schema(this::value);
+  }
+
+  public String table() {
+    return ManagerSettings.table(this::value);
+  }
+
   /** Returns what applies to a cache with no settings of its own. */
   public CacheSettings anyCache() {
     return CacheSettings.of("", this::value, loader);

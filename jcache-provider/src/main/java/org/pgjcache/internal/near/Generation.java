@@ -1,5 +1,6 @@
 package org.pgjcache.internal.near;
 
+import javax.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.concurrent.atomic.AtomicLongArray;
 import org.jspecify.annotations.Nullable;

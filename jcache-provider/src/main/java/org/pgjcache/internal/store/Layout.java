@@ -44,8 +44,11 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
   }
 
   /** Returns the DDL for a database that has nothing yet. */
-  public String script(Names names) {
-    return names.sql("CREATE SCHEMA IF NOT EXISTS ${schema};\n\n")
+  public String scriptForNew(Names names, Existing existing) {
+    return names.sql(
+            "CREATE SCHEMA IF NOT EXISTS ${schema};\n"
+                + (existing == Existing.DROP ? resource("drop") : "")
+                + "\n")
         + script(names, Optional.empty());
   }
 

@@ -10,6 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
+import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.PasswordSupplier;
 import org.pgjcache.internal.base.Workers;
@@ -60,12 +61,7 @@ final class Passwords {
       if (e instanceof TimeoutException) {
         postpone();
       }
-      // The supplier's own message is left out, as it may hold a token.
-      throw new SQLException(
-          Setting.PASSWORD_SUPPLIER
-              + " failed with "
-              + requireNonNullElse(e.getCause(), e).getClass().getName(),
-          "28000");
+      throw new SQLException(describe(requireNonNullElse(e.getCause(), e)), "28000");
     }
   }
 
@@ -96,7 +92,7 @@ final class Passwords {
             try {
               result.complete(accept(supplier.get()));
             } catch (Exception | LinkageError e) {
-              LOG.warn("{} failed with {}", Setting.PASSWORD_SUPPLIER, e.getClass().getName());
+              LOG.warn(describe(e));
               postpone();
               result.completeExceptionally(e);
             }
@@ -124,5 +120,12 @@ final class Passwords {
   private synchronized void postpone() {
     refreshAt = Instant.now().plus(AFTER_FAILURE);
     fetching = null;
+  }
+
+  /** An arbitrary exception's message may hold a token. */
+  private static String describe(Throwable failure) {
+    return Setting.PASSWORD_SUPPLIER
+        + " failed: "
+        + (failure instanceof CacheException ? failure.getMessage() : failure.getClass().getName());
   }
 }
