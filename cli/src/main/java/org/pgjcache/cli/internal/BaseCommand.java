@@ -1,0 +1,10 @@
+package org.pgjcache.cli.internal;
+
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Mixin;
+
+/** What every command has. Its result is the exit code. */
+abstract class BaseCommand implements Callable<Integer> {
+  @Mixin final Target target = new Target();
+  @Mixin final Report report = new Report();
+}

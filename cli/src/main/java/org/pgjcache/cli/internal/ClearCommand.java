@@ -1,0 +1,21 @@
+package org.pgjcache.cli.internal;
+
+import org.pgjcache.internal.admin.CacheAdmin;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "clear",
+    description = "Removes all of a cache's entries from the table and from every near cache.")
+final class ClearCommand extends CacheCommand {
+  @SuppressWarnings("UnusedVariable") // picocli refuses the command without it
+  @Option(names = "--yes", required = true, description = "Confirms it.")
+  private boolean yes;
+
+  @Override
+  int run(CacheAdmin cache) {
+    long removed = cache.clear(report.progress("removed"));
+    report.result(Report.object("removed", removed), "Removed " + removed + ".");
+    return 0;
+  }
+}

@@ -1,0 +1,321 @@
+package org.pgjcache.cli.internal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.pgjcache.testkit.Waiting.eventually;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import javax.cache.configuration.MutableConfiguration;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.pgjcache.PgCache;
+import org.pgjcache.PgCacheManager;
+import org.pgjcache.testkit.DatabricksStandIn;
+import org.pgjcache.testkit.Jvm;
+import org.pgjcache.testkit.PgBouncer;
+import org.pgjcache.testkit.Ports;
+import org.pgjcache.testkit.PostgresServer;
+import org.pgjcache.testkit.TestDatabase;
+
+class CliTest {
+  @AutoClose static final PostgresServer SERVER = new PostgresServer();
+
+  @AutoClose final TestDatabase database = new TestDatabase(SERVER.url());
+
+  record Run(int code, String out, String err) {
+    JsonNode json() throws IOException {
+      return new ObjectMapper().readTree(out);
+    }
+  }
+
+  static final class Tripwire {
+    static final AtomicInteger MADE = new AtomicInteger();
+
+    Tripwire() {
+      MADE.incrementAndGet();
+    }
+  }
+
+  @BeforeAll
+  static void requirePasswords() throws IOException {
+    SERVER.requirePasswords();
+  }
+
+  @Test
+  void setupIsIdempotentSwitchesLoggingAndRecreatesOnlyWhenForced() {
+    assertThat(run("stats"))
+        .returns(1, Run::code)
+        .extracting(Run::err)
+        .asString()
+        .contains("pgjcache setup");
+    assertThat(run("keys", "c").code()).isOne();
+    assertThat(run("setup").out()).contains("is set up");
+    cache().put("k", "v");
+    assertThat(run("setup").out()).contains("already");
+    assertThat(
+            List.of(
+                persistenceAfter("--logged"),
+                persistenceAfter("--json"),
+                persistenceAfter("--no-logged")))
+        .containsExactly("p", "p", "u");
+    assertThat(run("get", "c", "k").out()).isEqualTo("v\n");
+    assertThat(run("setup", "--force").code()).isZero();
+    assertThat(run("get", "c", "k").code()).isEqualTo(3);
+  }
+
+  @Test
+  void printedDdlSetsUpIsolatedRolesWithoutConnecting() {
+    String role = "role \"" + database.schema();
+    database.execute("CREATE ROLE \"" + role.replace("\"", "\"\"") + "\" LOGIN PASSWORD 'p'");
+    Run printed =
+        exactly(
+            "setup", "--print", "--schema", database.schema(), "--isolate-users", "--grant", role);
+    assertThat(printed.out()).doesNotContain("${");
+    database.execute(printed.out());
+    try (var manager =
+        PgCacheManager.open(database.settings("user=" + role, "password=p", "auto-create=false"))) {
+      manager.createCache("c", new MutableConfiguration<>()).put("k", "v");
+    }
+    assertThat(database.column("SELECT owner FROM pgjcache_entries")).containsExactly(role);
+  }
+
+  @Test
+  void reportsShowEntriesAndEscapeWhatCouldSteerATerminal() throws Exception {
+    PgCache<Object, Object> cache = cache("clean-up=manual");
+    cache.putAll(
+        Map.of(
+            "a\u001b[2J",
+            "line\nbreak",
+            7L,
+            List.of(1, 2),
+            List.of("x".repeat(500)),
+            "long",
+            "object",
+            new Tripwire()));
+    cache.put("@brief", "v", Duration.ofHours(1));
+    cache.put("gone", "v");
+    cache.expire("gone", Duration.ZERO);
+    int made = Tripwire.MADE.get();
+
+    assertThat(run("keys", "c", "--prefix", "a").out()).isEqualTo("a\\u001b[2J\n");
+    assertThat(run("get", "c", "a\u001b[2J").out()).isEqualTo("line\\u000abreak\n");
+    assertThat(run("get", "c", "7", "--key-type", "long").out()).isEqualTo("[1, 2]\n");
+    assertThat(run("get", "c", "object", "--json").json().get("value").asText())
+        .contains("Tripwire");
+    for (JsonNode key : run("keys", "c", "--json").json()) {
+      assertThat(
+              run("get", "c", key.get("key").asText(), "--key-type", key.get("type").asText())
+                  .code())
+          .isZero();
+    }
+    assertThat(Tripwire.MADE).hasValue(made);
+    assertThat(run("ttl", "c", "object").out()).isEqualTo("eternal\n");
+    assertThat(run("ttl", "c", "@brief", "--json").json().get("millis").asLong())
+        .isBetween(3_000_000L, 3_600_000L);
+    assertThat(run("ttl", "c", "gone").code()).isEqualTo(3);
+    JsonNode stats = run("stats", "--json").json();
+    assertThat(
+            List.of(stats.at("/caches/0/entries").asInt(), stats.at("/caches/0/expired").asInt()))
+        .containsExactly(5, 1);
+    assertThat(stats.get("tableBytes").asLong()).isPositive();
+    assertThat(run("sweep", "--json").out()).isEqualTo("{\"deleted\":1}\n");
+  }
+
+  @Test
+  void evictAndClearHaveReachedNearCachesWhenTheyReturn() throws Exception {
+    PgCache<Object, Object> cache = cache();
+    cache.putAll(
+        IntStream.range(0, 2500).boxed().collect(Collectors.toMap(i -> "k" + i, i -> "v")));
+    eventually(
+        () -> {
+          cache.getAll(Set.of("k1", "k2"));
+          assertThat(cache.metrics().nearHits()).isGreaterThan(2);
+        });
+    assertThat(run("stats", "--json").json().at("/caches/0/subscribers").asInt()).isOne();
+    assertThat(run("evict", "c", "k1", "absent").out()).isEqualTo("Removed 1 of 2.\n");
+    assertThat(cache.get("k1")).isNull();
+    assertThat(List.of(run("evict", "c", "k1").code(), run("clear", "c").code()))
+        .containsExactly(3, 2);
+    assertThat(run("clear", "c", "--yes").out()).isEqualTo("Removed 2499.\n");
+    assertThat(cache.get("k2")).isNull();
+  }
+
+  @Test
+  void doctorNamesEachProblemWithItsRemedy() throws Exception {
+    assertThat(run("doctor"))
+        .returns(1, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("does not exist", "pgjcache setup");
+    run("setup");
+    assertThat(run("doctor", "--json").json().findValuesAsText("verdict"))
+        .hasSize(10)
+        .containsOnly("ok");
+    run("setup", "--logged");
+    assertThat(run("doctor"))
+        .returns(0, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("--no-logged");
+    String role = database.schema();
+    database.execute("CREATE ROLE " + role + " LOGIN PASSWORD 'hunter2'");
+    String[] asRole = {
+      "doctor",
+      "--schema",
+      database.schema(),
+      "--url",
+      database.url() + "&user=" + role + "&password=hunter2"
+    };
+    assertThat(exactly(asRole))
+        .returns(1, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("INSERT on pgjcache_entries", "--grant")
+        .doesNotContain("hunter2");
+    run("setup", "--grant", role);
+    assertThat(exactly(asRole).code()).isZero();
+    assertThat(exactly("doctor", "--url", PostgresServer.urlAt(Ports.free())))
+        .returns(1, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("connection", "remedy");
+  }
+
+  @Test
+  @Tag("system")
+  void doctorSeesThatListenDeliversNothingBehindPgBouncer() throws Exception {
+    run("setup");
+    assertThat(
+            exactly("doctor", "--url", database.own(new PgBouncer(SERVER, database.schema())).url())
+                .out())
+        .contains("delivers nothing", "pgjcache.listen-url");
+  }
+
+  @Test
+  void everyCommandHasHelpAndBadUsageRepeatsNoPassword() {
+    for (String command :
+        List.of("setup", "stats", "keys", "get", "ttl", "evict", "clear", "sweep", "doctor")) {
+      assertThat(exactly(command, "--help"))
+          .returns(0, Run::code)
+          .extracting(Run::out)
+          .asString()
+          .contains("--url", "Exit codes");
+    }
+    assertThat(exactly().code()).isEqualTo(2);
+    assertThat(exactly("stats", "postgresql://me:hunter2@db/app"))
+        .returns(2, Run::code)
+        .extracting(Run::err)
+        .asString()
+        .doesNotContain("hunter2");
+  }
+
+  @Test
+  void passwordComesFromVariablesStandardInputOrLakebase(@TempDir Path directory) throws Exception {
+    String role = database.schema();
+    database.execute(
+        "CREATE ROLE " + role + " SUPERUSER LOGIN PASSWORD '" + DatabricksStandIn.TOKEN + "'");
+    var where =
+        Map.of(
+            "PGHOST",
+            "127.0.0.1",
+            "PGPORT",
+            "" + SERVER.port(),
+            "PGDATABASE",
+            "postgres",
+            "PGUSER",
+            role);
+    assertThat(process(where, Map.of(), "", "setup")).isOne();
+    assertThat(process(where, Map.of("PGPASSWORD", DatabricksStandIn.TOKEN), "", "setup")).isZero();
+    assertThat(process(where, Map.of(), DatabricksStandIn.TOKEN + "\n", "stats", "-W")).isZero();
+    var databricks = database.own(new DatabricksStandIn());
+    assertThat(
+            process(
+                where,
+                Map.of(
+                    "DATABRICKS_CONFIG_FILE",
+                    databricks.writeProfile(directory).toString(),
+                    "DATABRICKS_AUTH_TYPE",
+                    "pat"),
+                "",
+                "stats",
+                "--lakebase-instance",
+                "orders",
+                "--profile",
+                DatabricksStandIn.PROFILE))
+        .isZero();
+  }
+
+  private int process(
+      Map<String, String> where, Map<String, String> more, String input, String... arguments)
+      throws Exception {
+    var builder =
+        new ProcessBuilder(
+            Stream.concat(
+                    Stream.of(
+                        Jvm.launcher(),
+                        Jvm.QUICK_START,
+                        "-cp",
+                        System.getProperty("java.class.path"),
+                        Main.class.getName()),
+                    Stream.of(arguments))
+                .toList());
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.matches("PG.*|DATABASE_URL|DATABRICKS_.*|LAKEBASE_.*"));
+    builder.environment().putAll(where);
+    builder.environment().putAll(more);
+    Process process = builder.redirectErrorStream(true).start();
+    try (OutputStream in = process.getOutputStream()) {
+      in.write(input.getBytes(UTF_8));
+    }
+    assertThat(new String(process.getInputStream().readAllBytes(), UTF_8))
+        .doesNotContain(DatabricksStandIn.TOKEN);
+    return process.waitFor();
+  }
+
+  private String persistenceAfter(String option) {
+    assertThat(run("setup", option).code()).isZero();
+    return database
+        .column("SELECT relpersistence FROM pg_class WHERE oid = 'pgjcache_entries'::regclass")
+        .get(0);
+  }
+
+  private PgCache<Object, Object> cache(String... settings) {
+    return database
+        .own(PgCacheManager.open(database.settings(settings)))
+        .createCache("c", new MutableConfiguration<>());
+  }
+
+  private Run run(String... arguments) {
+    return exactly(
+        Stream.concat(Stream.of(arguments), Stream.of("--url", database.url()))
+            .toArray(String[]::new));
+  }
+
+  private static Run exactly(String... arguments) {
+    var out = new StringWriter();
+    var err = new StringWriter();
+    return new Run(
+        Main.run(new PrintWriter(out), new PrintWriter(err), arguments),
+        out.toString(),
+        err.toString());
+  }
+}
