@@ -21,6 +21,11 @@
     <module>jcache-provider</module>
     <module>tck-runner</module>
     <module>hibernate-region</module>
+    <module>integrations/micrometer</module>
+    <module>integrations/spring-boot</module>
+    <module>integrations/lakebase</module>
+    <module>cli</module>
+    <module>examples</module>
   </modules>
 
   <properties>
@@ -31,6 +36,10 @@
     <postgres.version>17.5.0</postgres.version>
     <hibernate6.version>6.6.53.Final</hibernate6.version>
     <hibernate7.version>7.4.17.Final</hibernate7.version>
+    <boot3.version>3.5.16</boot3.version>
+    <boot4.version>4.2.0</boot4.version>
+    <micrometer.version>1.18.0</micrometer.version>
+    <jackson.version>2.23.0</jackson.version>
     <caffeine.version>3.3.1</caffeine.version>
     <slf4j.version>2.0.20</slf4j.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.flags>
