@@ -19,6 +19,7 @@ import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.integration.CacheLoader;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -249,6 +250,7 @@ class LoadTest extends DatabaseTest {
   }
 
   @Test
+  @Tag("triggers")
   void removeWinsOverALoadThatFinishesBetweenItsStatements() throws Exception {
     PgCache<String, String> cache = cache("near-cache=off");
     var load = slowLoad(cache);

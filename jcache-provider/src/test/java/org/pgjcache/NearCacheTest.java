@@ -11,6 +11,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -106,6 +107,7 @@ class NearCacheTest extends DatabaseTest {
     makeNear(reader, "k");
   }
 
+  @Tag("triggers")
   @ParameterizedTest
   @ValueSource(
       strings = {"DELETE FROM pgjcache_entries WHERE key = 'k'", "TRUNCATE pgjcache_entries"})

@@ -1,6 +1,5 @@
 package org.pgjcache.internal.config;
 
-import java.net.URL;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;

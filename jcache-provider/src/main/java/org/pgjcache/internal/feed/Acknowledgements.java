@@ -1,5 +1,8 @@
 package org.pgjcache.internal.feed;
 
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
@@ -21,6 +24,7 @@ public final class Acknowledgements {
   private final CacheSettings cache;
   private final AckStore store;
   private final Counts counts;
+  private final Map<Ticket, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
   private final Throttle warnings = new Throttle();
 
   public Acknowledgements(CacheSettings cache, AckStore store, Counts counts) {
@@ -31,7 +35,18 @@ public final class Acknowledgements {
 
   public void await(Ticket ticket) {
     long start = System.nanoTime();
-    awaitCopies(ticket);
+    // Writes that shared a statement share its ticket, and one of them looks for all.
+    var looking = new CompletableFuture<Boolean>();
+    CompletableFuture<Boolean> earlier = awaited.putIfAbsent(ticket, looking);
+    if (earlier == null || !earlier.join()) {
+      try {
+        awaitCopies(ticket);
+        looking.complete(true);
+      } finally {
+        looking.complete(false);
+        awaited.remove(ticket, looking);
+      }
+    }
     if (ticket.lastEvent() != 0 && !Mailbox.isDelivering()) {
       awaitListeners(ticket);
     }

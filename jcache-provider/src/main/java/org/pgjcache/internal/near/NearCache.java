@@ -106,8 +106,8 @@ public final class NearCache implements CopyKeeper {
       return null;
     }
     long now = System.nanoTime();
-    Copy copy = generation.lease.holdsAt(now) ? generation.find(key.hash()) : null;
-    return copy != null && copy.isOf(key) && copy.isLiveAt(now) ? copy : null;
+    Copy copy = generation.lease.holdsAt(now) ? generation.find(key) : null;
+    return copy != null && copy.isLiveAt(now) ? copy : null;
   }
 
   /** Returns whether the key is known to be absent. */

@@ -154,7 +154,9 @@ final class Connector implements DataSource {
         statement.execute(
             """
             SET default_transaction_isolation = 'read committed'; SET lock_timeout = '200ms'; SET enable_seqscan = off;
-            SET jit = off; SET plan_cache_mode = force_generic_plan; SET statement_timeout = %d
+            SET jit = off; SET statement_timeout = %d;
+            -- Planning a bulk read anew costs more than running it, but Citus must see the keys.
+            SELECT set_config('plan_cache_mode', 'force_generic_plan', false) WHERE to_regclass('pg_catalog.pg_dist_partition') IS NULL
             """
                 .formatted(settings.statementTimeout().toMillis()));
       }

@@ -1,9 +1,12 @@
 package org.pgjcache.internal.store;
 
+import static java.util.Objects.requireNonNull;
+
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
 import org.pgjcache.internal.codec.Key;
@@ -31,6 +34,7 @@ public final class EntryReader {
 
   private final String namespace;
   private final int limit;
+  private final Coalescer<Database, Key, List<Row>> gets = new Coalescer<>(this::selectEach);
 
   /** Reads values of up to {@code limit} bytes. */
   public EntryReader(String namespace, int limit) {
@@ -43,16 +47,35 @@ public final class EntryReader {
 
   /** Returns the rows that one batch of keys has, live or not. */
   public List<Row> find(Session session, List<Key> keys) {
+    return keys.size() == 1 && session instanceof Database database
+        ? gets.call(database, keys.get(0))
+        : select(session, keys);
+  }
+
+  private List<List<Row>> selectEach(Database database, List<Key> keys) {
+    List<Row> rows = select(database, keys);
+    if (keys.size() == 1) {
+      return List.of(rows);
+    }
+    var byKey = new HashMap<Key, List<Row>>();
+    rows.forEach(row -> byKey.put(row.key(), List.of(row)));
+    return keys.stream().map(key -> byKey.getOrDefault(key, List.of())).toList();
+  }
+
+  private List<Row> select(Session session, List<Key> keys) {
     if (keys.size() == 1) {
       return session.read(
           jdbc ->
               jdbc.query(ONE, row -> row(keys.get(0), row), limit, namespace, keys.get(0).text()));
     }
+    // Copies keep the caller's own key, which later look-ups can often recognize by identity.
+    var asked = new HashMap<String, Key>();
+    keys.forEach(key -> asked.put(key.text(), key));
     return session.read(
         jdbc ->
             jdbc.query(
                 MANY,
-                row -> row(Key.of(row.getString(5)), row),
+                row -> row(requireNonNull(asked.get(row.getString(5))), row),
                 limit,
                 namespace,
                 Columns.texts(keys)));

@@ -6,11 +6,15 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.Key;
 import org.pgjcache.internal.store.Change.Action;
 import org.pgjcache.internal.store.Change.Condition;
@@ -23,7 +27,7 @@ import org.pgjcache.internal.store.Result.Kind;
  */
 public final class EntryWriter {
   private static final String PUT =
-      "SELECT * FROM ${put}(?::text, ?, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?)";
+      "SELECT * FROM ${put}(?::text, ?, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?)";
   private static final String DELETE =
       "SELECT * FROM ${delete}(?::text, ?, ?::text[], ?::text, ?, ?)";
   private static final String CHANGE =
@@ -33,6 +37,27 @@ public final class EntryWriter {
       UPDATE ${entries} SET claimed_until = statement_timestamp() + ? * interval '1 microsecond'
       WHERE namespace = ?::text AND key = ANY (?::text[]) AND claim = ?""";
 
+  /**
+   * Claims a key that is absent or, if asked, live and unclaimed. A claim changes no value, so
+   * nobody is told.
+   */
+  private static final String CLAIM =
+      """
+      INSERT INTO ${entries} AS e (namespace, key, claim, created_at, updated_at, expires_at, claimed_until)
+      VALUES (?::text, ?::text, ?, statement_timestamp(), statement_timestamp(),
+        statement_timestamp() + ? * interval '1 microsecond', statement_timestamp() + ? * interval '1 microsecond')
+      ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET claim = excluded.claim, claimed_until = excluded.claimed_until
+      WHERE ? AND e.claim IS NULL AND e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > excluded.claimed_until)
+      RETURNING value IS NOT NULL, CASE WHEN ? THEN value END""";
+
+  /** Larger values gain nothing from sharing a statement. */
+  private static final int LARGEST_SHARED_PUT = 8192;
+
+  private static final Written SKIPPED = new Written(List.of(Result.of(Kind.BUSY)), List.of());
+
+  private record PutGroup(Database database, long own, Change change) {}
+
+  private final Coalescer<PutGroup, Cell, Written> puts = new Coalescer<>(this::putEach);
   private final String namespace;
   private final long node;
 
@@ -57,14 +82,7 @@ public final class EntryWriter {
           ? new Written(Collections.nCopies(cells.size(), Result.of(Kind.BUSY)), List.of())
           : written;
     }
-    Written quick =
-        !isPlain(change)
-            ? null
-            : session.write(
-                jdbc ->
-                    change.action() == Action.STORE
-                        ? put(jdbc, own, change, cells)
-                        : delete(jdbc, own, change, cells));
+    Written quick = quickly((Database) session, own, change, cells);
     if (quick == null) {
       return general(session, own, change, cells);
     }
@@ -73,32 +91,110 @@ public final class EntryWriter {
 
   /** Extends claims, unless a transaction has locked one of their rows; then it returns false. */
   public boolean renew(Database database, long token, List<Key> keys, Duration length) {
-    return database.repeatable(
-        jdbc -> {
-          try {
-            return jdbc.update(
-                    RENEW, MICROSECONDS.convert(length), namespace, Columns.texts(keys), token)
-                >= 0;
-          } catch (SQLException e) {
-            if (Failures.isContention(e)) {
-              return false;
-            }
-            throw e;
-          }
-        });
+    return database
+        .repeatable(
+            jdbc ->
+                jdbc.unlessContended(
+                    same ->
+                        same.update(
+                            RENEW,
+                            MICROSECONDS.convert(length),
+                            namespace,
+                            Columns.texts(keys),
+                            token)))
+        .isPresent();
   }
 
-  private static boolean isPlain(Change change) {
+  /**
+   * Tries the statement made for this kind of change, if there is one. It reports as busy the keys
+   * that it leaves to the general one.
+   */
+  private @Nullable Written quickly(Database database, long own, Change change, List<Cell> cells) {
+    if (change.action() == Action.CLAIM) {
+      return cells.size() == 1
+          ? database.repeatable(jdbc -> claim(jdbc, change, cells.get(0)))
+          : null;
+    }
     if (change.has(Option.RETURN_OLD)) {
-      return false;
+      return null;
     }
-    if (change.action() == Action.DELETE) {
-      return change.condition() == Condition.ANY || change.condition() == Condition.EXPIRED;
+    if (change.action() == Action.DELETE
+        && (change.condition() == Condition.ANY || change.condition() == Condition.EXPIRED)) {
+      return database.write(jdbc -> delete(jdbc, own, change, cells));
     }
-    return change.action() == Action.STORE
-        && change.condition() == Condition.ANY
-        && Columns.ttl(change.onCreate()) != 0
-        && Columns.deadline(change.onCreate()) == 0;
+    if (change.action() != Action.STORE
+        || Columns.ttl(change.onCreate()) == 0
+        || Columns.deadline(change.onCreate()) != 0) {
+      return null;
+    }
+    if (change.condition() == Condition.ANY
+        && cells.size() == 1
+        && cells.get(0).size() <= LARGEST_SHARED_PUT) {
+      return puts.call(new PutGroup(database, own, change), cells.get(0));
+    }
+    return change.condition() == Condition.ANY
+            || (change.condition() == Condition.CLAIMED && cells.size() == 1)
+        ? database.write(jdbc -> put(jdbc, own, change, cells))
+        : null;
+  }
+
+  /**
+   * Of puts to one key, the last is stored. If a row is locked, each caller goes on alone, so that
+   * it holds up no other key.
+   */
+  private List<Written> putEach(PutGroup group, List<Cell> cells) {
+    var latest = new TreeMap<Key, Cell>();
+    cells.forEach(cell -> latest.put(cell.key(), cell));
+    List<Cell> distinct = List.copyOf(latest.values());
+    Optional<Written> written =
+        group
+            .database()
+            .write(
+                jdbc ->
+                    jdbc.unlessContended(same -> put(same, group.own(), group.change(), distinct)));
+    return cells.stream()
+        .map(
+            cell ->
+                written
+                    .map(
+                        all ->
+                            new Written(
+                                List.of(
+                                    all.results()
+                                        .get(
+                                            Collections.binarySearch(
+                                                distinct, cell, Comparator.comparing(Cell::key)))),
+                                all.tickets()))
+                    .orElse(SKIPPED))
+        .toList();
+  }
+
+  private Written claim(Jdbc jdbc, Change change, Cell cell) throws SQLException {
+    return jdbc
+        .query(
+            CLAIM,
+            row ->
+                new Written(
+                    List.of(
+                        new Result(
+                            Kind.CLAIMED,
+                            row.getBoolean(1),
+                            row.getBytes(2),
+                            null,
+                            null,
+                            0,
+                            false)),
+                    List.of()),
+            namespace,
+            cell.key().text(),
+            change.token(),
+            change.operand(),
+            change.operand(),
+            change.condition() == Condition.ANY,
+            change.has(Option.RETURN_OLD))
+        .stream()
+        .findFirst()
+        .orElse(SKIPPED);
   }
 
   private static boolean isBusy(Written written) {
@@ -153,7 +249,8 @@ public final class EntryWriter {
         Columns.values(cells),
         Columns.hashes(keys),
         Columns.ttl(change.onCreate()),
-        Columns.ttl(change.onUpdate()));
+        Columns.ttl(change.onUpdate()),
+        change.token());
   }
 
   private Written delete(Jdbc jdbc, long own, Change change, List<Cell> cells) throws SQLException {

@@ -65,6 +65,15 @@ final class Failures {
               + Setting.PASSWORD,
           e);
     }
+    if (state(e).equals("57014")) {
+      return new CacheUnavailableException(
+          database
+              + " gave up on a statement that was slow or waited for a row; see "
+              + Setting.STATEMENT_TIMEOUT
+              + " and "
+              + Setting.LOCK_TIMEOUT,
+          e);
+    }
     if (isDisconnect(e) || isTimeout(e) || state(e).equals("3D000")) {
       return new CacheUnavailableException(
           "No answer from "

@@ -69,6 +69,7 @@ public final class FeedConnection implements AutoCloseable {
   private final Pool.Loan loan;
   private final Jdbc jdbc;
   private boolean leased;
+  private boolean onCitus;
 
   /** Connects, and listens on the channel. */
   public FeedConnection(Database database, long node, long session, String channel) {
@@ -96,6 +97,7 @@ public final class FeedConnection implements AutoCloseable {
           same.connection()
               .setNetworkTimeout(Runnable::run, (int) Math.max(1000, settings.lease().toMillis()));
           PromptNotifications.enable(same.connection());
+          onCitus = same.test("SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL");
           same.script("LISTEN " + Names.quote(channel));
           same.test("SELECT ${declare_lease}(?)", (int) settings.lease().toMillis());
           return same.update(
@@ -190,6 +192,12 @@ public final class FeedConnection implements AutoCloseable {
       if (notification.getName().equals(channel)) {
         notices.add(Notice.parse(notification.getParameter()));
       }
+    }
+    if (onCitus && !notices.isEmpty()) {
+      // A coordinator commits before its workers do, so a read now could still fetch the old row.
+      // It holds the lock that
+      // all notifiers share until they have, and notifying waits for that lock.
+      run(same -> same.test("SELECT pg_notify('pgjcache_nobody', '') IS NULL"));
     }
     return notices;
   }

@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** Runs SQL templates on one connection. Arguments are always bound. */
@@ -36,7 +37,17 @@ final class Jdbc {
   private final Names names;
   private final Isolation isolation;
 
+  private final int cancelAfterSeconds;
+
   Jdbc(Connection connection, Names names, Isolation isolation) {
+    this(connection, names, isolation, 0);
+  }
+
+  /**
+   * Cancels statements after this time, for a connection whose own time-outs are not ours to set.
+   */
+  Jdbc(Connection connection, Names names, Isolation isolation, int cancelAfterSeconds) {
+    this.cancelAfterSeconds = cancelAfterSeconds;
     this.connection = connection;
     this.names = names;
     this.isolation = isolation;
@@ -88,6 +99,20 @@ final class Jdbc {
     }
   }
 
+  /**
+   * Returns nothing if the work lost a race for a lock, where it would otherwise be tried again.
+   */
+  <T> Optional<T> unlessContended(Work<T> work) throws SQLException {
+    try {
+      return Optional.of(work.on(this));
+    } catch (SQLException e) {
+      if (Failures.isContention(e)) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
   /** Runs work in one transaction, allowing its statements this long. */
   <T> T inTransaction(Duration patience, Work<T> work) throws SQLException {
     int networkTimeout = connection.getNetworkTimeout();
@@ -126,6 +151,7 @@ final class Jdbc {
       for (int i = 0; i < arguments.length; i++) {
         statement.setObject(i + 1, arguments[i]);
       }
+      statement.setQueryTimeout(cancelAfterSeconds);
       statement.execute();
       if (wrapped) {
         statement.getMoreResults();

@@ -22,7 +22,9 @@ public final class Transaction extends Session implements AutoCloseable {
   private Transaction(
       Database database, Names names, Connection connection, Pool.@Nullable Giveback end) {
     this.database = database;
-    this.jdbc = new Jdbc(connection, names, Jdbc.Isolation.AS_IS);
+    this.jdbc =
+        new Jdbc(
+            connection, names, Jdbc.Isolation.AS_IS, end == null ? patienceMillis() / 1000 + 2 : 0);
     this.end = end;
   }
 

@@ -9,9 +9,10 @@
 -- Times to live are in microseconds; -1 is eternal, and -2 keeps the expiry as it is.
 
 -- Stores values in one statement. Skips the keys that need the change function: claimed ones, or all if anyone listens.
+-- With a token, it stores one value under that claim.
 CREATE FUNCTION ${put}(
   ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, create_ttl bigint, update_ttl bigint,
-  OUT skipped text[], OUT remaining bigint, OUT ticket bigint[]
+  token bigint, OUT skipped text[], OUT remaining bigint, OUT ticket bigint[]
 ) LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
@@ -31,22 +32,36 @@ BEGIN
     RETURN;
   END IF;
 
-  WITH stored AS (
-    INSERT INTO ${entries} AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
-    SELECT ns, k, nullif(d, ''), v, t, t, born FROM unnest(keys, key_datas, vals) AS given (k, d, v)
-    ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
-      key_data = excluded.key_data,
-      value = excluded.value,
-      updated_at = t,
-      created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
-      expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
-    WHERE e.claim IS NULL
-    RETURNING e.expires_at)
-  SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
-  remaining := date_part('epoch', expiry - t) * 1e6;
-  IF written < cardinality(keys) THEN
-    SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
+  IF token <> 0 THEN
+    UPDATE ${entries} SET
+      key_data = nullif(key_datas[1], ''), value = vals[1], updated_at = t, claim = NULL, claimed_until = NULL,
+      created_at = CASE WHEN value IS NULL THEN t ELSE created_at END,
+      expires_at = CASE WHEN value IS NULL THEN born WHEN update_ttl = -2 THEN expires_at ELSE renewed END
+    WHERE namespace = ns AND key = keys[1] AND claim = token
+    RETURNING expires_at INTO expiry;
+    IF NOT FOUND THEN
+      skipped := keys;
+      RETURN;
+    END IF;
+  ELSE
+    WITH stored AS (
+      INSERT INTO ${entries} AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
+      SELECT ns, k, nullif(d, ''), v, t, t, born FROM unnest(keys, key_datas, vals) AS given (k, d, v)
+      ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
+        key_data = excluded.key_data,
+        value = excluded.value,
+        updated_at = t,
+        created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
+        expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
+      WHERE e.claim IS NULL
+      RETURNING e.expires_at)
+    SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
+    -- ON CONFLICT has locked the rows that it passed over, so they are still claimed.
+    IF written < cardinality(keys) THEN
+      SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
+    END IF;
   END IF;
+  remaining := date_part('epoch', expiry - t) * 1e6;
   IF watched THEN
     ticket := ${announce}(ns, own, 'w', hashes, 'copies', false, 0, true);
   END IF;
@@ -133,6 +148,10 @@ BEGIN
   INTO listeners, awaits_listeners, watched FROM ${subscriptions} WHERE namespace = ns;
 
   FOR i IN 1..cardinality(keys) LOOP
+    -- On Citus a worker frees the row before this transaction's events commit, and the next writer's could overtake them.
+    IF listeners IS NOT NULL THEN
+      PERFORM pg_advisory_xact_lock(hashtextextended(ns || keys[i], 0)) WHERE to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL;
+    END IF;
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.key_data, x.expires_at, x.claim, x.claimed_until, x.fence INTO e

@@ -1,0 +1,121 @@
+package org.pgjcache.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
+import java.util.function.Supplier;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.CacheUnavailableException;
+
+/**
+ * Merges concurrent single-key calls into one statement, which costs little more than one for a
+ * single key. Nobody waits for company: a call goes at once if a lane is free, and otherwise with
+ * all others that queued behind the statements in flight. So a statement always starts after each
+ * call that it serves.
+ *
+ * @param <G> what calls must have in common to share a statement
+ */
+final class Coalescer<G, Q, R> {
+  /** Two, so that the server works on one statement while the next travels. */
+  private static final int LANES = 2;
+
+  private static final int LARGEST_BATCH = 128;
+
+  private static final class Queued<Q, R> {
+    int running;
+    final Deque<Call<Q, R>> calls = new ArrayDeque<>();
+  }
+
+  /** A waiting call is woken with its result, or with a batch to run. */
+  private record Call<Q, R>(Q request, CompletableFuture<Supplier<R>> turn) {}
+
+  private final BiFunction<G, List<Q>, List<R>> statement;
+  private final Map<G, Queued<Q, R>> groups = new HashMap<>();
+
+  /** The statement gives one result for each request, and its time-outs bound every wait here. */
+  Coalescer(BiFunction<G, List<Q>, List<R>> statement) {
+    this.statement = statement;
+  }
+
+  R call(G group, Q request) {
+    Call<Q, R> waiting = enter(group, request);
+    return waiting == null ? run(group, request, List.of()) : waiting.turn().join().get();
+  }
+
+  private synchronized @Nullable Call<Q, R> enter(G group, Q request) {
+    Queued<Q, R> queue = groups.computeIfAbsent(group, same -> new Queued<>());
+    if (queue.running < LANES) {
+      queue.running++;
+      return null;
+    }
+    var call = new Call<Q, R>(request, new CompletableFuture<>());
+    queue.calls.add(call);
+    return call;
+  }
+
+  private R run(G group, Q own, List<Call<Q, R>> others) {
+    var requests = new ArrayList<Q>(1 + others.size());
+    requests.add(own);
+    others.forEach(other -> requests.add(other.request()));
+    // This thread's interrupt must not fail the others' calls.
+    boolean interrupted = !others.isEmpty() && Thread.interrupted();
+    List<R> results;
+    try {
+      results = statement.apply(group, requests);
+    } catch (RuntimeException | Error e) {
+      others.forEach(
+          other ->
+              other
+                  .turn()
+                  .complete(
+                      () -> {
+                        throw e instanceof CacheUnavailableException
+                            ? new CacheUnavailableException(String.valueOf(e.getMessage()), e)
+                            : new CacheException(e.getMessage(), e);
+                      }));
+      throw e;
+    } finally {
+      passLane(group);
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    for (int i = 0; i < others.size(); i++) {
+      R result = results.get(i + 1);
+      others.get(i).turn().complete(() -> result);
+    }
+    return results.get(0);
+  }
+
+  private void passLane(G group) {
+    List<Call<Q, R>> next = takeQueued(group);
+    if (!next.isEmpty()) {
+      next.get(0)
+          .turn()
+          .complete(() -> run(group, next.get(0).request(), next.subList(1, next.size())));
+    }
+  }
+
+  private synchronized List<Call<Q, R>> takeQueued(G group) {
+    Queued<Q, R> queue = requireNonNull(groups.get(group));
+    if (queue.calls.isEmpty()) {
+      if (--queue.running == 0) {
+        groups.remove(group);
+      }
+      return List.of();
+    }
+    var batch = new ArrayList<Call<Q, R>>();
+    while (batch.size() < LARGEST_BATCH && !queue.calls.isEmpty()) {
+      batch.add(queue.calls.remove());
+    }
+    return batch;
+  }
+}
