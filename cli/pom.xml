@@ -69,6 +69,7 @@
               <goal>shade</goal>
             </goals>
             <configuration>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <outputFile>${project.build.directory}/pgjcache-cli.jar</outputFile>
               <filters>
                 <filter>

@@ -1,0 +1,20 @@
+package org.pgjcache.benchmarks;
+
+/** One subject, set up to repeat one operation. */
+interface Driver extends AutoCloseable {
+  /** Stores the data that the operation works on. Only one JVM does. */
+  void load();
+
+  /** Returns something that depends on the result, so that the work cannot be optimized away. */
+  long step();
+
+  /** Runs, unmeasured, before each step of an operation that needs it. */
+  default void reset() {}
+
+  default long acknowledgedWrites() {
+    return 0;
+  }
+
+  @Override
+  void close();
+}

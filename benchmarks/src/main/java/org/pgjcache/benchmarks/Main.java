@@ -1,0 +1,64 @@
+package org.pgjcache.benchmarks;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.slf4j.LoggerFactory;
+
+/** Runs what {@code benchmarks/run.sh} is asked for. Only whole runs rewrite the manual. */
+public final class Main {
+  private static final Path PAGE = Path.of("docs", "performance.md");
+
+  private Main() {}
+
+  public static void main(String[] arguments) throws Exception {
+    String mode = arguments[0];
+    try (var unused = new Servers()) {
+      switch (mode) {
+        case "growth" -> publish("growth", Growth.measure(List.of(100_000, 1_000_000, 10_000_000)));
+        case "churn" -> publish("churn", Churn.measure());
+        case "full" -> {
+          Report report = compare(one -> true);
+          publish("targets", report.targets());
+          publish("rates", report.rates());
+          Files.writeString(PAGE.resolveSibling("performance.svg"), report.chart());
+        }
+        default -> {
+          Report report =
+              compare(one -> mode.equals("quick") ? one.inQuickRun() : one.name().matches(mode));
+          System.out.println(report.targets());
+          Files.writeString(
+              Path.of("benchmarks", "target", "results.md"),
+              report.targets() + "\n" + report.rates());
+          Files.writeString(Path.of("benchmarks", "target", "results.svg"), report.chart());
+        }
+      }
+    } catch (Exception e) {
+      LoggerFactory.getLogger(Main.class).error("The run failed", e);
+      System.exit(1);
+    }
+    // Redisson's threads would keep the JVM alive.
+    System.exit(0);
+  }
+
+  private static Report compare(Predicate<Case> chosen) throws Exception {
+    var results = new ArrayList<Measurement>();
+    for (Case benchmark : Case.ALL.stream().filter(chosen).toList()) {
+      try (var comparison = new Comparison(benchmark, Duration.ofSeconds(1))) {
+        List<Measurement> measured = comparison.measure();
+        new Report(measured).rates().lines().skip(2).forEach(System.out::println);
+        results.addAll(measured);
+      }
+    }
+    return new Report(results);
+  }
+
+  private static void publish(String name, String table) throws IOException {
+    System.out.println(table);
+    Report.publish(PAGE, name, table);
+  }
+}
