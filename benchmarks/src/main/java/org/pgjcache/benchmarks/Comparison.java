@@ -62,12 +62,17 @@ final class Comparison implements AutoCloseable {
     for (Subject subject : sharing) {
       drivers.put(subject, benchmark.driver(subject));
       driver(subject).load();
-      boolean cold = WARM.add(List.of(subject, benchmark.operation())) || benchmark.jvms() > 1;
+      boolean cold = WARM.add(List.of(subject, benchmark.operation())) || peer != null;
       run(
           subject,
           Mode.Throughput,
           round.multipliedBy(
-              !cold ? 1 : benchmark.usesHibernate() ? 10 : subject == Subject.JEDIS ? 2 : 5));
+              !cold
+                  ? 1
+                  : subject == Subject.JEDIS
+                      ? 2
+                      : (benchmark.usesHibernate() ? 10 : 5)
+                          * (peer == null ? 1 : benchmark.jvms() + 1)));
     }
     for (int i = 0; i < ROUNDS; i++) {
       for (Subject subject : sharing) {

@@ -53,6 +53,8 @@ final class HibernateDriver implements Driver {
 
   @Override
   public void reset() {
+    // Asking for the last row waits for the last query's entities to be stored.
+    factory.getCache().containsEntity(Article.class, ROWS - 1L);
     factory.getCache().evictAllRegions();
   }
 

@@ -13,6 +13,9 @@ import org.slf4j.LoggerFactory;
 public final class Main {
   private static final Path PAGE = Path.of("docs", "performance.md");
 
+  private static final Duration FULL_ROUND = Duration.ofSeconds(1);
+  private static final Duration QUICK_ROUND = Duration.ofMillis(600);
+
   private Main() {}
 
   public static void main(String[] arguments) throws Exception {
@@ -22,14 +25,16 @@ public final class Main {
         case "growth" -> publish("growth", Growth.measure(List.of(100_000, 1_000_000, 10_000_000)));
         case "churn" -> publish("churn", Churn.measure());
         case "full" -> {
-          Report report = compare(one -> true);
+          Report report = compare(one -> true, FULL_ROUND);
           publish("targets", report.targets());
           publish("rates", report.rates());
           Files.writeString(PAGE.resolveSibling("performance.svg"), report.chart());
         }
         default -> {
           Report report =
-              compare(one -> mode.equals("quick") ? one.inQuickRun() : one.name().matches(mode));
+              mode.equals("quick")
+                  ? compare(Case::inQuickRun, QUICK_ROUND)
+                  : compare(one -> one.name().matches(mode), FULL_ROUND);
           System.out.println(report.targets());
           Files.writeString(
               Path.of("benchmarks", "target", "results.md"),
@@ -45,10 +50,10 @@ public final class Main {
     System.exit(0);
   }
 
-  private static Report compare(Predicate<Case> chosen) throws Exception {
+  private static Report compare(Predicate<Case> chosen, Duration round) throws Exception {
     var results = new ArrayList<Measurement>();
     for (Case benchmark : Case.ALL.stream().filter(chosen).toList()) {
-      try (var comparison = new Comparison(benchmark, Duration.ofSeconds(1))) {
+      try (var comparison = new Comparison(benchmark, round)) {
         List<Measurement> measured = comparison.measure();
         new Report(measured).rates().lines().skip(2).forEach(System.out::println);
         results.addAll(measured);

@@ -212,10 +212,13 @@ class CachingTest extends HibernateTest {
     database.execute(
         "INSERT INTO Book (id, title, revision) SELECT i, 'book', 0 FROM generate_series(1, 1000) i");
     node.read(session -> session.createQuery("from Book", Book.class).list());
-    assertThat(
-            database.number(
-                "SELECT count(*) FROM pgjcache_entries WHERE namespace = 'books' AND value IS NOT NULL"))
-        .isEqualTo(1000);
+    assertThat(node.cached(() -> node.title(Book.class, 1000))).isEqualTo("book");
+    eventually(
+        () ->
+            assertThat(
+                    database.number(
+                        "SELECT count(*) FROM pgjcache_entries WHERE namespace = 'books' AND value IS NOT NULL"))
+                .isEqualTo(1000));
     assertThat(node.metrics().get("books").stores().count()).isLessThan(200);
     assertThat(node.metrics().get("books").tableMisses()).isLessThan(10);
   }

@@ -23,6 +23,12 @@ final class SessionState implements CacheTransactionSynchronization {
    */
   private static final int UNBATCHED_OFFERS = 3;
 
+  /**
+   * A commit waits for this many to be stored. More would take longer than their query did, and
+   * finish in the background.
+   */
+  private static final int AWAITED_OFFERS = 100;
+
   private final Regions regions;
   private long began;
   private long beganAtLatest;
@@ -77,10 +83,10 @@ final class SessionState implements CacheTransactionSynchronization {
       locks.values().forEach(held -> held.forEach(HeldLock::release));
       locks = null;
     }
-    if (batching != null) {
+    if (batching != null && offers <= AWAITED_OFFERS) {
       batching.forEach(Region::flush);
-      batching = null;
     }
+    batching = null;
   }
 
   /** Returns whether the value was accepted; a batched one is taken to be. */

@@ -3,6 +3,7 @@ package org.pgjcache.internal.feed;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
@@ -21,11 +22,19 @@ import org.slf4j.LoggerFactory;
 public final class Acknowledgements {
   private static final Logger LOG = LoggerFactory.getLogger(Acknowledgements.class);
 
+  private static final long LATEST_FIRST_LOOK_NANOS = 5_000_000;
+
   private final CacheSettings cache;
   private final AckStore store;
   private final Counts counts;
   private final Map<Ticket, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
   private final Throttle warnings = new Throttle();
+
+  /**
+   * A look that comes too early is wasted, and delays the very acknowledgement. This settles where
+   * four in five succeed.
+   */
+  private volatile long firstLookNanos = 100_000;
 
   public Acknowledgements(CacheSettings cache, AckStore store, Counts counts) {
     this.cache = cache;
@@ -60,9 +69,17 @@ public final class Acknowledgements {
   private void awaitCopies(Ticket ticket) {
     var deadline = new Deadline(ticket.longestLease());
     long horizon = Long.MAX_VALUE;
+    LockSupport.parkNanos(firstLookNanos);
     while (!deadline.hasPassed()) {
       try {
         AckStore.Look look = store.look(ticket, horizon);
+        if (horizon == Long.MAX_VALUE) {
+          long waited = firstLookNanos;
+          firstLookNanos =
+              look.pending()
+                  ? Math.min(waited + waited / 4 + 1000, LATEST_FIRST_LOOK_NANOS)
+                  : waited - waited / 16;
+        }
         if (!look.pending()) {
           return;
         }
