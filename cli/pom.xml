@@ -14,6 +14,7 @@
 
   <properties>
     <module.name>org.pgjcache.cli</module.name>
+    <no.api>true</no.api>
   </properties>
 
   <dependencyManagement>

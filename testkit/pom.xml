@@ -14,6 +14,7 @@
 
   <properties>
     <module.name>org.pgjcache.testkit</module.name>
+    <no.api>true</no.api>
   </properties>
 
   <dependencies>

@@ -11,6 +11,7 @@ import java.util.function.Consumer;
 import javax.cache.CacheException;
 import javax.cache.configuration.CompleteConfiguration;
 import javax.cache.configuration.MutableConfiguration;
+import javax.crypto.SecretKey;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.Setting;
 
@@ -98,7 +99,7 @@ public final class PgCacheConfiguration<K, V> extends MutableConfiguration<K, V>
   }
 
   /** Encrypts values with AES-GCM. The first key encrypts, and any of them decrypts. */
-  public PgCacheConfiguration<K, V> setEncryptionKeys(List<? extends javax.crypto.SecretKey> keys) {
+  public PgCacheConfiguration<K, V> setEncryptionKeys(List<? extends SecretKey> keys) {
     return set("encryption-keys", List.copyOf(keys));
   }
 

@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import javax.cache.configuration.MutableConfiguration;
+import org.awaitility.Awaitility;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.ManagerMetrics.FeedState;
@@ -193,7 +194,7 @@ class CoherenceRaceTest extends OwnServerTest {
                 .isZero());
     assertThat(idle.metrics().feedState()).isEqualTo(FeedState.IDLE);
     var last = new AtomicLong(-1);
-    org.awaitility.Awaitility.await()
+    Awaitility.await()
         .during(Duration.ofSeconds(1))
         .until(() -> last.getAndSet(proxy.requests()) == last.get());
     makeNear(cache, "k");

@@ -174,4 +174,30 @@ class ManagerTest extends DatabaseTest {
       }
     }
   }
+
+  @Test
+  void processorsThatWaitForALockedRowLeaveADataSourcesConnectionsFree() throws Exception {
+    var config = new HikariConfig();
+    config.setJdbcUrl(database.url());
+    config.setMaximumPoolSize(2);
+    config.setConnectionTimeout(3000);
+    PgCache<String, String> cache =
+        database
+            .own(PgCacheManager.open(database.own(new HikariDataSource(config))))
+            .createCache(
+                "c", new PgCacheConfiguration<String, String>().setNearCache(NearCacheMode.OFF));
+    try (Connection holder = database.connect()) {
+      holder.setAutoCommit(false);
+      cache.withConnection(holder).putAll(entries("k", 2));
+      var waiting =
+          async(
+              () ->
+                  inParallel(
+                      2, i -> cache.<String>invoke("k" + i, (entry, none) -> entry.getValue())));
+      assertStillWaiting(waiting);
+      assertThat(cache.putIfAbsent("free", "v")).isTrue();
+      holder.commit();
+      assertThat(waiting.get()).containsExactly("value 0", "value 1");
+    }
+  }
 }

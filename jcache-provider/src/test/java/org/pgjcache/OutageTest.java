@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.util.Set;
 import java.util.stream.IntStream;
 import javax.cache.configuration.MutableConfiguration;
+import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.Recorder.Mode;
@@ -126,10 +127,7 @@ class OutageTest extends OwnServerTest {
                     "connect-timeout=1s"))
         .isInstanceOf(CacheUnavailableException.class)
         .hasMessageContaining("pgjcache.url")
-        .satisfies(
-            e ->
-                assertThat(org.assertj.core.util.Throwables.getStackTrace(e))
-                    .doesNotContain("hunter2"));
+        .satisfies(e -> assertThat(Throwables.getStackTrace(e)).doesNotContain("hunter2"));
   }
 
   @Test

@@ -20,6 +20,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
+import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.admin.Installation;
 import org.pgjcache.internal.config.Settings;
@@ -194,10 +195,7 @@ class RoleTest extends OwnServerTest {
             });
     assertThatThrownBy(() -> PgCacheManager.open(settings))
         .hasMessageContaining("pgjcache.password-supplier")
-        .satisfies(
-            e ->
-                assertThat(org.assertj.core.util.Throwables.getStackTrace(e))
-                    .doesNotContain("hunter2"));
+        .satisfies(e -> assertThat(Throwables.getStackTrace(e)).doesNotContain("hunter2"));
     assertThatThrownBy(() -> node("user=" + alice, "password=hunter2"))
         .hasMessageContaining("pgjcache.password")
         .hasMessageNotContaining("hunter2");

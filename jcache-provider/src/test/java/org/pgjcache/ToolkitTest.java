@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 import javax.cache.Cache;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.integration.CacheWriter;
@@ -262,5 +263,24 @@ class ToolkitTest extends DatabaseTest {
             List.of(
                 beans.getAttribute(bean, "CachePuts"), beans.getAttribute(bean, "CacheRemovals")))
         .containsExactly(3L, 1L);
+  }
+
+  @Test
+  void concurrentGetsAndPutsThatShareStatementsEachGetTheirOwnAnswer() {
+    PgCache<Integer, String> plain = cache("near-cache=off");
+    assertThat(
+            inParallel(
+                32,
+                thread ->
+                    IntStream.range(0, 50)
+                        .allMatch(
+                            round -> {
+                              plain.put(thread, thread + " " + round);
+                              plain.put(-1, "contested");
+                              return plain.get(thread).equals(thread + " " + round)
+                                  && plain.get(-1).equals("contested")
+                                  && plain.get(-2) == null;
+                            })))
+        .containsOnly(true);
   }
 }

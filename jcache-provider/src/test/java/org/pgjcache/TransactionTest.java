@@ -6,7 +6,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import javax.cache.CacheException;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.processor.EntryProcessor;
@@ -167,5 +170,24 @@ class TransactionTest extends DatabaseTest {
                       }
                     }))
         .hasMessageContaining("aborted");
+  }
+
+  @Test
+  void putThatWaitsForALockedRowHoldsUpNoPutThatSharedItsStatement() {
+    var blocked = new ArrayList<CompletableFuture<Void>>();
+    manager.runInTransaction(
+        transaction -> {
+          transaction.cache(first).put("locked", "uncommitted");
+          IntStream.range(0, 6).forEach(i -> blocked.add(async(() -> first.put("locked", "v"))));
+          inParallel(
+              16,
+              i -> {
+                first.put("free" + i, "v");
+                return true;
+              });
+          assertThat(blocked).noneMatch(CompletableFuture::isDone);
+        });
+    blocked.forEach(CompletableFuture::join);
+    assertThat(first.count()).isEqualTo(17);
   }
 }

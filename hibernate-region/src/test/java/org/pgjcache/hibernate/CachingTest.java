@@ -20,6 +20,7 @@ import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Phaser;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -299,7 +300,7 @@ class CachingTest extends HibernateTest {
             });
     database.execute(
         "INSERT INTO Book (id, title, revision) SELECT i, 'old', 0 FROM generate_series(1, 3) i");
-    var allOpen = new java.util.concurrent.Phaser(3);
+    var allOpen = new Phaser(3);
     ExecutorService threads = Executors.newFixedThreadPool(3);
     database.own(threads::shutdownNow);
     LongStream.rangeClosed(1, 3)

@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import javax.tools.ToolProvider;
 import org.hibernate.Hibernate;
 import org.hibernate.boot.registry.BootstrapServiceRegistryBuilder;
 import org.hibernate.bytecode.enhance.spi.DefaultEnhancementContext;
@@ -76,7 +77,7 @@ class DeploymentTest {
     Path classes = Files.createDirectory(directory.resolve(name));
     Path source = Files.writeString(classes.resolve("Doc.java"), ENTITY.formatted(members));
     assertThat(
-            javax.tools.ToolProvider.getSystemJavaCompiler()
+            ToolProvider.getSystemJavaCompiler()
                 .run(
                     null,
                     null,

@@ -293,4 +293,15 @@ class RaceTest extends HibernateTest {
   private void assertBothRead(Class<? extends Titled> type, String title) {
     assertThat(Arrays.asList(reader.title(type, 1), writer.title(type, 1))).containsOnly(title);
   }
+
+  @Test
+  void statelessSessionsRolledBackInsertIsNeverCached() {
+    try (var session = writer.factory.openStatelessSession()) {
+      session.beginTransaction();
+      session.insert(Application.titled(Book.class, 2, "uncommitted"));
+      assertThat(session.get(Book.class, 2L)).isNotNull();
+      session.getTransaction().rollback();
+    }
+    assertThat(reader.title(Book.class, 2)).isNull();
+  }
 }

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import org.awaitility.Awaitility;
 
 /** Two JVMs that run a {@link Workload}. */
 public final class Cluster implements AutoCloseable {
@@ -49,7 +50,7 @@ public final class Cluster implements AutoCloseable {
   /** Does the same for one JVM. */
   public static void awaitMore(Jvm jvm, String name, long amount) {
     long target = Long.parseLong(jvm.ask(name)) + amount;
-    org.awaitility.Awaitility.await("more " + name)
+    Awaitility.await("more " + name)
         .pollInterval(Duration.ofMillis(50))
         .atMost(Duration.ofMinutes(2))
         .until(() -> Long.parseLong(jvm.ask(name)) >= target);

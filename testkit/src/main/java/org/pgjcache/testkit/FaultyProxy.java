@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
@@ -115,7 +116,7 @@ public final class FaultyProxy implements AutoCloseable {
 
   /** Runs until a socket closes; that exception is how each of these threads ends. */
   private static void spawn(Callable<Void> work) {
-    var thread = new Thread(new java.util.concurrent.FutureTask<>(work), "faulty-proxy");
+    var thread = new Thread(new FutureTask<>(work), "faulty-proxy");
     thread.setDaemon(true);
     thread.start();
   }

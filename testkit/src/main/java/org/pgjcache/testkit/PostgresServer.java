@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.awaitility.Awaitility;
 import org.jspecify.annotations.Nullable;
 
 /** An embedded PostgreSQL that its owner may stop, crash and reconfigure. */
@@ -88,6 +89,8 @@ public final class PostgresServer implements AutoCloseable {
     }
     try {
       running.close();
+      // It gives up waiting after five seconds, and a large checkpoint takes longer.
+      awaitExit();
       running = null;
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -96,9 +99,9 @@ public final class PostgresServer implements AutoCloseable {
 
   /** Ends the server with no checkpoint: the next start empties UNLOGGED tables. */
   public void crash() throws IOException {
-    Path pidFile = directory.resolve("postmaster.pid");
-    Signals.send("QUIT", Long.parseLong(Files.readAllLines(pidFile).get(0).trim()));
-    org.awaitility.Awaitility.await().until(() -> !Files.exists(pidFile));
+
+    Signals.send("QUIT", Long.parseLong(Files.readAllLines(pidFile()).get(0).trim()));
+    awaitExit();
     stop();
   }
 
@@ -112,5 +115,16 @@ public final class PostgresServer implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  private Path pidFile() {
+    return directory.resolve("postmaster.pid");
+  }
+
+  private void awaitExit() {
+    Awaitility.await()
+        .pollDelay(Duration.ZERO)
+        .atMost(Duration.ofMinutes(2))
+        .until(() -> !Files.exists(pidFile()));
   }
 }

@@ -3,6 +3,7 @@ package org.pgjcache.cli.internal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.PrintWriter;
+import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.store.Names;
@@ -56,12 +57,7 @@ public final class Main {
             .setCaseInsensitiveEnumValuesAllowed(true)
             .setParameterExceptionHandler(
                 (e, same) -> {
-                  // An argument in the wrong place may be a URL with a password.
-                  err.println(
-                      Messages.printable(
-                          String.valueOf(e.getMessage())
-                              .replaceAll("(://[^:/@\\s]*:)\\S*@", "$1...@")
-                              .replaceAll("(?i)(password=)[^&'\\s]*", "$1...")));
+                  err.println(usageError(e, arguments));
                   CommandLine.UnmatchedArgumentException.printSuggestions(e, err);
                   err.println(
                       "See: " + e.getCommandLine().getCommandSpec().qualifiedName() + " --help");
@@ -79,6 +75,15 @@ public final class Main {
                 })
             .execute(arguments);
     return out.checkError() ? FAILED : code;
+  }
+
+  /** An argument in the wrong place may be a password, or a URL that holds one. */
+  private static String usageError(Exception e, String[] arguments) {
+    return Stream.of(arguments)
+            .anyMatch(
+                argument -> argument.matches("(?is)-W.*|-p.*|--pass.*|.*(password=|://.*@).*"))
+        ? "Bad usage. The arguments are not repeated, as they may hold a password; -W takes no value"
+        : Messages.printable(String.valueOf(e.getMessage()));
   }
 
   static final class Version implements CommandLine.IVersionProvider {

@@ -219,6 +219,9 @@ class CliTest {
           .contains("--url", "Exit codes");
     }
     assertThat(exactly().code()).isEqualTo(2);
+    assertThat(exactly("stats", "-W", "hunter2").err())
+        .contains("takes no value")
+        .doesNotContain("hunter2");
     assertThat(exactly("stats", "postgresql://me:hunter2@db/app"))
         .returns(2, Run::code)
         .extracting(Run::err)

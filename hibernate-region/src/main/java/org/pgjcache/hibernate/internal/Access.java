@@ -1,8 +1,10 @@
 package org.pgjcache.hibernate.internal;
 
+import java.math.BigDecimal;
+import java.sql.Timestamp;
 import java.util.Map;
 import java.util.function.IntSupplier;
-import org.hibernate.CacheMode;
+import java.util.stream.Stream;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.CachedDomainDataAccess;
@@ -61,10 +63,10 @@ abstract sealed class Access implements CachedDomainDataAccess
       Object key,
       Object value,
       @Nullable Object version) {
-    if (!SessionState.knowsItsStart(session)) {
+    if (!SessionState.mayOffer(session)) {
       return false;
     }
-    return session.getCacheMode() == CacheMode.REFRESH
+    return SessionState.refreshes(session)
         ? region.refresh(
             stored(key), stamped(key, value), SessionState.of(session).getCachingTimestamp())
         : SessionState.of(session).offer(region, stored(key), stamped(key, value));
@@ -142,7 +144,10 @@ abstract sealed class Access implements CachedDomainDataAccess
     }
     return new EntryKey(
         Errors.translated(
-            () -> region.key(kind, tenant == null ? identifier : Map.entry(tenant, identifier))),
+            () ->
+                region.key(
+                    kind,
+                    tenant == null ? normal(identifier) : Map.entry(tenant, normal(identifier)))),
         identifier,
         known);
   }
@@ -166,6 +171,21 @@ abstract sealed class Access implements CachedDomainDataAccess
             && entry[0].equals(((EntryKey) key).mapping())
         ? entry[1]
         : null;
+  }
+
+  /**
+   * An id as the application gave it and as it was loaded may differ in Java, and be one row in
+   * SQL.
+   */
+  @SuppressWarnings("JavaUtilDate")
+  private static Object normal(Object id) {
+    if (id instanceof Object[] parts) {
+      return Stream.of(parts).map(part -> part == null ? null : normal(part)).toArray();
+    }
+    if (id instanceof java.util.Date date && !(id instanceof Timestamp)) {
+      return new Timestamp(date.getTime());
+    }
+    return id instanceof BigDecimal number ? number.stripTrailingZeros() : id;
   }
 
   private static Key stored(Object key) {

@@ -1,7 +1,6 @@
 package org.pgjcache.hibernate.internal;
 
 import java.util.Optional;
-import org.hibernate.CacheMode;
 import org.hibernate.cache.spi.QueryResultsRegion;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.support.AbstractRegion;
@@ -34,10 +33,10 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   public void putIntoCache(Object query, Object results, SharedSessionContractImplementor session) {
     long began = SessionState.of(session).getCachingTimestamp();
     key(query)
-        .filter(key -> SessionState.knowsItsStart(session))
+        .filter(key -> SessionState.mayOffer(session))
         .ifPresent(
             key -> {
-              if (session.getCacheMode() == CacheMode.REFRESH) {
+              if (SessionState.refreshes(session)) {
                 storage.refresh(key, results, began);
               } else {
                 storage.offer(key, results, began);

@@ -3,6 +3,7 @@ package org.pgjcache.hibernate.internal;
 import static java.util.Objects.requireNonNullElse;
 
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -10,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.hibernate.boot.spi.SessionFactoryOptions;
 import org.hibernate.cache.CacheException;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
@@ -56,12 +58,15 @@ public final class RunningCache implements AutoCloseable {
             requireNonNullElse(
                 Thread.currentThread().getContextClassLoader(), getClass().getClassLoader()),
             kryo -> kryo.addDefaultSerializer(BasicType.class, basicTypes));
+    // By JPA's setting, the text "create" drops nothing; Hibernate's constant of that name does.
+    Object jpaAction = properties.get("jakarta.persistence.schema-generation.database.action");
     startsEmpty =
-        EMPTYING_ACTIONS.contains(String.valueOf(properties.get("hibernate.hbm2ddl.auto")))
-            || "drop-and-create"
-                .equals(
-                    String.valueOf(
-                        properties.get("jakarta.persistence.schema-generation.database.action")));
+        Stream.of(
+                properties.get("hibernate.hbm2ddl.auto"),
+                "create".equals(jpaAction) ? null : jpaAction)
+            .map(
+                action -> String.valueOf(action).strip().toLowerCase(Locale.ROOT).replace('_', '-'))
+            .anyMatch(EMPTYING_ACTIONS::contains);
   }
 
   public static RunningCache start(SessionFactoryOptions options) {

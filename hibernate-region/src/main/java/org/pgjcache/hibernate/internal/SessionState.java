@@ -1,5 +1,6 @@
 package org.pgjcache.hibernate.internal;
 
+import jakarta.persistence.CacheStoreMode;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -62,9 +63,17 @@ final class SessionState implements CacheTransactionSynchronization {
     begin();
   }
 
-  /** A session opened inside a running transaction reads from a snapshot of unknown age. */
-  static boolean knowsItsStart(SharedSessionContractImplementor session) {
-    return of(session).joined || !session.isTransactionInProgress();
+  /**
+   * A session opened inside a running transaction reads from a snapshot of unknown age, and a
+   * stateless one may be reading rows that it has inserted and not committed.
+   */
+  static boolean mayOffer(SharedSessionContractImplementor session) {
+    return (of(session).joined && !session.isStatelessSession())
+        || !session.isTransactionInProgress();
+  }
+
+  static boolean refreshes(SharedSessionContractImplementor session) {
+    return session.getCacheMode().getJpaStoreMode() == CacheStoreMode.REFRESH;
   }
 
   private void begin() {

@@ -1,5 +1,6 @@
 package org.pgjcache.internal.codec;
 
+import java.lang.reflect.Array;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -84,9 +85,7 @@ final class CanonicalForm {
     }
     return (array instanceof Object[] ? "Array" : array.getClass().getComponentType().getName())
         + "["
-        + join(
-            IntStream.range(0, java.lang.reflect.Array.getLength(array))
-                .mapToObj(i -> of(java.lang.reflect.Array.get(array, i))))
+        + join(IntStream.range(0, Array.getLength(array)).mapToObj(i -> of(Array.get(array, i))))
         + "]";
   }
 

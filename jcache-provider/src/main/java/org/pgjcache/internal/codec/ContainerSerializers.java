@@ -5,6 +5,7 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.io.Serializable;
+import java.util.AbstractMap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -80,11 +81,8 @@ final class ContainerSerializers {
 
   /** A sublist, key set or entry comes back as an equal one that stands alone. */
   private static @Nullable Serializer<?> view(Class<?> type) {
-    if (List.class.isAssignableFrom(type)) {
-      return collection(ArrayList::new);
-    }
-    if (Set.class.isAssignableFrom(type)) {
-      return collection(LinkedHashSet::new);
+    if (Collection.class.isAssignableFrom(type)) {
+      return collection(Set.class.isAssignableFrom(type) ? LinkedHashSet::new : ArrayList::new);
     }
     if (!Map.Entry.class.isAssignableFrom(type)) {
       return null;
@@ -97,7 +95,7 @@ final class ContainerSerializers {
                     () -> writeAll(kryo, output, new Object[] {entry.getKey(), entry.getValue()})),
         (kryo, input) -> {
           Object[] pair = readAll(kryo, input);
-          return new java.util.AbstractMap.SimpleImmutableEntry<>(pair[0], pair[1]);
+          return new AbstractMap.SimpleImmutableEntry<>(pair[0], pair[1]);
         });
   }
 

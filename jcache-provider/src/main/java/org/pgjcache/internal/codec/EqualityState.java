@@ -36,8 +36,12 @@ record EqualityState(Class<?> type, List<Part> fields) {
     if (parent.type() != shape.type() && equalsCopy(object, parent, parent.read(object))) {
       shape = parent;
     }
-    @Nullable Object[] values = shape.read(object);
     boolean probe = !shape.hasGeneratedEquals();
+    // Comparing may fill a lazily cached field, so once before the fields are read.
+    if (probe) {
+      var unused = equalsCopy(object, shape, shape.read(object));
+    }
+    @Nullable Object[] values = shape.read(object);
     var parts = new ArrayList<Part>();
     for (int i = 0; i < values.length; i++) {
       Field field = shape.fields().get(i);
@@ -49,6 +53,13 @@ record EqualityState(Class<?> type, List<Part> fields) {
       if (probe && ignores(object, shape, values, i, blank)) {
         values[i] = blank;
       } else if (probe
+          && value instanceof String
+          && shape.type().isRecord()
+          && ignores(object, shape, values, i, "")) {
+        // The record's constructor refuses null.
+        values[i] = "";
+        parts.add(new Part(field.getName(), ""));
+      } else if (probe
           && value instanceof String text
           && ignoresCase(object, shape, values, i, text)) {
         throw new IllegalArgumentException(
@@ -57,7 +68,15 @@ record EqualityState(Class<?> type, List<Part> fields) {
                 + field.getName()
                 + "; store that field in one case");
       } else {
-        parts.add(new Part(field.getName(), value));
+        boolean shadowed =
+            shape.fields().subList(i + 1, values.length).stream()
+                .anyMatch(later -> later.getName().equals(field.getName()));
+        parts.add(
+            new Part(
+                shadowed
+                    ? field.getDeclaringClass().getName() + "." + field.getName()
+                    : field.getName(),
+                value));
       }
     }
     return new EqualityState(shape.type(), parts);

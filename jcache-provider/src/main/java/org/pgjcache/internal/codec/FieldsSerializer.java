@@ -6,6 +6,7 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.lang.reflect.Field;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -18,7 +19,12 @@ final class FieldsSerializer extends Serializer<Object> {
 
   FieldsSerializer(Shape shape) {
     this.shape = shape;
-    this.stored = shape.fields().stream().filter(Shape::isStored).toList();
+    // Scalars come first: in a cycle, a set may hash this object before its other fields are read.
+    this.stored =
+        shape.fields().stream()
+            .filter(Shape::isStored)
+            .sorted(Comparator.comparing(field -> !Immutability.isScalar(field.getType())))
+            .toList();
   }
 
   @Override

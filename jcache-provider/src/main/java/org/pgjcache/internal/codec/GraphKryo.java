@@ -31,7 +31,8 @@ final class GraphKryo extends Kryo {
   private final Output output;
   private final List<Class<?>> customized = new ArrayList<>();
   private final List<Runnable> rehashes = new ArrayList<>();
-  private long allowance;
+  private long elementsLeft;
+  private long slotsLeft;
 
   GraphKryo(CodecSettings settings) {
     super(new CheckedClasses(settings), null);
@@ -60,8 +61,10 @@ final class GraphKryo extends Kryo {
   }
 
   Object read(Input input) {
-    // Each element takes a byte of input; hash tables ask for a few slots per element.
-    allowance = 8L * (input.limit() - input.position()) + 4096;
+    // Each element takes a byte of input; in Java serialization, hash tables ask for a few slots
+    // per element.
+    elementsLeft = (long) input.limit() - input.position();
+    slotsLeft = 4 * elementsLeft + 4096;
     Object value = readClassAndObject(input);
     if (value == null || input.position() != input.limit()) {
       throw new KryoException("the value does not fill its bytes");
@@ -84,15 +87,16 @@ final class GraphKryo extends Kryo {
   /** Reads a number of elements, which the input must be long enough to hold. */
   int readLength(Input input) {
     int length = input.readVarInt(true);
-    if (length > input.limit() - input.position() || !mayAllocate(length)) {
+    elementsLeft -= length;
+    if (length < 0 || length > input.limit() - input.position() || elementsLeft < 0) {
       throw new KryoException("the value claims more elements than it holds");
     }
     return length;
   }
 
   boolean mayAllocate(long elements) {
-    allowance -= elements;
-    return elements >= 0 && allowance >= 0;
+    slotsLeft -= elements;
+    return slotsLeft >= 0;
   }
 
   /** In a cycle, an element may be hashed before its fields are read; this runs once all are. */

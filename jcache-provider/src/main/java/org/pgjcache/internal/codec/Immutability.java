@@ -34,26 +34,38 @@ final class Immutability {
           Locale.class,
           Currency.class);
 
+  /** Shared parts can make a small graph take for ever to walk. */
+  private int visitsLeft = 100_000;
+
   private Immutability() {}
 
-  static boolean isProven(@Nullable Object value) {
-    if (value == null || SCALARS.contains(value.getClass()) || value instanceof Enum<?>) {
+  static boolean isScalar(Class<?> type) {
+    return type.isPrimitive() || SCALARS.contains(type) || Enum.class.isAssignableFrom(type);
+  }
+
+  static boolean isProven(Object value) {
+    return new Immutability().holds(value);
+  }
+
+  private boolean holds(@Nullable Object value) {
+    if (value == null || isScalar(value.getClass())) {
       return true;
     }
     Class<?> type = value.getClass();
+    if (--visitsLeft < 0 || type.isArray()) {
+      return false;
+    }
     if (Shape.isJdk(type)) {
       if (ContainerSerializers.IMMUTABLE_LISTS.contains(type)) {
-        return ((List<?>) value).stream().allMatch(Immutability::isProven);
+        return ((List<?>) value).stream().allMatch(this::holds);
       }
       if (value instanceof Optional<?> optional) {
-        return isProven(optional.orElse(null));
+        return holds(optional.orElse(null));
       }
-      return type.getPackageName().equals("java.time")
-          && !type.isArray()
-          && !(value instanceof Throwable);
+      return type.getPackageName().equals("java.time") && !(value instanceof Throwable);
     }
     return type.isRecord()
         && Shape.of(type).isOpen()
-        && Stream.of(Shape.of(type).read(value)).allMatch(Immutability::isProven);
+        && Stream.of(Shape.of(type).read(value)).allMatch(this::holds);
   }
 }

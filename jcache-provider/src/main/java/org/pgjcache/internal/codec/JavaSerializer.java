@@ -70,6 +70,16 @@ final class JavaSerializer extends Serializer<Object> {
     }
   }
 
+  /** Java serialization passes over the fields of a parent that is not serializable. */
+  private static boolean losesFields(Class<?> type) {
+    return !Shape.isJdk(type)
+        && !type.isArray()
+        && Shape.of(type).isOpen()
+        && !Shape.of(type).hasSerializationHooks()
+        && Shape.of(type).fields().stream()
+            .anyMatch(field -> !Serializable.class.isAssignableFrom(field.getDeclaringClass()));
+  }
+
   private static final class Writer extends ObjectOutputStream {
     private final GraphKryo kryo;
     private final List<Object> handedBack;
@@ -89,6 +99,7 @@ final class JavaSerializer extends Serializer<Object> {
     @Override
     protected Object replaceObject(Object object) {
       if (object instanceof Serializable
+          && !losesFields(object.getClass())
           && !kryo.references().isAvailable(object)
           && !kryo.isCustomized(object.getClass())) {
         return object;

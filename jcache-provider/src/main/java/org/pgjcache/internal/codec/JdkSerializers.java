@@ -169,6 +169,9 @@ final class JdkSerializers {
           },
           (kryo, input) -> ByteBuffer.wrap(readBytes(kryo, input)));
     }
+    if (type == Object.class) {
+      return JdkSerializers.<Object>of((kryo, output, lock) -> {}, (kryo, input) -> new Object());
+    }
     if (type == Date.class) {
       return date(Date::new);
     }

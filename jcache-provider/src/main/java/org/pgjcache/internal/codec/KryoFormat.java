@@ -4,6 +4,7 @@ import com.esotericsoftware.kryo.KryoException;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.KryoBufferOverflowException;
 import com.esotericsoftware.kryo.io.Output;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
@@ -16,8 +17,7 @@ final class KryoFormat implements Format {
 
   private final CacheSettings cache;
   private final int readLimit;
-  private final java.util.concurrent.atomic.AtomicReferenceArray<@Nullable GraphKryo> idle =
-      new java.util.concurrent.atomic.AtomicReferenceArray<>(POOLED);
+  private final AtomicReferenceArray<@Nullable GraphKryo> idle = new AtomicReferenceArray<>(POOLED);
 
   KryoFormat(CacheSettings cache, int readLimit) {
     this.cache = cache;

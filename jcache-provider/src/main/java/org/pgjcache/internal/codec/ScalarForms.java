@@ -1,11 +1,14 @@
 package org.pgjcache.internal.codec;
 
+import java.io.File;
 import java.lang.reflect.Method;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.InetAddress;
 import java.net.URI;
+import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
+import java.nio.file.Path;
 import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
@@ -20,6 +23,7 @@ import java.time.Year;
 import java.time.YearMonth;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
+import java.util.Base64;
 import java.util.BitSet;
 import java.util.Calendar;
 import java.util.Currency;
@@ -100,7 +104,13 @@ final class ScalarForms {
               + " "
               + calendar.getTimeInMillis()
               + " "
-              + calendar.getTimeZone().getID());
+              + calendar.getTimeZone().getID()
+              + " "
+              + calendar.isLenient()
+              + " "
+              + calendar.getFirstDayOfWeek()
+              + " "
+              + calendar.getMinimalDaysInFirstWeek());
     }
     if (value instanceof ZoneId zone) {
       return tagged("ZoneId", zone.getId());
@@ -122,6 +132,14 @@ final class ScalarForms {
     }
     if (value instanceof InetAddress address) {
       return "InetAddress(" + HexFormat.of().formatHex(address.getAddress()) + ")";
+    }
+    if (value instanceof Path || value instanceof File) {
+      return tagged(value instanceof Path ? "Path" : "File", value.toString());
+    }
+    if (value instanceof ByteBuffer buffer) {
+      var remaining = new byte[buffer.remaining()];
+      buffer.duplicate().get(remaining);
+      return "ByteBuffer(" + Base64.getEncoder().encodeToString(remaining) + ")";
     }
     if (value instanceof URI uri) {
       return tagged("URI", normalize(uri));

@@ -62,7 +62,10 @@ public record Endpoint(
   /** Parses a JDBC or libpq URL. Errors never repeat it, since it may hold a password. */
   public static Endpoint parse(String origin, String url) {
     Matcher parts = URL_PARTS.matcher(url);
-    if (!parts.matches()) {
+    // A password that a slip has put in the wrong part would be shown as that part.
+    if (!parts.matches()
+        || parts.group("database").contains("=")
+        || requireNonNullElse(parts.group("query"), "").matches("(.*&)?[^=&]*@.*")) {
       throw malformed(origin);
     }
     String hosts =

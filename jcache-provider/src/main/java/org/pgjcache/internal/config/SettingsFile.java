@@ -61,8 +61,8 @@ final class SettingsFile {
       case "file", "jar", "vfs" -> uri.toURL();
       case "classpath" -> resource(path, loader);
       case "jdbc", "postgres", "postgresql" ->
-          throw new IOException(
-              "a manager's URI is a name or a settings file; give the database as " + Setting.URL);
+          throw new CacheException(
+              "A manager's URI is a name or a settings file; give the database as " + Setting.URL);
       case "" ->
           !path.endsWith(".properties")
               ? loader.getResource(DEFAULT_NAME)

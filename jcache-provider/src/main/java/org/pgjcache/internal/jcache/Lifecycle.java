@@ -1,5 +1,6 @@
 package org.pgjcache.internal.jcache;
 
+import java.lang.invoke.MethodType;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.Cache;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
@@ -135,6 +136,6 @@ final class Lifecycle<K, V> {
 
   @SuppressWarnings("unchecked")
   private static <T> Class<T> boxed(Class<T> type) {
-    return (Class<T>) java.lang.invoke.MethodType.methodType(type).wrap().returnType();
+    return (Class<T>) MethodType.methodType(type).wrap().returnType();
   }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.NearCacheMode;
@@ -32,17 +33,17 @@ final class Generation {
   private final AtomicLongArray versions = new AtomicLongArray(STRIPES);
 
   /**
-   * Leads straight to most of the map's copies. A hit is bound by cache misses, and this saves half
+   * Leads straight to most of the map's copies. A hit is bound by cache misses, and this saves some
    * of them.
    */
-  private final java.util.concurrent.atomic.AtomicReferenceArray<@Nullable Copy> shortcuts;
+  private final AtomicReferenceArray<@Nullable Copy> shortcuts;
 
   Generation(Lease lease, CacheSettings cache, @Nullable MissFilter filter) {
     this.lease = lease;
     this.filter = filter;
     boolean off = cache.nearCache() == NearCacheMode.OFF;
     this.shortcuts =
-        new java.util.concurrent.atomic.AtomicReferenceArray<>(
+        new AtomicReferenceArray<>(
             off
                 ? 1
                 : (int)

@@ -68,15 +68,14 @@ public final class NearCache implements CopyKeeper {
   }
 
   /** A write of this node's, from before its statement until its copies are dealt with. */
-  public final class OwnWrite implements AutoCloseable {
+  public final class OwnWrite {
     private final List<Key> keys;
 
     private OwnWrite(List<Key> keys) {
       this.keys = keys;
     }
 
-    @Override
-    public void close() {
+    public void end() {
       ownWrites.remove(this);
     }
   }

@@ -257,7 +257,8 @@ public final class Namespace implements AutoCloseable {
   public <T> T writing(List<Key> keys, LongFunction<T> statement) {
     node.sweeper().noteUse();
     long start = System.nanoTime();
-    try (NearCache.OwnWrite unused = near.beginWrite(keys)) {
+    NearCache.OwnWrite write = near.beginWrite(keys);
+    try {
       return statement.apply(subscription.incarnation());
     } catch (RuntimeException | Error e) {
       // The write may have happened, or may yet, and this node would not be told.
@@ -267,6 +268,7 @@ public final class Namespace implements AutoCloseable {
       }
       throw e;
     } finally {
+      write.end();
       counts.stores().addSince(start);
     }
   }

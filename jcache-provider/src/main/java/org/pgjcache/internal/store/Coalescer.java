@@ -71,16 +71,7 @@ final class Coalescer<G, Q, R> {
     try {
       results = statement.apply(group, requests);
     } catch (RuntimeException | Error e) {
-      others.forEach(
-          other ->
-              other
-                  .turn()
-                  .complete(
-                      () -> {
-                        throw e instanceof CacheUnavailableException
-                            ? new CacheUnavailableException(String.valueOf(e.getMessage()), e)
-                            : new CacheException(e.getMessage(), e);
-                      }));
+      others.forEach(other -> other.turn().complete(() -> afterFailure(group, other.request(), e)));
       throw e;
     } finally {
       passLane(group);
@@ -93,6 +84,18 @@ final class Coalescer<G, Q, R> {
       others.get(i).turn().complete(() -> result);
     }
     return results.get(0);
+  }
+
+  private R afterFailure(G group, Q request, Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      // The leader was interrupted while it waited for a connection, so nothing was sent.
+      if (cause instanceof InterruptedException) {
+        return statement.apply(group, List.of(request)).get(0);
+      }
+    }
+    throw failure instanceof CacheUnavailableException
+        ? new CacheUnavailableException(String.valueOf(failure.getMessage()), failure)
+        : new CacheException(failure.getMessage(), failure);
   }
 
   private void passLane(G group) {

@@ -11,6 +11,7 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.Endpoint;
 import org.pgjcache.internal.config.ManagerSettings;
+import org.postgresql.Driver;
 import org.postgresql.PGConnection;
 
 /**
@@ -129,7 +130,7 @@ final class Connector implements DataSource {
     if (password != null) {
       properties.setProperty("password", password);
     }
-    Connection connection = new org.postgresql.Driver().connect(endpoint.url(), properties);
+    Connection connection = new Driver().connect(endpoint.url(), properties);
     if (connection == null) {
       throw new SQLException(endpoint.origin() + " is not a URL that the driver accepts.", "08001");
     }

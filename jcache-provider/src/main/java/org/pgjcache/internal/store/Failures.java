@@ -2,6 +2,7 @@ package org.pgjcache.internal.store;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.net.SocketTimeoutException;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.Set;
@@ -31,7 +32,7 @@ final class Failures {
   static boolean isTimeout(SQLException e) {
     return state(e).equals("57014")
         || e instanceof SQLTransientConnectionException
-        || e.getCause() instanceof java.net.SocketTimeoutException;
+        || e.getCause() instanceof SocketTimeoutException;
   }
 
   static boolean isRejectedLogin(SQLException e) {

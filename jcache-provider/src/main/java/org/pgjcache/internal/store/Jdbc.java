@@ -1,5 +1,6 @@
 package org.pgjcache.internal.store;
 
+import java.sql.Array;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -22,7 +23,10 @@ final class Jdbc {
     T map(ResultSet row) throws SQLException;
   }
 
-  /** How a statement comes to run at READ COMMITTED, which every write relies on. */
+  /**
+   * How a statement comes to run at READ COMMITTED and with a short lock time-out, which every
+   * write relies on.
+   */
   enum Isolation {
     /** The connection is known to be there, or the statement only reads. */
     AS_IS,
@@ -137,7 +141,7 @@ final class Jdbc {
   }
 
   static Set<String> texts(ResultSet row, int column) throws SQLException {
-    java.sql.Array array = row.getArray(column);
+    Array array = row.getArray(column);
     return array == null ? Set.of() : Set.copyOf(Arrays.asList((String[]) array.getArray()));
   }
 
@@ -146,7 +150,11 @@ final class Jdbc {
     boolean wrapped = isolation == Isolation.FORCED;
     PreparedStatement statement =
         connection.prepareStatement(
-            wrapped ? "BEGIN ISOLATION LEVEL READ COMMITTED; " + sql + "; COMMIT" : sql);
+            wrapped
+                ? "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '200ms'; "
+                    + sql
+                    + "; COMMIT"
+                : sql);
     try {
       for (int i = 0; i < arguments.length; i++) {
         statement.setObject(i + 1, arguments[i]);
@@ -154,6 +162,7 @@ final class Jdbc {
       statement.setQueryTimeout(cancelAfterSeconds);
       statement.execute();
       if (wrapped) {
+        statement.getMoreResults();
         statement.getMoreResults();
       }
       return statement;

@@ -5,7 +5,6 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.base.Messages;
 
 /**
@@ -39,11 +38,6 @@ public final class Names {
 
   String table() {
     return table;
-  }
-
-  /** Returns the first half of this installation's advisory lock keys. */
-  int barrier() {
-    return (int) (Hashes.of(schema + '\0' + table) >>> 33);
   }
 
   String sql(String template) {
@@ -84,7 +78,8 @@ public final class Names {
   private String expand(String placeholder) {
     return switch (placeholder) {
       case "format" -> Integer.toString(FORMAT);
-      case "barrier" -> Integer.toString(barrier());
+      // The first half of our advisory lock keys: "pgjc" in ASCII.
+      case "barrier" -> Integer.toString(0x70676A63);
       case "fence_retention" -> "interval '5 minutes'";
       case "schema" -> quote(schema);
       case "entries" -> quote(schema) + "." + quote(table);

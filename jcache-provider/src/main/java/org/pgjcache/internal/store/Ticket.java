@@ -1,5 +1,6 @@
 package org.pgjcache.internal.store;
 
+import java.sql.Array;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -16,7 +17,7 @@ import java.util.List;
  */
 public record Ticket(long id, Duration longestLease, long lastEvent, List<Long> nodes) {
   static List<Ticket> read(ResultSet row, int column) throws SQLException {
-    java.sql.Array array = row.getArray(column);
+    Array array = row.getArray(column);
     if (array == null) {
       return List.of();
     }

@@ -1,5 +1,6 @@
 package org.pgjcache.internal.codec;
 
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -186,5 +187,23 @@ class KeyCodecTest {
       case 9 -> new Pair(parts, value.nextBoolean() ? null : parts);
       default -> new SimpleKey(parts.toArray());
     };
+  }
+
+  record Labelled(int id, String label) {
+    Labelled {
+      requireNonNull(label);
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Labelled labelled && id == labelled.id;
+    }
+  }
+
+  @Test
+  void recordComponentThatEqualsIgnoresDoesNotCount() {
+    assertThat(keys.identify(new Labelled(1, "a")))
+        .isEqualTo(keys.identify(new Labelled(1, "b")))
+        .isNotEqualTo(keys.identify(new Labelled(2, "a")));
   }
 }

@@ -37,6 +37,7 @@ import java.util.Currency;
 import java.util.Date;
 import java.util.EnumMap;
 import java.util.EnumSet;
+import java.util.GregorianCalendar;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedList;
@@ -54,6 +55,7 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
+import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -191,7 +193,7 @@ class ValueCodecTest {
         new Node("alone"),
         InetAddress.getLoopbackAddress(),
         TimeZone.getTimeZone("UTC"),
-        new java.util.GregorianCalendar(2020, Calendar.MAY, 4),
+        new GregorianCalendar(2020, Calendar.MAY, 4),
         Path.of("a", "b"),
         ByteBuffer.wrap(new byte[] {1, 2}));
   }
@@ -328,9 +330,34 @@ class ValueCodecTest {
   private static URLClassLoader compile(Path directory, String source) throws IOException {
     Path file = Files.writeString(Files.createDirectories(directory).resolve("V.java"), source);
     assertThat(
-            javax.tools.ToolProvider.getSystemJavaCompiler()
+            ToolProvider.getSystemJavaCompiler()
                 .run(null, null, null, "-proc:none", "-cp", directory.toString(), file.toString()))
         .isZero();
     return new URLClassLoader(new URL[] {directory.toUri().toURL()});
+  }
+
+  static class Base {
+    Long id;
+  }
+
+  static final class Child extends Base implements Serializable {
+    private static final long serialVersionUID = 1;
+    final Object lock = new Object();
+  }
+
+  @Test
+  void parentThatIsNotSerializableKeepsItsFieldsInsideAnyCollection() {
+    var child = new Child();
+    child.id = 7L;
+    assertThat(copy(Map.of("k", child)).get("k").id).isEqualTo(7);
+  }
+
+  @Test
+  void smallGraphOfSharedPartsIsJudgedQuickly() {
+    List<Object> doubled = List.of();
+    for (int i = 0; i < 60; i++) {
+      doubled = List.of(doubled, doubled);
+    }
+    assertThat(ValueCodec.shareable(copy(doubled)) == null).isTrue();
   }
 }

@@ -149,6 +149,7 @@ class SettingsTest {
             Map.of("pgjcache.url", "mysql://me:hunter2@db"),
             Map.of("pgjcache.url", "postgresql://me:hunter2/x@db/app"),
             Map.of("pgjcache.url", "postgresql://me:%hunter2@db/app"),
+            Map.of("pgjcache.url", "jdbc:postgresql://db/app&password=hunter2"),
             Map.of("pgjcache.encryption-keys", "hunter2"),
             Map.of("pgjcache.pasword", "hunter2"))) {
       assertThatThrownBy(
