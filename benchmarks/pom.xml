@@ -14,6 +14,7 @@
 
   <properties>
     <module.name>org.pgjcache.benchmarks</module.name>
+    <no.api>true</no.api>
     <jmh.version>1.37</jmh.version>
     <maven.install.skip>true</maven.install.skip>
   </properties>

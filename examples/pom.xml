@@ -14,6 +14,7 @@
 
   <properties>
     <module.name>org.pgjcache.examples</module.name>
+    <no.api>true</no.api>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 
@@ -34,6 +35,15 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <hibernate.release>${hibernate7.version}</hibernate.release>
+            <boot.release>${boot4.version}</boot.release>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
       </plugin>

@@ -14,6 +14,7 @@
 
   <properties>
     <module.name>org.pgjcache.tck</module.name>
+    <no.api>true</no.api>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 

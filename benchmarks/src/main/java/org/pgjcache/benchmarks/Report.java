@@ -1,7 +1,9 @@
 package org.pgjcache.benchmarks;
 
+import com.google.errorprone.annotations.FormatMethod;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.math.MathContext;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -109,14 +111,14 @@ record Report(List<Measurement> results) {
             + text.substring(text.indexOf("<!-- /" + name + " -->")));
   }
 
-  @com.google.errorprone.annotations.FormatMethod
+  @FormatMethod
   static String format(String pattern, Object... arguments) {
     return String.format(Locale.ROOT, pattern, arguments);
   }
 
   private static String times(double ratio) {
     return new BigDecimal(ratio)
-            .round(new java.math.MathContext(ratio < 1 ? 2 : 3))
+            .round(new MathContext(ratio < 1 ? 2 : 3))
             .stripTrailingZeros()
             .toPlainString()
         + "x";

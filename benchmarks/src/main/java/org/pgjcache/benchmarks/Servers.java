@@ -84,8 +84,10 @@ final class Servers implements AutoCloseable {
   }
 
   @Override
-  public void close() {
+  public void close() throws IOException {
     redis.destroyForcibly();
+    // Nothing is worth a checkpoint.
+    postgres.crash();
     postgres.close();
   }
 }

@@ -56,7 +56,12 @@ public final class Demo {
   }
 
   private static void showCoherence(TestDatabase database, Shop first) throws IOException {
-    try (var second = new Jvm(Map.of("DEMO_URL", database.url()), Shop.class, new Properties(), "-Dorg.jboss.logging.provider=slf4j")) {
+    try (var second =
+        new Jvm(
+            Map.of("DEMO_URL", database.url()),
+            Shop.class,
+            new Properties(),
+            "-Dorg.jboss.logging.provider=slf4j")) {
       System.out.println("\nTwo nodes, each in its own JVM:");
       for (int cents : List.of(250, 399)) {
         IntStream.range(0, 500).forEach(again -> second.ask("1"));
@@ -83,12 +88,12 @@ public final class Demo {
     System.out.println("\nMeasuring on " + THREADS + " threads; each find opens a session...");
     Shop uncached = database.own(new Shop(database.url(), NoCachingRegionFactory.class.getName()));
     double without = 0;
-double with = 0;
-// In turns, until the JIT compiler has seen both; the last turn counts.
-for (int turn = 0; turn < 3; turn++) {
-  without = rate(id -> uncached.price(id));
-  with = rate(id -> cached.price(id));
-}
+    double with = 0;
+    // In turns, until the JIT compiler has seen both; the last turn counts.
+    for (int turn = 0; turn < 3; turn++) {
+      without = rate(id -> uncached.price(id));
+      with = rate(id -> cached.price(id));
+    }
     System.out.printf(
         Locale.ROOT,
         "  find without the cache  %,12.0f a second%n  find with the cache     %,12.0f a second, %.1f times as many%n",
