@@ -112,9 +112,26 @@ class CachingTest extends HibernateTest {
               + session.find(Seat.class, new SeatId(DayOfWeek.MONDAY, 1)).holder;
         };
     String loaded = first.read(describe);
-    assertThat(second.cached(() -> second.read(describe)))
+    assertThat(
+            second.<Long>cached(
+                () -> second.read(session -> session.bySimpleNaturalId(Shelf.class).load("A").id)))
+        .isOne();
+    assertThat(second.read(describe))
         .isEqualTo(loaded)
         .isEqualTo("[new] Ada 1.50 2020-01-02T03:04:05.123456Z 2 Ada");
+    // For a collection on a non-key column Hibernate always selects the owner's id, so count loads
+    // and not statements.
+    var counted = second.statistics();
+    assertThat(
+            List.of(
+                counted.getEntityLoadCount(),
+                counted.getCollectionFetchCount(),
+                counted.getSecondLevelCacheMissCount(),
+                counted.getNaturalIdCacheMissCount()))
+        .containsOnly(0L);
+    assertThat(
+            counted.getDomainDataRegionStatistics(Shelf.class.getName() + ".labels").getHitCount())
+        .isOne();
     first.write(session -> session.find(Shelf.class, 1L).labels.add("used"));
     assertThat(second.read(describe)).startsWith("[new, used]");
   }

@@ -20,6 +20,11 @@ public final class Cluster implements AutoCloseable {
     this.first = first;
     this.second = second;
     alive.addAll(List.of(first, second));
+    start();
+  }
+
+  /** Starts the load, or takes it up again. */
+  public void start() {
     first.ask("start 0 " + ledger);
     second.ask("start 1 " + ledger);
   }

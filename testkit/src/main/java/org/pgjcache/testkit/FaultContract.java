@@ -8,11 +8,12 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Properties;
 import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
 
 /**
  * The faults that every workload must come through, under load from two JVMs: with no stale read,
@@ -20,10 +21,18 @@ import org.junit.jupiter.api.TestInstance;
  * restart.
  */
 @Tag("faults")
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @SuppressWarnings("NullAway.Init")
 public abstract class FaultContract {
-  private final PostgresServer server = new PostgresServer();
+  /**
+   * The embedded server's default would let a crash take back commits, which would look like stale
+   * reads.
+   */
+  private final PostgresServer server = new PostgresServer(Map.of("synchronous_commit", "on"));
+
+  private FaultyProxy feedProxy;
+  private boolean reusable;
   private TestDatabase database;
   private Cluster cluster;
 
@@ -33,41 +42,43 @@ public abstract class FaultContract {
   /** Creates what the workload needs. */
   protected void prepare(TestDatabase schema) {}
 
-  @BeforeEach
-  final void createSchema() {
+  private void startAfresh() throws Exception {
+    if (database != null) {
+      database.close();
+    }
+    reusable = false;
     database = new TestDatabase(server.url());
     prepare(database);
   }
 
-  @AfterEach
-  final void dropSchema() throws Exception {
-    database.close();
-  }
-
   @AfterAll
-  final void stopServer() {
+  final void stopServer() throws Exception {
+    database.close();
     server.close();
   }
 
   @Test
+  @Order(5)
   final void serverCrashes() throws Exception {
-    start(node(), node());
+    startOrResume();
     server.crash();
     server.start();
     recoversWithNoStaleRead();
   }
 
   @Test
+  @Order(1)
   final void serverRestartsCleanly() throws Exception {
-    start(node(), node());
+    startOrResume();
     server.stop();
     server.start();
     recoversAndLosesNothing();
   }
 
   @Test
+  @Order(2)
   final void backendsAreTerminated() throws Exception {
-    start(node(), node());
+    startOrResume();
     for (int round = 0; round < 3; round++) {
       assertTrue(
           database.number(
@@ -79,18 +90,19 @@ public abstract class FaultContract {
   }
 
   @Test
+  @Order(3)
   final void feedIsBlackHoled() throws Exception {
-    FaultyProxy proxy = database.own(new FaultyProxy(server.port()));
-    start(node(), node("listen-url=" + PostgresServer.urlAt(proxy.port())));
-    proxy.blackHole();
+    startOrResume();
+    feedProxy.blackHole();
     cluster.awaitMore("writes", 30);
-    proxy.heal();
+    feedProxy.heal();
     recoversAndLosesNothing();
   }
 
   @Test
+  @Order(4)
   final void nodeIsStoppedAndResumed() throws Exception {
-    start(node(), node());
+    startOrResume();
     cluster.second().pause();
     Cluster.awaitMore(cluster.first(), "writes", 30);
     cluster.second().resume();
@@ -98,8 +110,9 @@ public abstract class FaultContract {
   }
 
   @Test
+  @Order(6)
   final void nodeIsKilled() throws Exception {
-    start(node(), node());
+    startOrResume();
     long acknowledgedByTheDead = Long.parseLong(cluster.second().ask("increments"));
     cluster.killSecond();
     // Were each write to stall for a lease, this many would outlast the wait.
@@ -112,6 +125,7 @@ public abstract class FaultContract {
   @Test
   @Tag("system")
   final void clocksAreAMinuteAheadAndBehind() throws Exception {
+    startAfresh();
     start(skewed("+60s"), skewed("-60s"));
     assertTrue(
         Long.parseLong(cluster.first().ask("clock")) - Long.parseLong(cluster.second().ask("clock"))
@@ -122,6 +136,7 @@ public abstract class FaultContract {
   @Test
   @Tag("system")
   final void nodesAreBehindPgBouncer() throws Exception {
+    startAfresh();
     String pooled = "url=" + database.own(new PgBouncer(server, database.schema())).url();
     cluster = database.own(new Cluster(node(pooled), node(pooled, "listen-url=" + server.url())));
     Cluster.awaitMore(cluster.second(), "nearHits", 1000);
@@ -163,6 +178,22 @@ public abstract class FaultContract {
         Jvm.QUICK_START);
   }
 
+  /**
+   * Starting two JVMs takes longer than a fault, so a cluster that came through one unharmed meets
+   * the next.
+   */
+  private void startOrResume() throws Exception {
+    if (reusable) {
+      reusable = false;
+      cluster.start();
+      awaitFullService();
+    } else {
+      startAfresh();
+      feedProxy = database.own(new FaultyProxy(server.port()));
+      start(node(), node("listen-url=" + PostgresServer.urlAt(feedProxy.port())));
+    }
+  }
+
   private void start(Jvm first, Jvm second) throws IOException {
     cluster = database.own(new Cluster(first, second));
     awaitFullService();
@@ -183,6 +214,7 @@ public abstract class FaultContract {
   private void recoversAndLosesNothing() {
     recoversWithNoStaleRead();
     assertCounterIsExact();
+    reusable = true;
   }
 
   /** An increment that failed may have happened. */

@@ -26,7 +26,8 @@ public abstract class Workload {
 
   private final Map<String, LongAdder> totals = new ConcurrentHashMap<>();
   private final List<Thread> threads = new ArrayList<>();
-  private volatile boolean running = true;
+  private final AtomicLong versions = new AtomicLong();
+  private volatile boolean running;
 
   /** Makes every older version of the key obsolete, by writing this one or by removing it. */
   protected abstract void write(int key, long version);
@@ -60,7 +61,7 @@ public abstract class Workload {
   }
 
   private boolean start(int side, Ledger ledger) {
-    var versions = new AtomicLong();
+    running = true;
     var lastKey = new AtomicInteger();
     var present = new AtomicBoolean();
     repeat(

@@ -1,7 +1,5 @@
 package org.pgjcache.internal.near;
 
-import static java.util.Objects.requireNonNull;
-
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.Key;
@@ -32,8 +30,8 @@ public final class Copy {
   }
 
   /** Returns the stored value; a mark has none. */
-  public byte[] stored() {
-    return requireNonNull(stored);
+  public byte @Nullable [] stored() {
+    return stored;
   }
 
   public long fence() {
