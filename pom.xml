@@ -35,6 +35,8 @@
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <!-- The embedded server that tests, the demo and the benchmarks start. -->
     <postgres.version>17.5.0</postgres.version>
+    <!-- Apart, so that choosing another version needs no ARM build of it. -->
+    <postgres.arm.version>17.5.0</postgres.arm.version>
     <hibernate6.version>6.6.53.Final</hibernate6.version>
     <hibernate7.version>7.4.17.Final</hibernate7.version>
     <boot3.version>3.5.16</boot3.version>
@@ -320,6 +322,16 @@
       <id>system</id>
       <properties>
         <skipped.tags>nothing</skipped.tags>
+      </properties>
+    </profile>
+    <!-- No version of the formatter runs on both JDK 17 and 25, and versions format differently. -->
+    <profile>
+      <id>newer-jdk</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <spotless.check.skip>true</spotless.check.skip>
       </properties>
     </profile>
     <profile>
