@@ -24,6 +24,9 @@ DECLARE
   watched boolean;
   expiry timestamptz;
   written integer;
+  only_key text;
+  only_data bytea;
+  only_value bytea;
 BEGIN
   SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
   INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
@@ -33,11 +36,15 @@ BEGIN
   END IF;
 
   IF token <> 0 THEN
+    -- Citus 13.2 crashes on these subscripts inside the UPDATE.
+    only_key := keys[1];
+    only_data := nullif(key_datas[1], '');
+    only_value := vals[1];
     UPDATE ${entries} SET
-      key_data = nullif(key_datas[1], ''), value = vals[1], updated_at = t, claim = NULL, claimed_until = NULL,
+      key_data = only_data, value = only_value, updated_at = t, claim = NULL, claimed_until = NULL,
       created_at = CASE WHEN value IS NULL THEN t ELSE created_at END,
       expires_at = CASE WHEN value IS NULL THEN born WHEN update_ttl = -2 THEN expires_at ELSE renewed END
-    WHERE namespace = ns AND key = keys[1] AND claim = token
+    WHERE namespace = ns AND key = only_key AND claim = token
     RETURNING expires_at INTO expiry;
     IF NOT FOUND THEN
       skipped := keys;
