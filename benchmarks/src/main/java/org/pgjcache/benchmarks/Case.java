@@ -32,6 +32,7 @@ record Case(
     List<Subject> subjects) {
   enum Operation {
     GET,
+    GET_OBJECT,
     MISS,
     PUT,
     PUT_AND_REMOVE,
@@ -52,6 +53,7 @@ record Case(
           of("get", Operation.GET, DEFAULT, CAFFEINE, OFF, JDBC, REDISSON, JEDIS).quick(),
           of("get, 1 thread", Operation.GET, DEFAULT, CAFFEINE, OFF, JDBC, REDISSON, JEDIS).on(1),
           of("get, 64 threads", Operation.GET, DEFAULT, OFF, JDBC, REDISSON, JEDIS).on(64),
+          of("get of a mutable object", Operation.GET_OBJECT, DEFAULT, CAFFEINE, REDISSON),
           of("get of an absent key", Operation.MISS, FILTER, OFF, REDISSON).quick(),
           of("containsKey", Operation.CONTAINS, OFF, REDISSON, JEDIS),
           of("put", Operation.PUT, DEFAULT, OFF, LOGGED, JDBC, REDISSON, JEDIS).quick(),

@@ -3,15 +3,11 @@ package org.pgjcache.benchmarks;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.profile.GCProfiler;
@@ -30,17 +26,15 @@ import org.pgjcache.testkit.Jvm;
  * get a JVM each, as inlining decides those.
  */
 final class Comparison implements AutoCloseable {
-  private static final int ROUNDS = 3;
-
-  /** Which subjects have been through which code, so that the compiler is done with it. */
-  private static final Set<Object> WARM = new HashSet<>();
+  private static final int ROUNDS = 5;
+  private static final int MOST_WARM_UP_ROUNDS = 40;
 
   private final Case benchmark;
   private final Duration round;
   private final Map<Subject, Driver> drivers = new EnumMap<>(Subject.class);
   private final @Nullable Jvm peer;
 
-  Comparison(Case benchmark, Duration round) throws IOException {
+  Comparison(Case benchmark, Duration round, Jvm second) {
     this.benchmark = benchmark;
     this.round = round;
     Servers.sql(
@@ -48,10 +42,7 @@ final class Comparison implements AutoCloseable {
     try (var redis = new JedisStore()) {
       redis.flush();
     }
-    peer =
-        benchmark.jvms() > 1 || benchmark.subscribers() > 0
-            ? new Jvm(Peer.class, new Properties(), Servers.jvmOptions())
-            : null;
+    peer = benchmark.jvms() > 1 || benchmark.subscribers() > 0 ? second : null;
   }
 
   List<Measurement> measure() throws RunnerException {
@@ -62,17 +53,7 @@ final class Comparison implements AutoCloseable {
     for (Subject subject : sharing) {
       drivers.put(subject, benchmark.driver(subject));
       driver(subject).load();
-      boolean cold = WARM.add(List.of(subject, benchmark.operation())) || peer != null;
-      run(
-          subject,
-          Mode.Throughput,
-          round.multipliedBy(
-              !cold
-                  ? 1
-                  : subject == Subject.JEDIS
-                      ? 2
-                      : (benchmark.usesHibernate() ? 10 : 5)
-                          * (peer == null ? 1 : benchmark.jvms() + 1)));
+      warmUp(subject);
     }
     for (int i = 0; i < ROUNDS; i++) {
       for (Subject subject : sharing) {
@@ -102,17 +83,40 @@ final class Comparison implements AutoCloseable {
 
   @Override
   public void close() {
-    try (peer) {
-      drivers.values().forEach(Driver::close);
-    }
+    askPeer("close");
+    drivers.values().forEach(Driver::close);
   }
 
   private record Run(RunResult result, double rate) {}
 
   private boolean isForked(Subject subject) {
-    return (benchmark.operation() == Case.Operation.GET
+    return ((benchmark.operation() == Case.Operation.GET
+                || benchmark.operation() == Case.Operation.GET_OBJECT)
             && (subject == Subject.DEFAULT || subject == Subject.CAFFEINE))
         || subject == Subject.FILTER;
+  }
+
+  /**
+   * Runs rounds, with pauses for the compilers, until one gives them less than a tenth of its time
+   * in work.
+   */
+  private void warmUp(Subject subject) throws RunnerException {
+    run(subject, Mode.Throughput, round);
+    driver(subject).readAll();
+    askPeer("readAll " + subject);
+    long compiled = compiled();
+    for (int i = 0; i < MOST_WARM_UP_ROUNDS; i++) {
+      run(subject, Mode.Throughput, round);
+      long before = compiled;
+      compiled = compiled();
+      if (compiled - before < round.toMillis() / 10) {
+        return;
+      }
+    }
+  }
+
+  private long compiled() {
+    return Jit.catchUp() + askPeer("compiled");
   }
 
   private Run run(Subject subject, Mode mode, Duration length) throws RunnerException {
@@ -193,7 +197,6 @@ final class Comparison implements AutoCloseable {
   }
 
   private long askPeer(String command) {
-    String answer = peer == null ? "0" : peer.ask(command);
-    return command.equals("steps") ? Long.parseLong(answer) : 0;
+    return peer == null ? 0 : Long.parseLong(peer.ask(command));
   }
 }

@@ -5,6 +5,12 @@ interface Driver extends AutoCloseable {
   /** Stores the data that the operation works on. Only one JVM does. */
   void load();
 
+  /**
+   * Reads every key once, as a node that has run for a while has, if the operation draws some of
+   * them rarely.
+   */
+  default void readAll() {}
+
   /** Returns something that depends on the result, so that the work cannot be optimized away. */
   long step();
 

@@ -12,13 +12,18 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.PgCache;
 
 /** Any JCache provider, by value. */
-record JCacheStore(CacheManager manager, Cache<String, byte[]> cache, Cache<String, Long> counters)
+record JCacheStore(
+    CacheManager manager,
+    Cache<String, byte[]> cache,
+    Cache<String, Long> counters,
+    Cache<String, Article> objects)
     implements Store {
   static JCacheStore of(CacheManager manager, String name) {
     return new JCacheStore(
         manager,
         manager.createCache(name, new MutableConfiguration<String, byte[]>()),
-        manager.createCache(name + "-counters", new MutableConfiguration<String, Long>()));
+        manager.createCache(name + "-counters", new MutableConfiguration<String, Long>()),
+        manager.createCache(name + "-objects", new MutableConfiguration<String, Article>()));
   }
 
   @Override
@@ -34,6 +39,16 @@ record JCacheStore(CacheManager manager, Cache<String, byte[]> cache, Cache<Stri
   @Override
   public void putAll(Map<String, byte[]> entries) {
     cache.putAll(entries);
+  }
+
+  @Override
+  public @Nullable Article getObject(String key) {
+    return objects.get(key);
+  }
+
+  @Override
+  public void putObject(String key, Article value) {
+    objects.put(key, value);
   }
 
   @Override

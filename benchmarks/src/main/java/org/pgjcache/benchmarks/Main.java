@@ -6,7 +6,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Properties;
 import java.util.function.Predicate;
+import org.pgjcache.testkit.Jvm;
 import org.slf4j.LoggerFactory;
 
 /** Runs what {@code benchmarks/run.sh} is asked for. Only whole runs rewrite the manual. */
@@ -52,11 +54,13 @@ public final class Main {
 
   private static Report compare(Predicate<Case> chosen, Duration round) throws Exception {
     var results = new ArrayList<Measurement>();
-    for (Case benchmark : Case.ALL.stream().filter(chosen).toList()) {
-      try (var comparison = new Comparison(benchmark, round)) {
-        List<Measurement> measured = comparison.measure();
-        new Report(measured).rates().lines().skip(2).forEach(System.out::println);
-        results.addAll(measured);
+    try (var second = new Jvm(Peer.class, new Properties(), Servers.jvmOptions())) {
+      for (Case benchmark : Case.ALL.stream().filter(chosen).toList()) {
+        try (var comparison = new Comparison(benchmark, round, second)) {
+          List<Measurement> measured = comparison.measure();
+          new Report(measured).rates().lines().skip(2).forEach(System.out::println);
+          results.addAll(measured);
+        }
       }
     }
     return new Report(results);

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
@@ -25,21 +26,33 @@ public final class Peer {
 
   public static void main(String[] arguments) throws IOException {
     var peer = new Peer();
-    Jvm.serve(
-        words ->
-            switch (words.get(0)) {
-              case "start" ->
-                  peer.start(
-                      Case.ALL.get(Integer.parseInt(words.get(1))), Subject.valueOf(words.get(2)));
-              case "stop" -> peer.stop();
-              default -> peer.steps.sum();
-            });
-    peer.drivers.values().forEach(Driver::close);
+    Jvm.serve(peer::obey);
     // Redisson's threads would keep the JVM alive.
     System.exit(0);
   }
 
-  private boolean start(Case benchmark, Subject subject) {
+  /**
+   * Answers with the compiler's milliseconds if asked for those, and else with the steps so far.
+   */
+  private long obey(List<String> words) throws InterruptedException {
+    switch (words.get(0)) {
+      case "start" ->
+          start(Case.ALL.get(Integer.parseInt(words.get(1))), Subject.valueOf(words.get(2)));
+      case "stop" -> stop();
+      case "readAll" -> Optional.ofNullable(drivers.get(words.get(1))).ifPresent(Driver::readAll);
+      case "close" -> {
+        drivers.values().forEach(Driver::close);
+        drivers.clear();
+      }
+      case "compiled" -> {
+        return Jit.catchUp();
+      }
+      default -> {}
+    }
+    return steps.sum();
+  }
+
+  private void start(Case benchmark, Subject subject) {
     running = true;
     if (benchmark.subscribers() > 0) {
       subscribe(benchmark.subscribers(), subject.name());
@@ -56,7 +69,6 @@ public final class Peer {
                         }
                       }));
     }
-    return true;
   }
 
   /** Each node reads one untouched key just often enough to think its copies worth keeping. */
@@ -85,13 +97,12 @@ public final class Peer {
         });
   }
 
-  private boolean stop() throws InterruptedException {
+  private void stop() throws InterruptedException {
     running = false;
     for (Thread thread : threads) {
       thread.join();
     }
     threads.clear();
-    return true;
   }
 
   private void spawn(Runnable work) {

@@ -12,6 +12,14 @@ interface Store extends AutoCloseable {
 
   void putAll(Map<String, byte[]> entries);
 
+  default @Nullable Article getObject(String key) {
+    throw new UnsupportedOperationException();
+  }
+
+  default void putObject(String key, Article value) {
+    throw new UnsupportedOperationException();
+  }
+
   default int getAll(Set<String> keys) {
     throw new UnsupportedOperationException();
   }

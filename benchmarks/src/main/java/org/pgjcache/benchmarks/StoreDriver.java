@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The key-value operations. */
 final class StoreDriver implements Driver {
@@ -26,6 +27,10 @@ final class StoreDriver implements Driver {
 
   @Override
   public void load() {
+    if (benchmark.operation() == Case.Operation.GET_OBJECT) {
+      Stream.of(keys.names).forEach(key -> store.putObject(key, Article.sample()));
+      return;
+    }
     int batch = Math.min(500, (4 << 20) / value.length);
     for (int from = 0; from < keys.names.length; from += batch) {
       store.putAll(
@@ -35,9 +40,17 @@ final class StoreDriver implements Driver {
   }
 
   @Override
+  public void readAll() {
+    if (benchmark.operation() == Case.Operation.MIX) {
+      Stream.of(keys.names).forEach(store::get);
+    }
+  }
+
+  @Override
   public long step() {
     return switch (benchmark.operation()) {
       case GET -> requireNonNull(store.get(keys.even())).length;
+      case GET_OBJECT -> requireNonNull(store.getObject(keys.even())).summary.length();
       case MISS -> store.get(absent.even()) == null ? 1 : 0;
       case PUT -> put(keys.even());
       case PUT_AND_REMOVE -> {
