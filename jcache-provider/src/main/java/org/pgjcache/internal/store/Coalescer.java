@@ -1,7 +1,9 @@
 package org.pgjcache.internal.store;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -9,6 +11,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import javax.cache.CacheException;
@@ -24,8 +28,8 @@ import org.pgjcache.CacheUnavailableException;
  * @param <G> what calls must have in common to share a statement
  */
 final class Coalescer<G, Q, R> {
-  /** Two, so that the server works on one statement while the next travels. */
-  private static final int LANES = 2;
+  /** A statement that takes this long is probably held up, and calls stop queueing behind it. */
+  private static final Duration PATIENCE = Duration.ofMillis(10);
 
   private static final int LARGEST_BATCH = 128;
 
@@ -35,9 +39,22 @@ final class Coalescer<G, Q, R> {
   }
 
   /** A waiting call is woken with its result, or with a batch to run. */
-  private record Call<Q, R>(Q request, CompletableFuture<Supplier<R>> turn) {}
+  private record Call<Q, R>(Q request, CompletableFuture<Supplier<R>> turn) {
+    boolean isWokenWithin(Duration patience) {
+      try {
+        var unused = turn.get(patience.toNanos(), NANOSECONDS);
+        return true;
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        return false;
+      } catch (ExecutionException | TimeoutException e) {
+        return false;
+      }
+    }
+  }
 
   private final BiFunction<G, List<Q>, List<R>> statement;
+  private final Lanes lanes = new Lanes();
   private final Map<G, Queued<Q, R>> groups = new HashMap<>();
 
   /** The statement gives one result for each request, and its time-outs bound every wait here. */
@@ -47,18 +64,34 @@ final class Coalescer<G, Q, R> {
 
   R call(G group, Q request) {
     Call<Q, R> waiting = enter(group, request);
-    return waiting == null ? run(group, request, List.of()) : waiting.turn().join().get();
+    if (waiting == null) {
+      return run(group, request, List.of());
+    }
+    if (!waiting.isWokenWithin(PATIENCE) && addLane(group, waiting)) {
+      passLane(group);
+    }
+    return waiting.turn().join().get();
   }
 
   private synchronized @Nullable Call<Q, R> enter(G group, Q request) {
     Queued<Q, R> queue = groups.computeIfAbsent(group, same -> new Queued<>());
-    if (queue.running < LANES) {
+    if (queue.running < lanes.count()) {
       queue.running++;
       return null;
     }
     var call = new Call<Q, R>(request, new CompletableFuture<>());
     queue.calls.add(call);
     return call;
+  }
+
+  /** Adds a lane, unless the call has left the queue. */
+  private synchronized boolean addLane(G group, Call<Q, R> waiting) {
+    Queued<Q, R> queue = groups.get(group);
+    if (queue == null || !queue.calls.contains(waiting)) {
+      return false;
+    }
+    queue.running++;
+    return true;
   }
 
   private R run(G group, Q own, List<Call<Q, R>> others) {
@@ -69,7 +102,9 @@ final class Coalescer<G, Q, R> {
     boolean interrupted = !others.isEmpty() && Thread.interrupted();
     List<R> results;
     try {
+      long start = System.nanoTime();
       results = statement.apply(group, requests);
+      lanes.noteStatement(System.nanoTime() - start);
     } catch (RuntimeException | Error e) {
       others.forEach(other -> other.turn().complete(() -> afterFailure(group, other.request(), e)));
       throw e;
