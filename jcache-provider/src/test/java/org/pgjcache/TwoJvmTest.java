@@ -30,22 +30,7 @@ class TwoJvmTest extends DatabaseTest {
                 - Math.min(
                     Long.parseLong(cluster.first().ask("nearHits")),
                     Long.parseLong(cluster.second().ask("nearHits")))));
-    cluster.stop();
-    System.out.println(
-        "reads "
-            + cluster.total("reads")
-            + ", near hits "
-            + cluster.total("nearHits")
-            + ", writes "
-            + cluster.total("writes"));
-    assertThat(cluster.total("stale")).isZero();
-    assertThat(
-            cluster.total("failed-reads")
-                + cluster.total("failed-writes")
-                + cluster.total("failed-increments"))
-        .isZero();
-    assertThat(Long.parseLong(cluster.first().ask("counter")))
-        .isEqualTo(cluster.total("increments"));
+    cluster.stopUnharmed();
   }
 
   @Test

@@ -20,22 +20,7 @@ class TwoJvmTest {
                 new Jvm(HibernateWorkload.class, database.settings(), Jvm.QUICK_START),
                 new Jvm(HibernateWorkload.class, database.settings(), Jvm.QUICK_START)));
     cluster.awaitMore("writes", 400);
-    cluster.stop();
-    System.out.println(
-        "reads "
-            + cluster.total("reads")
-            + ", near hits "
-            + cluster.total("nearHits")
-            + ", writes "
-            + cluster.total("writes"));
-    assertThat(cluster.total("stale")).isZero();
+    cluster.stopUnharmed();
     assertThat(cluster.total("nearHits")).isGreaterThan(1000);
-    assertThat(
-            cluster.total("failed-reads")
-                + cluster.total("failed-writes")
-                + cluster.total("failed-increments"))
-        .isZero();
-    assertThat(Long.parseLong(cluster.first().ask("counter")))
-        .isEqualTo(cluster.total("increments"));
   }
 }

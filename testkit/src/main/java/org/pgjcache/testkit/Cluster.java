@@ -1,5 +1,7 @@
 package org.pgjcache.testkit;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -59,6 +61,24 @@ public final class Cluster implements AutoCloseable {
         .pollInterval(Duration.ofMillis(50))
         .atMost(Duration.ofMinutes(2))
         .until(() -> Long.parseLong(jvm.ask(name)) >= target);
+  }
+
+  /**
+   * Stops the load, and checks that no read was stale, no call failed, and every increment counted.
+   */
+  public void stopUnharmed() {
+    stop();
+    System.out.printf(
+        "reads %d, near hits %d, writes %d%n", total("reads"), total("nearHits"), total("writes"));
+    for (String fault : List.of("stale", "failed-reads", "failed-writes", "failed-increments")) {
+      assertEquals(0, total(fault), fault);
+    }
+    assertEquals(total("increments"), counter(), "the counter");
+  }
+
+  /** Returns the counter that both JVMs increment. */
+  public long counter() {
+    return Long.parseLong(first.ask("counter"));
   }
 
   public void stop() {
