@@ -3,6 +3,7 @@ package org.pgjcache;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
 import java.sql.Timestamp;
@@ -20,6 +21,7 @@ import java.util.UUID;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.base.Hashes;
+import org.pgjcache.testkit.TestDatabase;
 
 /**
  * What release 0.1.0 stored must open in every later one. The resource is a pg_dump of its tables,
@@ -70,9 +72,7 @@ class FormatTest extends DatabaseTest {
 
   @Test
   void dumpOfTheFirstReleaseOpensWholeAndTakesWrites() throws Exception {
-    try (InputStream dump = FormatTest.class.getResourceAsStream("format-1.sql")) {
-      database.execute(new String(dump.readAllBytes(), UTF_8).replace("golden", database.schema()));
-    }
+    restoreDump();
     PgCacheManager manager = node("auto-create=false", ENCRYPTED);
     for (String name : List.of("plain", "secret")) {
       PgCache<Object, Object> cache = manager.createCache(name, new MutableConfiguration<>());
@@ -83,6 +83,18 @@ class FormatTest extends DatabaseTest {
       cache.put("text", "new");
       assertThat(cache.remove("text")).isTrue();
     }
+  }
+
+  /**
+   * A node keeps the functions that it finds, so changing one takes a new format and a migration.
+   */
+  @Test
+  void functionsAreThoseOfTheDump() throws Exception {
+    restoreDump();
+    TestDatabase fresh = database.own(new TestDatabase());
+    PgCacheManager.open(fresh.settings()).close();
+
+    assertThat(functions(fresh)).isNotEmpty().isEqualTo(functions(database));
   }
 
   @Test
@@ -96,5 +108,18 @@ class FormatTest extends DatabaseTest {
             "\1org.pgjcache.FormatTest$Id{tenant=\"a\",number=Integer(1)} f5dabef7c7827d010101",
             "text f5090ec5e8030168e9");
     assertThat(Long.toHexString(Hashes.of("a key of some length"))).isEqualTo("91533b3d8697c634");
+  }
+
+  private void restoreDump() throws IOException {
+    try (InputStream dump = FormatTest.class.getResourceAsStream("format-1.sql")) {
+      database.execute(new String(dump.readAllBytes(), UTF_8).replace("golden", database.schema()));
+    }
+  }
+
+  private static List<String> functions(TestDatabase schema) {
+    return schema.column(
+        """
+        SELECT replace(pg_get_function_arguments(oid) || pg_get_function_result(oid) || prosrc, current_schema, '') FROM pg_proc
+        WHERE pronamespace = current_schema::regnamespace ORDER BY proname""");
   }
 }

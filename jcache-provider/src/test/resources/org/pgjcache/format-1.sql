@@ -6,42 +6,32 @@ CREATE FUNCTION golden.pgjcache_entries_announce(ns text, own bigint, kind text,
 DECLARE
   -- Read before the snapshot below: a lease that has run out by now was not renewed in time.
   t timestamptz := clock_timestamp();
-  ticket bigint := pg_current_xact_id()::text::bigint;
-  -- NOTIFY takes under 8,000 bytes.
-  chunk constant integer := 480 * 16;
-  last_chunk integer := greatest(length(hashes) - 1, 0) / chunk;
-  awaited bigint[] := '{}';
-  s record;
+  ticket bigint := CASE WHEN waits THEN pg_current_xact_id()::text::bigint ELSE 0 END;
+  told bigint;
+  awaited bigint[];
+  lease interval;
+  settled boolean;
 BEGIN
-  FOR s IN
-    SELECT n.node, n.channel, b.incarnation, (b.strong OR b.incarnation = -own) AND waits AS acknowledges,
-      b.listens AND mailed AS has_mail,
-      b.copies AND b.incarnation <> own AND (reach = 'copies' OR reach = 'filters' AND b.filters) AS affected
-    FROM "golden"."pgjcache_entries_subscriptions" b JOIN "golden"."pgjcache_entries_nodes" n ON n.node = b.node
-    WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL
-  LOOP
-    IF s.affected THEN
-      FOR i IN 0..last_chunk LOOP
-        -- Only the last message carries the ticket, so an acknowledgement covers them all.
-        PERFORM pg_notify(s.channel, concat_ws(' ',
-          CASE WHEN s.acknowledges AND i = last_chunk THEN ticket ELSE 0 END,
-          s.incarnation, kind, substr(hashes, i * chunk + 1, chunk)));
-      END LOOP;
-      IF s.acknowledges THEN
-        awaited := awaited || s.node;
-      END IF;
-    END IF;
-    IF s.has_mail THEN
-      PERFORM pg_notify(s.channel, concat_ws(' ', 0, s.incarnation, 'm', ''));
-    END IF;
-  END LOOP;
-  IF NOT waits THEN
-    RETURN NULL;
+  -- NOTIFY takes under 8,000 bytes. Only the last message carries the ticket, so an acknowledgement covers them all.
+  IF length(hashes) > 480 * 16 THEN
+    PERFORM "golden"."pgjcache_entries_announce"(ns, own, kind, left(hashes, -480 * 16), reach, false, 0, false);
+    hashes := right(hashes, 480 * 16);
   END IF;
-  RETURN (
-    SELECT ARRAY[ticket, (date_part('epoch', longest_lease) * 1000)::bigint, last_event] || awaited FROM "golden"."pgjcache_entries_meta"
-    WHERE awaited <> '{}' OR last_event <> 0
-      OR reach <> 'nobody' AND NOT EXISTS (SELECT FROM "golden"."pgjcache_entries_epoch" WHERE quiet_until < t));
+  SELECT count(pg_notify(n.channel, concat_ws(' ',
+      CASE WHEN b.strong OR b.incarnation = -own THEN ticket ELSE 0 END, b.incarnation, kind, hashes))),
+    array_agg(n.node) FILTER (WHERE b.strong OR b.incarnation = -own),
+    (SELECT longest_lease FROM "golden"."pgjcache_entries_meta"), EXISTS (SELECT FROM "golden"."pgjcache_entries_epoch" WHERE quiet_until < t)
+  INTO told, awaited, lease, settled
+  FROM "golden"."pgjcache_entries_subscriptions" b JOIN "golden"."pgjcache_entries_nodes" n ON n.node = b.node
+  WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL
+    AND b.copies AND b.incarnation <> own AND (reach = 'copies' OR reach = 'filters' AND b.filters);
+  IF mailed THEN
+    PERFORM pg_notify(n.channel, concat_ws(' ', 0, b.incarnation, 'm', ''))
+    FROM "golden"."pgjcache_entries_subscriptions" b JOIN "golden"."pgjcache_entries_nodes" n ON n.node = b.node
+    WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL AND b.listens;
+  END IF;
+  RETURN CASE WHEN waits AND (awaited IS NOT NULL OR last_event <> 0 OR reach <> 'nobody' AND NOT settled)
+    THEN ARRAY[ticket, (date_part('epoch', lease) * 1000)::bigint, last_event] || awaited END;
 END $$;
 CREATE FUNCTION golden.pgjcache_entries_change(ns text, own bigint, me bigint, action text, condition text, keys text[], key_datas bytea[], vals bytea[], hashes text, expected bytea, operand bigint, token bigint, create_ttl bigint, update_ttl bigint, deadline bigint, wants_old boolean, silent boolean, patience integer) RETURNS TABLE(outcome text, existed boolean, before bytea, lapsed bytea, after bytea, remaining bigint, posted boolean, ticket bigint[])
     LANGUAGE plpgsql
@@ -75,6 +65,7 @@ BEGIN
   SELECT array_agg(node) FILTER (WHERE listens AND NOT silent), bool_or(synchronous),
     count(*) FILTER (WHERE incarnation <> own OR listens) > 0 OR NOT EXISTS (SELECT FROM "golden"."pgjcache_entries_epoch" WHERE quiet_until < t)
   INTO listeners, awaits_listeners, watched FROM "golden"."pgjcache_entries_subscriptions" WHERE namespace = ns;
+
   FOR i IN 1..cardinality(keys) LOOP
     -- On Citus a worker frees the row before this transaction's events commit, and the next writer's could overtake them.
     IF listeners IS NOT NULL THEN
@@ -90,6 +81,7 @@ BEGIN
       existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
       fresh := vals[i];
       expiry := CASE WHEN existed THEN e.expires_at END;
+
       outcome := CASE
         WHEN condition = 'claimed' AND e.claim IS DISTINCT FROM token THEN 'lost'
         WHEN condition = 'absent' AND existed
@@ -98,6 +90,7 @@ BEGIN
           OR condition = 'expired' AND (e.expires_at <= t AND (e.claimed_until > t) IS NOT TRUE) IS NOT TRUE THEN 'unmet'
         WHEN e.claimed_until > t AND e.claim <> token AND action <> 'touch' AND (e.claim > 0 OR action = 'claim') THEN 'busy'
       END;
+
       IF outcome IS NULL AND action = 'increment' THEN
         -- A counter is the byte F7, a big-endian long, and its complement.
         total := CASE
@@ -115,6 +108,7 @@ BEGIN
         END IF;
       END IF;
       EXIT WHEN outcome IS NOT NULL;
+
       ttl := CASE WHEN existed THEN update_ttl ELSE create_ttl END;
       new_claim_until := CASE WHEN action = 'claim' THEN t + operand * interval '1 microsecond' END;
       expiry := CASE
@@ -135,6 +129,7 @@ BEGIN
         WHEN expiry < coalesce(e.expires_at, 'infinity') THEN 'shortened'
         ELSE 'extended'
       END;
+
       IF outcome IN ('removed', 'absent', 'stillborn') OR outcome = 'released' AND NOT existed THEN
         EXIT WHEN NOT present;
         -- A fenced row must outlive the readers that its fence keeps out.
@@ -168,11 +163,13 @@ BEGIN
       END IF;
       EXIT;
     END LOOP;
+
     before := CASE WHEN existed AND (wants_old OR outcome = 'unmet' AND condition <> 'expired') THEN e.value END;
     lapsed := CASE WHEN NOT existed AND outcome NOT IN ('lost', 'unmet', 'busy') THEN e.value END;
     after := CASE WHEN action = 'increment' THEN fresh END;
     remaining := date_part('epoch', expiry - t) * 1e6;
     posted := false;
+
     IF listeners IS NOT NULL AND (lapsed IS NOT NULL OR outcome IN ('created', 'updated', 'removed')) THEN
       -- The writer's own listeners hear by mail too while earlier mail waits, which keeps each key's events in order.
       IF me = ANY (listeners) THEN
@@ -189,6 +186,7 @@ BEGIN
         RETURNING id)
       SELECT coalesce(max(id), last_event) INTO last_event FROM mail;
     END IF;
+
     -- No copy of an absent key exists, so only miss filters need to hear of a fill.
     IF outcome = 'created' AND action = 'fill' THEN
       reach := CASE WHEN reach = 'copies' THEN reach ELSE 'filters' END;
@@ -201,6 +199,7 @@ BEGIN
     END IF;
     RETURN NEXT;
   END LOOP;
+
   IF watched AND (reach <> 'nobody' OR last_event <> 0) THEN
     ticket := "golden"."pgjcache_entries_announce"(ns, own, CASE WHEN stores THEN 'w' ELSE 'r' END, hashes, reach, last_event <> 0,
       CASE WHEN awaits_listeners THEN last_event ELSE 0 END, patience = 0);
@@ -238,6 +237,7 @@ BEGIN
     skipped := keys;
     RETURN;
   END IF;
+
   PERFORM set_config('pgjcache.deleting', 'on', true);
   WITH gone AS (
     DELETE FROM "golden"."pgjcache_entries"
@@ -255,7 +255,7 @@ BEGIN
     ticket := "golden"."pgjcache_entries_announce"(ns, own, 'r', hashes, 'copies', false, 0, true);
   END IF;
 END $$;
-CREATE FUNCTION golden.pgjcache_entries_fence(ns text, own bigint, entry text, hash text, is_mark boolean, holder bigint, taking boolean, val bytea, began bigint, ttl bigint, floor_key text, OUT stored boolean, OUT clock bigint, OUT ticket bigint[]) RETURNS record
+CREATE FUNCTION golden.pgjcache_entries_fence(ns text, own bigint, entry text, hash text, is_mark boolean, holder bigint, taking boolean, val bytea, began bigint, ttl bigint, floor_key text, OUT stored boolean, OUT clock bigint, OUT remaining bigint, OUT ticket bigint[]) RETURNS record
     LANGUAGE plpgsql
     SET lock_timeout TO '200ms'
     SET enable_seqscan TO 'off'
@@ -274,13 +274,14 @@ DECLARE
   intact boolean;
 BEGIN
   LOOP
-    SELECT x.claim, x.holders INTO e FROM "golden"."pgjcache_entries" x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
+    SELECT x.claim, x.holders, x.expires_at INTO e FROM "golden"."pgjcache_entries" x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
     EXIT WHEN FOUND;
     INSERT INTO "golden"."pgjcache_entries" (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
   END LOOP;
   t := clock_timestamp();
   clock := date_part('epoch', t) * 1e6;
   intact := NOT taking AND (holder = ANY (e.holders)) IS TRUE AND (holder >> 20) * 1000 > clock;
+
   new_fence := clock;
   FOREACH other IN ARRAY array_remove(coalesce(e.holders, '{}'), holder) || CASE WHEN taking THEN holder ELSE 0 END LOOP
     IF (other >> 20) * 1000 > clock THEN
@@ -289,17 +290,24 @@ BEGIN
     END IF;
   END LOOP;
   sole_holder := CASE WHEN remaining_holders = ARRAY[holder] THEN holder END;
+
   stored := intact AND (e.claim = holder) IS TRUE AND val <> '';
   IF stored THEN
     SELECT EXISTS (SELECT FROM "golden"."pgjcache_entries" WHERE namespace = ns AND key = floor_key AND fence < began) INTO stored;
   END IF;
+  -- The expiry is indexed, and a busy row's updates are HOT only while it stays. So a value may lose a
+  -- hundredth of its time to live, and a lock keeps the expiry of the value that it emptied.
   expiry := CASE
+    WHEN stored AND e.expires_at - t BETWEEN (ttl - ttl / 100) * interval '1 microsecond' AND ttl * interval '1 microsecond' THEN e.expires_at
     WHEN stored THEN t + nullif(ttl, -1) * interval '1 microsecond'
-    WHEN NOT is_mark THEN timestamptz 'epoch' + new_fence * interval '1 microsecond' + interval '5 minutes'
+    WHEN NOT is_mark THEN greatest(CASE WHEN remaining_holders IS NOT NULL THEN e.expires_at END,
+      timestamptz 'epoch' + new_fence * interval '1 microsecond' + interval '5 minutes')
   END;
+  remaining := date_part('epoch', expiry - t) * 1e6;
   UPDATE "golden"."pgjcache_entries" SET value = CASE WHEN stored THEN val END, updated_at = t, expires_at = expiry,
     claim = sole_holder, fence = new_fence, holders = remaining_holders
   WHERE namespace = ns AND key = entry;
+
   -- Nodes copy marks in any state, but no node has a copy of a value that stayed locked.
   IF is_mark OR NOT intact THEN
     ticket := "golden"."pgjcache_entries_announce"(ns, own, 'r', hash, 'copies', false, 0, true);
@@ -366,6 +374,7 @@ BEGIN
     skipped := keys;
     RETURN;
   END IF;
+
   IF token <> 0 THEN
     -- Citus 13.2 crashes on these subscripts inside the UPDATE.
     only_key := keys[1];

@@ -6,6 +6,9 @@ import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Statement;
 import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.hibernate.Session;
@@ -122,6 +125,39 @@ class RaceTest extends HibernateTest {
     assertBothRead(type, "old");
     assertThat(reader.titles()).containsExactly("old");
     reader.makeNear(type, 1);
+  }
+
+  @Test
+  void commitWaitsUntilEveryNodeHasHeardOfTheFlushButTheFlushDoesNot() throws Exception {
+    insert("Book", 2, "old");
+    // A node with copies that acknowledges nothing.
+    database.execute(
+        """
+        UPDATE pgjcache_entries_meta SET longest_lease = '1 hour';
+        INSERT INTO pgjcache_entries_nodes VALUES (1, 1, 'silent', now() + '1 hour', '1 hour', '{}');
+        INSERT INTO pgjcache_entries_subscriptions VALUES ('books', 1, 1, true, true, false, false, false)""");
+    var flushed = new CompletableFuture<Boolean>();
+    var commit =
+        CompletableFuture.runAsync(
+            () ->
+                writer.write(
+                    session -> {
+                      session.find(Book.class, 1L).title = "new";
+                      session.find(Book.class, 2L).title = "new";
+                      session.flush();
+                      flushed.complete(true);
+                    }));
+    try {
+      flushed.get(30, TimeUnit.SECONDS);
+      assertThatThrownBy(() -> commit.get(300, TimeUnit.MILLISECONDS))
+          .isInstanceOf(TimeoutException.class);
+      assertThat(database.column("SELECT title FROM Book")).containsOnly("old");
+    } finally {
+      database.execute("DELETE FROM pgjcache_entries_nodes WHERE node = 1");
+    }
+    commit.get();
+    assertBothRead(Book.class, "new");
+    assertThat(writer.metrics().get("books").acknowledgements().count()).isOne();
   }
 
   @Test

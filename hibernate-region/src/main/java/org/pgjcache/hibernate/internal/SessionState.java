@@ -35,8 +35,12 @@ final class SessionState implements CacheTransactionSynchronization {
   private long beganAtLatest;
   private int offers;
   private boolean joined;
+  private boolean beforeCommit;
   private @Nullable Set<Region> batching;
   private @Nullable Map<Object, List<HeldLock>> locks;
+
+  /** The last lock in each region, until other nodes have heard of it. */
+  private @Nullable Map<Region, Region.Lock> unheard;
 
   SessionState(Regions regions) {
     this.regions = regions;
@@ -60,6 +64,7 @@ final class SessionState implements CacheTransactionSynchronization {
   @Override
   public void transactionJoined() {
     joined = true;
+    beforeCommit = true;
     begin();
   }
 
@@ -82,12 +87,18 @@ final class SessionState implements CacheTransactionSynchronization {
     offers = 0;
   }
 
+  /** Waiting only now takes one wait for a whole flush, and by now it is mostly over. */
   @Override
-  public void transactionCompleting() {}
+  public void transactionCompleting() {
+    beforeCommit = false;
+    awaitHeard();
+  }
 
   /** Hibernate has unlocked by now, but for locks that a failed flush made it forget. */
   @Override
   public void transactionCompleted(boolean successful) {
+    beforeCommit = false;
+    awaitHeard();
     if (locks != null) {
       locks.values().forEach(held -> held.forEach(HeldLock::release));
       locks = null;
@@ -116,6 +127,13 @@ final class SessionState implements CacheTransactionSynchronization {
       locks = new HashMap<>();
     }
     locks.computeIfAbsent(subject, same -> new ArrayList<>(1)).add(lock);
+    if (unheard == null) {
+      unheard = new HashMap<>();
+    }
+    unheard.put(lock.region(), lock.lock());
+    if (!beforeCommit) {
+      awaitHeard();
+    }
     return lock;
   }
 
@@ -123,10 +141,21 @@ final class SessionState implements CacheTransactionSynchronization {
     return locks == null ? List.of() : locks.getOrDefault(subject, List.of());
   }
 
+  /**
+   * Readies a lock for its release. Not every kind of session reports that it is about to commit.
+   */
   HeldLock forget(Object subject, HeldLock lock) {
+    awaitHeard();
     if (!held(subject).isEmpty()) {
       held(subject).remove(lock);
     }
     return lock;
+  }
+
+  private void awaitHeard() {
+    if (unheard != null) {
+      unheard.forEach(Region::awaitHeard);
+      unheard = null;
+    }
   }
 }

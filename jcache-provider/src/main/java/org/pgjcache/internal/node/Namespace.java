@@ -36,6 +36,7 @@ import org.pgjcache.internal.store.EntryScanner;
 import org.pgjcache.internal.store.EntryWriter;
 import org.pgjcache.internal.store.Event;
 import org.pgjcache.internal.store.EventStore;
+import org.pgjcache.internal.store.FenceWriter;
 import org.pgjcache.internal.store.Interest;
 import org.pgjcache.internal.store.Result;
 import org.pgjcache.internal.store.Row;
@@ -160,6 +161,11 @@ public final class Namespace implements AutoCloseable {
 
   /** Reads one batch from the table, and keeps copies of what it finds. */
   public Map<Key, Copy> fetch(Session session, List<Key> keys) {
+    return fetch(session, keys, row -> {});
+  }
+
+  /** Does the same, and reports the rows that hold neither a live value nor a mark. */
+  public Map<Key, Copy> fetch(Session session, List<Key> keys, Consumer<Row> vacant) {
     boolean shared = session instanceof Database;
     if (shared) {
       near.join(subscription);
@@ -171,8 +177,11 @@ public final class Namespace implements AutoCloseable {
     for (Row row : orMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
       if (row.isLive() || row.isMark()) {
         found.put(row.key(), new Copy(row, asked));
-      } else if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
-        expired.add(Cell.of(row.key()));
+      } else {
+        vacant.accept(row);
+        if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
+          expired.add(Cell.of(row.key()));
+        }
       }
     }
     for (int place = 0; shared && place < keys.size(); place++) {
@@ -251,10 +260,32 @@ public final class Namespace implements AutoCloseable {
   }
 
   /**
+   * Moves a fence, and keeps a copy of the value if that stored one. The caller must {@link #await}
+   * the tickets.
+   */
+  public FenceWriter.Moved move(Cell cell, LongFunction<FenceWriter.Moved> statement) {
+    Key key = cell.key();
+    NearCache.Visit visit = near.visit(List.of(key));
+    long asked = System.nanoTime();
+    return writing(
+        List.of(key),
+        own -> {
+          FenceWriter.Moved moved = statement.apply(own);
+          if (moved.stored().isPresent()) {
+            near.stored(visit, 0, key, new Copy(moved.stored().get(), asked));
+            bound.noteWrite(cell.size());
+          } else {
+            near.drop(key);
+          }
+          return moved;
+        });
+  }
+
+  /**
    * Runs work that changes these keys and sees to this node's copies of them, giving it the
    * subscription that need not be notified.
    */
-  public <T> T writing(List<Key> keys, LongFunction<T> statement) {
+  private <T> T writing(List<Key> keys, LongFunction<T> statement) {
     node.sweeper().noteUse();
     long start = System.nanoTime();
     NearCache.OwnWrite write = near.beginWrite(keys);

@@ -25,6 +25,7 @@ import org.pgjcache.internal.store.FenceWriter;
 import org.pgjcache.internal.store.FenceWriter.Stamped;
 import org.pgjcache.internal.store.FenceWriter.Step;
 import org.pgjcache.internal.store.FenceWriter.Target;
+import org.pgjcache.internal.store.Ticket;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,6 +44,7 @@ public final class Region {
   private final Namespace namespace;
   private final Values<Object> values;
   private final FenceWriter fences;
+  private final KnownFences known = new KnownFences();
   private final Offers offers;
   private final Repairs repairs;
   private final Throttle warnings = new Throttle();
@@ -62,8 +64,10 @@ public final class Region {
   /**
    * A writer's hold on an entry, a mark or the whole region. It lapses after {@code
    * pgjcache.lock-timeout}.
+   *
+   * @param tickets what {@link #awaitHeard} waits for
    */
-  public record Lock(Key key, Target target, long holder) {}
+  public record Lock(Key key, Target target, long holder, List<Ticket> tickets) {}
 
   public CacheMetrics metrics() {
     return namespace.counts();
@@ -81,36 +85,18 @@ public final class Region {
     if (floor != null && entry != null && entry.fence() > floor.fence()) {
       namespace.counts().nearHits.increment();
     } else {
-      if (offers.mayHold(key)) {
-        flush();
-      }
-      Map<Key, Copy> found =
-          quietly(
-              () ->
-                  namespace.fetch(
-                      database,
-                      namespace.peek(FenceWriter.FLOOR) == null
-                          ? List.of(FenceWriter.FLOOR, key)
-                          : List.of(key)),
-              Map.of());
-      floor =
-          found.containsKey(FenceWriter.FLOOR)
-              ? found.get(FenceWriter.FLOOR)
-              : namespace.peek(FenceWriter.FLOOR);
-      floor = floor != null ? floor : markOf(FenceWriter.FLOOR);
-      entry = found.get(key);
+      entry = fetch(key);
     }
-    return floor == null
-            || entry == null
-            || entry.fence() <= floor.fence()
-            || entry.fence() > notAfter
-        ? null
-        : values.decodeShared(key, entry);
+    if (entry != null && entry.fence() > notAfter) {
+      known.note(key, entry.fence());
+      return null;
+    }
+    return entry == null ? null : values.decodeShared(key, entry);
   }
 
   /** Offers a value that a transaction loaded, and returns whether it was accepted. */
   public boolean offer(Key key, Object value, long began) {
-    return fill(List.of(new Offers.Offer(key, value, began))) > 0;
+    return !known.bars(key, began) && fill(List.of(new Offers.Offer(key, value, began))) > 0;
   }
 
   /** Offers a value in a batch with others, within milliseconds or on {@link #flush}. */
@@ -133,17 +119,32 @@ public final class Region {
             false);
   }
 
+  /** Locks an entry. Other nodes may serve their copies until {@link #awaitHeard} has returned. */
   public Lock lock(Key key) {
     return take(key, Target.ENTRY);
   }
 
+  /** Locks every entry, and waits until all nodes have heard. */
   public Lock lockAll() {
-    return take(FenceWriter.FLOOR, Target.MARK);
+    Lock lock = take(FenceWriter.FLOOR, Target.MARK);
+    awaitHeard(lock);
+    return lock;
   }
 
-  /** Locks a mark: until it is unlocked, {@link #changedAt} is in the future. */
+  /**
+   * Locks a mark: from {@link #awaitHeard} until it is unlocked, {@link #changedAt} is in the
+   * future on every node.
+   */
   public Lock lockMark(String name) {
     return take(values.keys().identify(name), Target.MARK);
+  }
+
+  /**
+   * Waits until every node has heard of this lock, and so of all that were taken before it. This
+   * must come before they are unlocked.
+   */
+  public void awaitHeard(Lock lock) {
+    namespace.await(lock.tickets());
   }
 
   public void unlock(Lock lock) {
@@ -162,17 +163,17 @@ public final class Region {
 
   /** Drops the value, and refuses those loaded before now. Locks stay. */
   public void evict(Key key) {
-    unlock(new Lock(key, Target.ENTRY, 0));
+    touch(key, Target.ENTRY);
   }
 
   /** Does what {@link #evict} does for every key, in one step. The rows go when they expire. */
   public void evictAll() {
-    unlock(new Lock(FenceWriter.FLOOR, Target.MARK, 0));
+    touch(FenceWriter.FLOOR, Target.MARK);
   }
 
   /** Moves a mark to now. */
   public void touchMark(String name) {
-    unlock(new Lock(values.keys().identify(name), Target.MARK, 0));
+    touch(values.keys().identify(name), Target.MARK);
   }
 
   /** Creates marks ahead of their first use, which would otherwise count as a change. */
@@ -186,6 +187,33 @@ public final class Region {
   public long changedAt(String name) {
     Copy mark = markOf(values.keys().identify(name));
     return mark == null ? Long.MAX_VALUE : mark.fence();
+  }
+
+  /** Reads the key's entry from the table, and returns it if it is above the floor. */
+  private @Nullable Copy fetch(Key key) {
+    long asked = database.clock().lowerBound();
+    if (known.bars(key, asked + 1)) {
+      return null;
+    }
+    if (offers.mayHold(key)) {
+      flush();
+    }
+    List<Key> keys =
+        namespace.peek(FenceWriter.FLOOR) == null ? List.of(FenceWriter.FLOOR, key) : List.of(key);
+    // Another node's lock may go at any moment, but will leave a fence later than now.
+    Map<Key, Copy> found =
+        quietly(
+            () ->
+                namespace.fetch(
+                    database, keys, row -> known.note(row.key(), Math.min(row.fence(), asked))),
+            Map.of());
+    Copy floor =
+        found.containsKey(FenceWriter.FLOOR)
+            ? found.get(FenceWriter.FLOOR)
+            : namespace.peek(FenceWriter.FLOOR);
+    floor = floor != null ? floor : markOf(FenceWriter.FLOOR);
+    Copy entry = found.get(key);
+    return floor != null && entry != null && entry.fence() > floor.fence() ? entry : null;
   }
 
   private @Nullable Copy markOf(Key key) {
@@ -202,42 +230,42 @@ public final class Region {
     quietly(() -> namespace.orMiss(database, () -> fences.mark(keys), 0L), 0L);
   }
 
+  private void touch(Key key, Target target) {
+    unlock(new Lock(key, target, 0, List.of()));
+  }
+
   private Lock take(Key key, Target target) {
-    var lock = new Lock(key, target, fences.newHolder(database.settings().lockTimeout()));
-    try {
-      move(lock, Step.TAKE, new Stamped(Cell.of(key), 0));
-    } catch (CacheException e) {
-      repairLater(lock);
-      throw e;
-    }
-    return lock;
+    long holder = fences.newHolder(database.settings().lockTimeout());
+    FenceWriter.Moved moved =
+        moveOrRepair(
+            new Lock(key, target, holder, List.of()), Step.TAKE, new Stamped(Cell.of(key), 0));
+    known.note(key, FenceWriter.lapseOf(holder));
+    return new Lock(key, target, holder, moved.tickets());
   }
 
   private boolean release(Lock lock, Stamped entry) {
     try {
-      return move(lock, Step.DROP, entry);
+      FenceWriter.Moved moved = moveOrRepair(lock, Step.DROP, entry);
+      namespace.await(moved.tickets());
+      return moved.stored().isPresent();
+    } finally {
+      known.forget(lock.key());
+    }
+  }
+
+  /** A step that fails may have happened or not, so the holder is dropped later in either case. */
+  private FenceWriter.Moved moveOrRepair(Lock lock, Step step, Stamped entry) {
+    try {
+      return move(lock, step, entry);
     } catch (CacheException e) {
-      repairLater(lock);
+      repairs.add(() -> move(lock, Step.DROP, new Stamped(Cell.of(lock.key()), 0)));
       throw e;
     }
   }
 
-  private void repairLater(Lock lock) {
-    repairs.add(() -> move(lock, Step.DROP, new Stamped(Cell.of(lock.key()), 0)));
-  }
-
-  private boolean move(Lock lock, Step step, Stamped entry) {
-    FenceWriter.Moved moved =
-        namespace.writing(
-            List.of(lock.key()),
-            own -> {
-              FenceWriter.Moved result =
-                  fences.move(own, lock.target(), step, lock.holder(), entry);
-              namespace.drop(lock.key());
-              return result;
-            });
-    namespace.await(moved.tickets());
-    return moved.stored();
+  private FenceWriter.Moved move(Lock lock, Step step, Stamped entry) {
+    return namespace.move(
+        entry.cell(), own -> fences.move(own, lock.target(), step, lock.holder(), entry));
   }
 
   private int fill(List<Offers.Offer> offered) {

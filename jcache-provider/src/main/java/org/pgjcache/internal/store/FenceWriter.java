@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.pgjcache.internal.codec.Key;
 
@@ -50,14 +51,19 @@ public final class FenceWriter {
   /** A value, and the time at which the transaction that knows it began. */
   public record Stamped(Cell cell, long began) {}
 
-  /** Whether the value was stored, and what to wait for. */
-  public record Moved(boolean stored, List<Ticket> tickets) {}
+  /** The row, if the value was stored, and what to wait for. */
+  public record Moved(Optional<Row> stored, List<Ticket> tickets) {}
 
   /** Returns a new holder whose locks lapse after this time. */
   public long newHolder(Duration lapse) {
     database.start();
     return ((database.clock().lowerBound() / 1000 + lapse.toMillis()) << 20)
         | ThreadLocalRandom.current().nextInt(1 << 20);
+  }
+
+  /** Returns the time at which a holder's locks lapse. */
+  public static long lapseOf(long holder) {
+    return (holder >> 20) * 1000;
   }
 
   public Moved move(long own, Target target, Step step, long holder, Stamped entry) {
@@ -69,7 +75,10 @@ public final class FenceWriter {
               FENCE,
               row -> {
                 database.clock().observe(row.getLong(2), sent);
-                return new Moved(row.getBoolean(1), Ticket.read(row, 3));
+                var left =
+                    new Row(key, entry.cell().value(), Columns.remaining(row, 3), row.getLong(2));
+                return new Moved(
+                    row.getBoolean(1) ? Optional.of(left) : Optional.empty(), Ticket.read(row, 4));
               },
               namespace,
               own,

@@ -29,42 +29,32 @@ CREATE FUNCTION ${announce}(
 DECLARE
   -- Read before the snapshot below: a lease that has run out by now was not renewed in time.
   t timestamptz := clock_timestamp();
-  ticket bigint := pg_current_xact_id()::text::bigint;
-  -- NOTIFY takes under 8,000 bytes.
-  chunk constant integer := 480 * 16;
-  last_chunk integer := greatest(length(hashes) - 1, 0) / chunk;
-  awaited bigint[] := '{}';
-  s record;
+  ticket bigint := CASE WHEN waits THEN pg_current_xact_id()::text::bigint ELSE 0 END;
+  told bigint;
+  awaited bigint[];
+  lease interval;
+  settled boolean;
 BEGIN
-  FOR s IN
-    SELECT n.node, n.channel, b.incarnation, (b.strong OR b.incarnation = -own) AND waits AS acknowledges,
-      b.listens AND mailed AS has_mail,
-      b.copies AND b.incarnation <> own AND (reach = 'copies' OR reach = 'filters' AND b.filters) AS affected
-    FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
-    WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL
-  LOOP
-    IF s.affected THEN
-      FOR i IN 0..last_chunk LOOP
-        -- Only the last message carries the ticket, so an acknowledgement covers them all.
-        PERFORM pg_notify(s.channel, concat_ws(' ',
-          CASE WHEN s.acknowledges AND i = last_chunk THEN ticket ELSE 0 END,
-          s.incarnation, kind, substr(hashes, i * chunk + 1, chunk)));
-      END LOOP;
-      IF s.acknowledges THEN
-        awaited := awaited || s.node;
-      END IF;
-    END IF;
-    IF s.has_mail THEN
-      PERFORM pg_notify(s.channel, concat_ws(' ', 0, s.incarnation, 'm', ''));
-    END IF;
-  END LOOP;
-  IF NOT waits THEN
-    RETURN NULL;
+  -- NOTIFY takes under 8,000 bytes. Only the last message carries the ticket, so an acknowledgement covers them all.
+  IF length(hashes) > 480 * 16 THEN
+    PERFORM ${announce}(ns, own, kind, left(hashes, -480 * 16), reach, false, 0, false);
+    hashes := right(hashes, 480 * 16);
   END IF;
-  RETURN (
-    SELECT ARRAY[ticket, (date_part('epoch', longest_lease) * 1000)::bigint, last_event] || awaited FROM ${meta}
-    WHERE awaited <> '{}' OR last_event <> 0
-      OR reach <> 'nobody' AND NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t));
+  SELECT count(pg_notify(n.channel, concat_ws(' ',
+      CASE WHEN b.strong OR b.incarnation = -own THEN ticket ELSE 0 END, b.incarnation, kind, hashes))),
+    array_agg(n.node) FILTER (WHERE b.strong OR b.incarnation = -own),
+    (SELECT longest_lease FROM ${meta}), EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
+  INTO told, awaited, lease, settled
+  FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
+  WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL
+    AND b.copies AND b.incarnation <> own AND (reach = 'copies' OR reach = 'filters' AND b.filters);
+  IF mailed THEN
+    PERFORM pg_notify(n.channel, concat_ws(' ', 0, b.incarnation, 'm', ''))
+    FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
+    WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL AND b.listens;
+  END IF;
+  RETURN CASE WHEN waits AND (awaited IS NOT NULL OR last_event <> 0 OR reach <> 'nobody' AND NOT settled)
+    THEN ARRAY[ticket, (date_part('epoch', lease) * 1000)::bigint, last_event] || awaited END;
 END $$;
 
 -- A DELETE or TRUNCATE from outside pgjcache makes every node drop all its copies.

@@ -10,7 +10,7 @@
 CREATE FUNCTION ${fence}(
   ns text, own bigint, entry text, hash text, is_mark boolean, holder bigint, taking boolean,
   val bytea, began bigint, ttl bigint, floor_key text,
-  OUT stored boolean, OUT clock bigint, OUT ticket bigint[]
+  OUT stored boolean, OUT clock bigint, OUT remaining bigint, OUT ticket bigint[]
 ) LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
@@ -25,7 +25,7 @@ DECLARE
   intact boolean;
 BEGIN
   LOOP
-    SELECT x.claim, x.holders INTO e FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
+    SELECT x.claim, x.holders, x.expires_at INTO e FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
     EXIT WHEN FOUND;
     INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
   END LOOP;
@@ -46,10 +46,15 @@ BEGIN
   IF stored THEN
     SELECT EXISTS (SELECT FROM ${entries} WHERE namespace = ns AND key = floor_key AND fence < began) INTO stored;
   END IF;
+  -- The expiry is indexed, and a busy row's updates are HOT only while it stays. So a value may lose a
+  -- hundredth of its time to live, and a lock keeps the expiry of the value that it emptied.
   expiry := CASE
+    WHEN stored AND e.expires_at - t BETWEEN (ttl - ttl / 100) * interval '1 microsecond' AND ttl * interval '1 microsecond' THEN e.expires_at
     WHEN stored THEN t + nullif(ttl, -1) * interval '1 microsecond'
-    WHEN NOT is_mark THEN timestamptz 'epoch' + new_fence * interval '1 microsecond' + ${fence_retention}
+    WHEN NOT is_mark THEN greatest(CASE WHEN remaining_holders IS NOT NULL THEN e.expires_at END,
+      timestamptz 'epoch' + new_fence * interval '1 microsecond' + ${fence_retention})
   END;
+  remaining := date_part('epoch', expiry - t) * 1e6;
   UPDATE ${entries} SET value = CASE WHEN stored THEN val END, updated_at = t, expires_at = expiry,
     claim = sole_holder, fence = new_fence, holders = remaining_holders
   WHERE namespace = ns AND key = entry;

@@ -1,0 +1,142 @@
+package org.pgjcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.pgjcache.testkit.Waiting.eventually;
+
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.Regions;
+import org.pgjcache.testkit.FaultyProxy;
+
+/** What a region's writes cost, and that saving statements leaves nothing stale. */
+class RegionTest extends OwnServerTest {
+  private final FaultyProxy pool = proxy();
+  private final Regions regions =
+      regions("url=" + via(pool), "listen-url=" + SERVER.url(), "sweep-interval=1h");
+  private final Region region = regions.region("r", "r");
+  private final Region other = regions().region("r", "r");
+  private final Key key = region.key("entity", 1);
+
+  RegionTest() throws IOException {}
+
+  @Test
+  void writerKeepsACopyOfWhatItUnlockedWith() {
+    makeNear();
+
+    write(region, "new");
+
+    long tableHits = region.metrics().tableHits();
+    assertThat(read()).isEqualTo("new");
+    assertThat(region.metrics().tableHits()).isEqualTo(tableHits);
+  }
+
+  @Test
+  void unlockThatAnotherWriterOvertakesLeavesNoCopy() throws Exception {
+    makeNear();
+    long began = now();
+    Region.Lock lock = region.lock(key);
+    region.awaitHeard(lock);
+
+    pool.holdReplies();
+    var overtaken = async(() -> region.unlockWith(lock, "first", began));
+    eventually(() -> assertThat(other.get(key, Long.MAX_VALUE)).isEqualTo("first"));
+    write(other, "second");
+    pool.heal();
+
+    assertThat(overtaken.get()).isTrue();
+    assertThat(read()).isEqualTo("second");
+  }
+
+  @Test
+  void keyThatThisNodeHasLockedIsNeitherReadNorOffered() {
+    makeNear();
+    Region.Lock lock = region.lock(key);
+    long writes = region.metrics().stores().count();
+    long misses = region.metrics().tableMisses();
+
+    assertThat(read()).isNull();
+    assertThat(region.offer(key, "old", now())).isFalse();
+
+    assertThat(region.metrics().stores().count()).isEqualTo(writes);
+    assertThat(region.metrics().tableMisses()).isEqualTo(misses);
+    region.unlock(lock);
+    assertThat(region.offer(key, "new", now())).isTrue();
+  }
+
+  @Test
+  void readerThatMetAnotherNodesLockOffersNothingButALaterOneDoes() {
+    long began = regions.now();
+    Region.Lock lock = other.lock(key);
+    assertThat(read()).isNull();
+    other.unlock(lock);
+
+    assertThat(region.offer(key, "old", began)).isFalse();
+    assertThat(region.metrics().stores().count()).isZero();
+    assertThat(region.offer(key, "new", now())).isTrue();
+  }
+
+  @Test
+  void rewritesKeepTheExpiryOnlyWhileItIsWithinAHundredthOfTheTimeToLive() {
+    String expiry = "SELECT expires_at FROM pgjcache_entries WHERE value IS NOT NULL";
+    write(region, "first");
+    List<String> first = database.column(expiry);
+
+    write(region, "second");
+    assertThat(database.column(expiry)).hasSize(1).isEqualTo(first);
+
+    for (String offset : List.of("-40 s", "1 day")) {
+      database.execute(
+          "UPDATE pgjcache_entries SET expires_at = expires_at + interval '" + offset + "'");
+      write(region, "third");
+      assertThat(
+              database.number(
+                  "SELECT count(*) FROM pgjcache_entries WHERE expires_at - updated_at = interval '1 hour'"))
+          .isOne();
+    }
+  }
+
+  @Test
+  void rowThatIsUnlockedEmptyStaysForTheRetentionAndNotTheTimeToLive() {
+    write(region, "value");
+
+    region.unlock(region.lock(key));
+
+    assertThat(
+            database.column(
+                "SELECT expires_at - updated_at FROM pgjcache_entries WHERE expires_at IS NOT NULL"))
+        .containsExactly("00:05:00");
+  }
+
+  private Regions regions(String... settings) {
+    return database.own(
+        new Regions(database.settings(settings), getClass().getClassLoader(), kryo -> {}));
+  }
+
+  private long now() {
+    return database.number("SELECT (date_part('epoch', clock_timestamp()) * 1e6)::bigint");
+  }
+
+  private Object read() {
+    return region.get(key, Long.MAX_VALUE);
+  }
+
+  private void write(Region writer, String value) {
+    long began = now();
+    Region.Lock lock = writer.lock(key);
+    writer.awaitHeard(lock);
+    assertThat(writer.unlockWith(lock, value, began)).isTrue();
+  }
+
+  private void makeNear() {
+    write(other, "old");
+    eventually(
+        () -> {
+          long before = region.metrics().nearHits();
+          assertThat(read()).isEqualTo("old");
+          assertThat(region.metrics().nearHits()).isGreaterThan(before);
+        });
+  }
+}
