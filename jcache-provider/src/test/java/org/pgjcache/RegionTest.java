@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.codec.Key;
@@ -76,6 +77,26 @@ class RegionTest extends OwnServerTest {
     assertThat(region.offer(key, "old", began)).isFalse();
     assertThat(region.metrics().stores().count()).isZero();
     assertThat(region.offer(key, "new", now())).isTrue();
+  }
+
+  @Test
+  void waitForALockThatNodesNoLongerListEndsBeforeTheirNextHeartbeat() throws Exception {
+    Region subscriber = regions("lease=60s").region("r", "r");
+    eventually(
+        () -> {
+          subscriber.get(key, Long.MAX_VALUE);
+          assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
+              .isOne();
+        });
+    Region.Lock early = other.lock(key);
+    for (int id = 100; id < 200; id++) {
+      other.evict(other.key("entity", id));
+    }
+
+    var wait = async(() -> other.awaitHeard(early));
+
+    assertThat(early.tickets()).isNotEmpty();
+    assertThat(wait).succeedsWithin(Duration.ofSeconds(8));
   }
 
   @Test

@@ -2,6 +2,7 @@ package org.pgjcache.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Statement;
@@ -12,6 +13,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.hibernate.Session;
+import org.hibernate.Version;
 import org.hibernate.cache.spi.access.EntityDataAccess;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -130,12 +132,7 @@ class RaceTest extends HibernateTest {
   @Test
   void commitWaitsUntilEveryNodeHasHeardOfTheFlushButTheFlushDoesNot() throws Exception {
     insert("Book", 2, "old");
-    // A node with copies that acknowledges nothing.
-    database.execute(
-        """
-        UPDATE pgjcache_entries_meta SET longest_lease = '1 hour';
-        INSERT INTO pgjcache_entries_nodes VALUES (1, 1, 'silent', now() + '1 hour', '1 hour', '{}');
-        INSERT INTO pgjcache_entries_subscriptions VALUES ('books', 1, 1, true, true, false, false, false)""");
+    addSilentNode();
     var flushed = new CompletableFuture<Boolean>();
     var commit =
         CompletableFuture.runAsync(
@@ -153,11 +150,32 @@ class RaceTest extends HibernateTest {
           .isInstanceOf(TimeoutException.class);
       assertThat(database.column("SELECT title FROM Book")).containsOnly("old");
     } finally {
-      database.execute("DELETE FROM pgjcache_entries_nodes WHERE node = 1");
+      removeSilentNode();
     }
     commit.get();
     assertBothRead(Book.class, "new");
     assertThat(writer.metrics().get("books").acknowledgements().count()).isOne();
+  }
+
+  @Test
+  void statelessSessionsWriteAfterItsTransactionWaitsForEveryNode() throws Exception {
+    assumeTrue(
+        Version.getVersionString().startsWith("7"), "only then does the cache see its writes");
+    addSilentNode();
+    try (var session = writer.factory.openStatelessSession()) {
+      session.beginTransaction();
+      Book book = session.get(Book.class, 1L);
+      session.getTransaction().commit();
+
+      var update = CompletableFuture.runAsync(() -> session.update(book));
+      try {
+        assertThatThrownBy(() -> update.get(1, TimeUnit.SECONDS))
+            .isInstanceOf(TimeoutException.class);
+      } finally {
+        removeSilentNode();
+      }
+      update.get();
+    }
   }
 
   @Test
@@ -297,6 +315,19 @@ class RaceTest extends HibernateTest {
     database.execute("ALTER TABLE gone RENAME TO pgjcache_entries");
     assertBothRead(Book.class, "new");
     reader.makeNear(Book.class, 1);
+  }
+
+  /** Enters a node that has copies of books and acknowledges nothing. */
+  private void addSilentNode() {
+    database.execute(
+        """
+        UPDATE pgjcache_entries_meta SET longest_lease = '1 hour';
+        INSERT INTO pgjcache_entries_nodes VALUES (1, 1, 'silent', now() + '1 hour', '1 hour', '{}');
+        INSERT INTO pgjcache_entries_subscriptions VALUES ('books', 1, 1, true, true, false, false, false)""");
+  }
+
+  private void removeSilentNode() {
+    database.execute("DELETE FROM pgjcache_entries_nodes WHERE node = 1");
   }
 
   private void slowlyRead(Class<? extends Titled> type, Runnable meanwhile) {

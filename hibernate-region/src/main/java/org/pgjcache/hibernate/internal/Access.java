@@ -85,8 +85,8 @@ abstract sealed class Access implements CachedDomainDataAccess
   @Override
   public SoftLock lockItem(
       SharedSessionContractImplementor session, Object key, @Nullable Object version) {
-    return SessionState.of(session)
-        .hold(key, new HeldLock(region, Errors.translated(() -> region.lock(stored(key)))));
+    return SessionState.hold(
+        session, key, new HeldLock(region, Errors.translated(() -> region.lock(stored(key)))));
   }
 
   @Override

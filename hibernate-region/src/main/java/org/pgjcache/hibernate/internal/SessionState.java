@@ -122,7 +122,20 @@ final class SessionState implements CacheTransactionSynchronization {
     return true;
   }
 
-  HeldLock hold(Object subject, HeldLock lock) {
+  /**
+   * Keeps a lock for the session, and sees that other nodes have heard of it before the commit. A
+   * stateless session does not report its commits, so it waits at once.
+   */
+  static HeldLock hold(SharedSessionContractImplementor session, Object subject, HeldLock lock) {
+    SessionState state = of(session);
+    state.keep(subject, lock);
+    if (!state.beforeCommit || session.isStatelessSession()) {
+      state.awaitHeard();
+    }
+    return lock;
+  }
+
+  private void keep(Object subject, HeldLock lock) {
     if (locks == null) {
       locks = new HashMap<>();
     }
@@ -131,19 +144,13 @@ final class SessionState implements CacheTransactionSynchronization {
       unheard = new HashMap<>();
     }
     unheard.put(lock.region(), lock.lock());
-    if (!beforeCommit) {
-      awaitHeard();
-    }
-    return lock;
   }
 
   List<HeldLock> held(Object subject) {
     return locks == null ? List.of() : locks.getOrDefault(subject, List.of());
   }
 
-  /**
-   * Readies a lock for its release. Not every kind of session reports that it is about to commit.
-   */
+  /** Readies a lock for its release. After a rollback, other nodes may not have heard of it yet. */
   HeldLock forget(Object subject, HeldLock lock) {
     awaitHeard();
     if (!held(subject).isEmpty()) {

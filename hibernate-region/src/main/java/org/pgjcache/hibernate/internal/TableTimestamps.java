@@ -37,7 +37,8 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
     List<HeldLock> held = state.held(table);
     if ((Long) time >= ANNOUNCEMENT) {
       if (held.isEmpty()) {
-        state.hold(
+        SessionState.hold(
+            session,
             table,
             new HeldLock(storage, Errors.translated(() -> storage.lockMark(table.toString()))));
       }

@@ -24,6 +24,12 @@ public final class Acknowledgements {
 
   private static final long LATEST_FIRST_LOOK_NANOS = 5_000_000;
 
+  /**
+   * A node lists only its latest tickets. A wait this long may be for one that it has dropped, and
+   * takes a later one to end.
+   */
+  private static final long NUDGE_NANOS = 10_000_000;
+
   private final CacheSettings cache;
   private final AckStore store;
   private final Counts counts;
@@ -69,6 +75,7 @@ public final class Acknowledgements {
   private void awaitCopies(Ticket ticket) {
     var deadline = new Deadline(ticket.longestLease());
     long horizon = Long.MAX_VALUE;
+    boolean nudged = false;
     LockSupport.parkNanos(firstLookNanos);
     while (!deadline.hasPassed()) {
       try {
@@ -84,6 +91,10 @@ public final class Acknowledgements {
           return;
         }
         horizon = Math.min(horizon, look.horizon());
+        if (!nudged && deadline.elapsedNanos() > NUDGE_NANOS) {
+          nudged = true;
+          store.nudge(ticket);
+        }
       } catch (CacheException e) {
         LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
       }

@@ -17,6 +17,12 @@ public final class AckStore {
           WHERE node = ANY (?::bigint[]) AND lease_until > statement_timestamp() AND NOT (? = ANY (acked) OR ? <= ANY (acked))),
         pg_snapshot_xmax(pg_current_snapshot())::text::bigint""";
 
+  /** Gives nodes a later ticket to acknowledge, and nothing else to do. */
+  private static final String NUDGE =
+      """
+      SELECT count(pg_notify(channel, concat_ws(' ', pg_current_xact_id(), 0, 'p', ''))) FROM ${nodes}
+      WHERE node = ANY (?::bigint[]) AND channel IS NOT NULL""";
+
   private static final String UNDELIVERED =
       """
       SELECT EXISTS (
@@ -45,15 +51,20 @@ public final class AckStore {
   public record Look(boolean pending, long horizon) {}
 
   public Look look(Ticket ticket, long horizon) {
-    long[] nodes = ticket.nodes().stream().mapToLong(Long::longValue).toArray();
+
     return database.repeatable(
         jdbc ->
             jdbc.one(
                 UNHEARD,
                 row -> new Look(row.getBoolean(1), row.getLong(2)),
-                nodes,
+                nodes(ticket),
                 ticket.id(),
                 horizon));
+  }
+
+  /** Has the ticket's nodes acknowledge a transaction beyond the horizon of every look so far. */
+  public void nudge(Ticket ticket) {
+    database.repeatable(jdbc -> jdbc.number(NUDGE, (Object) nodes(ticket)));
   }
 
   public boolean hasUndeliveredEvents(String namespace, Ticket ticket) {
@@ -67,5 +78,9 @@ public final class AckStore {
     return database.repeatable(
         jdbc ->
             jdbc.one(ANNOUNCE, row -> Ticket.read(row, 1), own, Columns.hashes(keys), namespace));
+  }
+
+  private static long[] nodes(Ticket ticket) {
+    return ticket.nodes().stream().mapToLong(Long::longValue).toArray();
   }
 }

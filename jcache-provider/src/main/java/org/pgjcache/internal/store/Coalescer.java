@@ -31,6 +31,9 @@ final class Coalescer<G, Q, R> {
   /** A statement that takes this long is probably held up, and calls stop queueing behind it. */
   private static final Duration PATIENCE = Duration.ofMillis(10);
 
+  /** Few, since whatever holds up one statement may hold up all, and each takes a connection. */
+  private static final int SPARE_LANES = 2;
+
   private static final int LARGEST_BATCH = 128;
 
   private static final class Queued<Q, R> {
@@ -84,10 +87,12 @@ final class Coalescer<G, Q, R> {
     return call;
   }
 
-  /** Adds a lane, unless the call has left the queue. */
+  /** Adds a lane, unless the call has left the queue or the spare ones are taken. */
   private synchronized boolean addLane(G group, Call<Q, R> waiting) {
     Queued<Q, R> queue = groups.get(group);
-    if (queue == null || !queue.calls.contains(waiting)) {
+    if (queue == null
+        || queue.running >= lanes.count() + SPARE_LANES
+        || !queue.calls.contains(waiting)) {
       return false;
     }
     queue.running++;

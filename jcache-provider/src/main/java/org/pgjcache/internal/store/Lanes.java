@@ -9,7 +9,8 @@ final class Lanes {
   /** A call waits no longer than about this for a lane. */
   private static final long NANOS_A_LANE = 300_000;
 
-  private static final int MOST = 8;
+  /** With the spare ones, still fewer than the connections of a default pool. */
+  private static final int MOST = 6;
 
   /**
    * The quickest recent statement, which tells distance from load. It creeps up, doubling in about

@@ -1,6 +1,7 @@
 package org.pgjcache.internal.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.util.ArrayList;
@@ -10,6 +11,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
@@ -21,7 +23,7 @@ class CoalescerTest {
   final ExecutorService threads = Executors.newCachedThreadPool();
 
   @Test
-  void callsGoOnWhileEveryLaneIsHeldUp() throws Exception {
+  void callsPassAStatementThatIsHeldUpButDoNotTakeEveryConnection() throws Exception {
     var released = new CompletableFuture<Boolean>();
     var heldUp = new AtomicInteger();
     var coalescer =
@@ -33,15 +35,22 @@ class CoalescerTest {
               }
               return requests;
             });
+    // Quick statements bring it down to one lane.
+    IntStream.range(1, 1000).forEach(i -> coalescer.call("group", i));
     var stuck = new ArrayList<Future<Integer>>();
-    for (int lane = 1; lane <= 10; lane++) {
-      stuck.add(threads.submit(() -> coalescer.call("group", 0)));
-      eventually(() -> assertThat(heldUp).hasValue(stuck.size()));
-    }
+    stuck.add(threads.submit(() -> coalescer.call("group", 0)));
+    eventually(() -> assertThat(heldUp).hasValue(1));
 
-    assertThat(threads.submit(() -> coalescer.call("group", 7)).get(1, TimeUnit.MINUTES))
+    assertThat(threads.submit(() -> coalescer.call("group", 7)).get(30, TimeUnit.SECONDS))
         .isEqualTo(7);
 
+    for (int i = 0; i < 10; i++) {
+      Future<Integer> call = threads.submit(() -> coalescer.call("group", 0));
+      assertThatThrownBy(() -> call.get(30, TimeUnit.MILLISECONDS))
+          .isInstanceOf(TimeoutException.class);
+      stuck.add(call);
+    }
+    eventually(() -> assertThat(heldUp).hasValue(3));
     released.complete(true);
     for (Future<Integer> call : stuck) {
       assertThat(call.get()).isZero();
