@@ -100,6 +100,17 @@ class RegionTest extends OwnServerTest {
   }
 
   @Test
+  void floorThatIsLostWithoutNoticeComesBack() {
+    makeNear();
+    long began = now();
+    database.execute("SET pgjcache.deleting = on; DELETE FROM pgjcache_entries");
+
+    assertThat(region.offer(key, "too early", began)).isFalse();
+    assertThat(region.offer(key, "too early", began)).isFalse();
+    assertThat(region.offer(key, "value", now())).isTrue();
+  }
+
+  @Test
   void rewritesKeepTheExpiryOnlyWhileItIsWithinAHundredthOfTheTimeToLive() {
     String expiry = "SELECT expires_at FROM pgjcache_entries WHERE value IS NOT NULL";
     write(region, "first");

@@ -333,11 +333,15 @@ BEGIN
     oldest := greatest(oldest, (date_part('epoch', t - interval '5 minutes') * 1e6)::bigint);
     INSERT INTO "golden"."pgjcache_entries" AS e (namespace, key, value, created_at, updated_at, expires_at, fence)
     SELECT ns, k, v, t, t, expiry, b FROM unnest(keys, vals, begins) AS given (k, v, b) WHERE b > oldest AND b <= clock
+    -- Citus cannot pass variables into this clause.
     ON CONFLICT ON CONSTRAINT "pgjcache_entries_pkey" DO UPDATE SET
-      value = excluded.value, created_at = t, updated_at = t, expires_at = expiry, fence = excluded.fence,
-      claim = NULL, holders = NULL
+      value = excluded.value, created_at = excluded.created_at, updated_at = excluded.updated_at,
+      expires_at = excluded.expires_at, fence = excluded.fence, claim = NULL, holders = NULL
     WHERE e.fence < excluded.fence;
     GET DIAGNOSTICS stored = ROW_COUNT;
+  ELSE
+    -- A node that has a copy of the floor would not notice its loss, as on Citus.
+    INSERT INTO "golden"."pgjcache_entries" (namespace, key, created_at, updated_at, fence) VALUES (ns, floor_key, t, t, clock) ON CONFLICT DO NOTHING;
   END IF;
 END $$;
 CREATE FUNCTION golden.pgjcache_entries_flush() RETURNS trigger
