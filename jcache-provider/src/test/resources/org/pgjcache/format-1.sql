@@ -368,9 +368,10 @@ DECLARE
   watched boolean;
   expiry timestamptz;
   written integer;
-  only_key text;
-  only_data bytea;
-  only_value bytea;
+  -- Citus 13.2 crashes on these subscripts inside an UPDATE.
+  only_key text := keys[1];
+  only_data bytea := nullif(key_datas[1], '');
+  only_value bytea := vals[1];
 BEGIN
   SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM "golden"."pgjcache_entries_epoch" WHERE quiet_until < t)
   INTO heard, watched FROM "golden"."pgjcache_entries_subscriptions" WHERE namespace = ns;
@@ -380,20 +381,26 @@ BEGIN
   END IF;
 
   IF token <> 0 THEN
-    -- Citus 13.2 crashes on these subscripts inside the UPDATE.
-    only_key := keys[1];
-    only_data := nullif(key_datas[1], '');
-    only_value := vals[1];
     UPDATE "golden"."pgjcache_entries" SET
       key_data = only_data, value = only_value, updated_at = t, claim = NULL, claimed_until = NULL,
       created_at = CASE WHEN value IS NULL THEN t ELSE created_at END,
       expires_at = CASE WHEN value IS NULL THEN born WHEN update_ttl = -2 THEN expires_at ELSE renewed END
     WHERE namespace = ns AND key = only_key AND claim = token
     RETURNING expires_at INTO expiry;
-    IF NOT FOUND THEN
-      skipped := keys;
-      RETURN;
-    END IF;
+    skipped := CASE WHEN NOT FOUND THEN keys END;
+  ELSIF cardinality(keys) = 1 THEN
+    -- As below, but quicker to start; Citus sends it straight to one shard.
+    INSERT INTO "golden"."pgjcache_entries" AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
+    VALUES (ns, only_key, only_data, only_value, t, t, born)
+    ON CONFLICT ON CONSTRAINT "pgjcache_entries_pkey" DO UPDATE SET
+      key_data = excluded.key_data,
+      value = excluded.value,
+      updated_at = t,
+      created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
+      expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
+    WHERE e.claim IS NULL
+    RETURNING e.expires_at INTO expiry;
+    skipped := CASE WHEN NOT FOUND THEN keys END;
   ELSE
     WITH stored AS (
       INSERT INTO "golden"."pgjcache_entries" AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
@@ -413,7 +420,7 @@ BEGIN
     END IF;
   END IF;
   remaining := date_part('epoch', expiry - t) * 1e6;
-  IF watched THEN
+  IF watched AND skipped IS DISTINCT FROM keys THEN
     ticket := "golden"."pgjcache_entries_announce"(ns, own, 'w', hashes, 'copies', false, 0, true);
   END IF;
 END $$;

@@ -45,6 +45,7 @@ public final class Database extends Session implements AutoCloseable {
   private final Purpose purpose;
   private volatile @Nullable Names names;
   private volatile boolean down;
+  private volatile boolean distributed;
 
   /** Whether the tables must be there. */
   public enum Purpose {
@@ -206,6 +207,11 @@ public final class Database extends Session implements AutoCloseable {
                 }));
   }
 
+  /** Returns whether Citus spreads the entries over shards, as far as is known yet. */
+  boolean isDistributed() {
+    return distributed;
+  }
+
   Pool.Loan openForFeed() throws SQLException {
     return listenConnector != null ? listenConnector.open() : pool.dedicated();
   }
@@ -260,6 +266,8 @@ public final class Database extends Session implements AutoCloseable {
       var schema = Schema.locate(loan.connection(), settings);
       if (purpose == Purpose.CACHING) {
         schema.prepareForCaching();
+        distributed =
+            schema.inspect().orElseThrow().features().contains(Layout.Feature.DISTRIBUTED);
       }
       clock.read(new Jdbc(loan.connection(), schema.names(), Jdbc.Isolation.AS_IS));
       names = schema.names();

@@ -127,9 +127,11 @@ public final class EntryWriter {
         || Columns.deadline(change.onCreate()) != 0) {
       return null;
     }
+    // On Citus, a statement for a few shards costs more than one for each.
     if (change.condition() == Condition.ANY
         && cells.size() == 1
-        && cells.get(0).size() <= LARGEST_SHARED_PUT) {
+        && cells.get(0).size() <= LARGEST_SHARED_PUT
+        && !database.isDistributed()) {
       return puts.call(new PutGroup(database, own, change), cells.get(0));
     }
     return change.condition() == Condition.ANY
