@@ -13,6 +13,7 @@ import org.awaitility.Awaitility;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.ManagerMetrics.FeedState;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.testkit.FaultyProxy;
 
 /** Each test forces one interleaving that would leave a stale copy. */
@@ -132,6 +133,21 @@ class CoherenceRaceTest extends OwnServerTest {
     feed.heal();
     makeNear(reader, "k");
     assertThat(reader.get("k")).isEqualTo("newer");
+  }
+
+  @Test
+  void cutOffEventualNodeIsBehindByNoMoreThanItsLease() throws Exception {
+    FaultyProxy feed = proxy();
+    PgCache<String, String> reader =
+        cache("listen-url=" + via(feed), "near-cache=eventual", "lease=1s");
+    makeNear(reader, "k");
+
+    feed.blackHole();
+    writer.put("k", "new");
+    var lease = new Deadline(Duration.ofSeconds(1));
+    eventually(() -> assertThat(lease.hasPassed()).isTrue());
+
+    assertThat(reader.get("k")).isEqualTo("new");
   }
 
   @Test

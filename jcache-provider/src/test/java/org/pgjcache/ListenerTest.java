@@ -38,6 +38,22 @@ class ListenerTest extends DatabaseTest {
   }
 
   @Test
+  void largestAllowedValueReachesAnotherJvmAsTheNewAndTheOldOne() throws Exception {
+    Jvm other = otherJvm("max-value-size=8MB");
+    Recorder<String, Object> recorder = Recorder.synchronous(cache("max-value-size=8MB"));
+    int largest = 8 << 20;
+
+    other.ask("putBytes k " + largest);
+    other.ask("putBytes k " + largest);
+
+    assertThatThrownBy(() -> other.ask("putBytes k " + (largest + 1)))
+        .hasMessageContaining("max-value-size");
+    assertThat(recorder.events())
+        .containsExactly(
+            "CREATED k null>" + largest + "B", "UPDATED k " + largest + "B>" + largest + "B");
+  }
+
+  @Test
   void eachListenerHearsAnUntouchedEntryExpireOnce() throws Exception {
     Jvm other = otherJvm();
     other.ask("listen");

@@ -208,4 +208,11 @@ class OutageTest extends OwnServerTest {
     assertThat(cache.get("k")).isEqualTo("v");
     assertThat(pooled.metrics().feedState()).isEqualTo(ManagerMetrics.FeedState.DEAF);
   }
+
+  @Test
+  void distributingWithoutCitusSaysSoAndCreatesNothing() {
+    assertThatThrownBy(() -> node("distributed=true"))
+        .hasMessageContainingAll("no Citus extension", "pgjcache.distributed");
+    assertThat(database.column("SELECT to_regclass('pgjcache_entries')")).containsOnlyNulls();
+  }
 }

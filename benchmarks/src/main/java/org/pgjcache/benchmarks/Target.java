@@ -44,7 +44,8 @@ record Target(
               "put, 1 thread",
               Subject.OFF,
               0.25),
-          of(
+          linear(8), linear(16),
+of(
               "50/50, two JVMs / near cache off",
               "50/50, two JVMs",
               Subject.DEFAULT,
@@ -103,5 +104,11 @@ record Target(
   private static Target of(
       String name, String benchmark, Subject subject, Subject baseline, double least) {
     return new Target(name, benchmark, subject, 1, benchmark, baseline, least);
+  }
+
+
+  /** A write may cost as much more with these subscribers than with two as there are more of them. */
+  private static Target linear(int subscribers) {
+    return new Target("acknowledged put, " + subscribers + " subscribed / 2 subscribed", "put, 1 thread, " + subscribers + " subscribed", Subject.OFF, 1, "put, 1 thread, 2 subscribed", Subject.OFF, 2.0 / subscribers);
   }
 }

@@ -105,6 +105,14 @@ final class Schema {
 
   /** Brings the installation to the layout in one transaction, and returns whether any DDL ran. */
   boolean install(Layout layout, Layout.Existing existing) throws SQLException {
+    if (layout.features().contains(Layout.Feature.DISTRIBUTED)
+        && !jdbc.test("SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL")) {
+      throw new CacheException(
+          "Table "
+              + names()
+              + " cannot be distributed, as this database has no Citus extension. Connect to a Citus coordinator, or do without "
+              + Setting.DISTRIBUTED);
+    }
     // Switching a large table to logged rewrites it.
     return jdbc.inTransaction(
         Duration.ofMinutes(30),
