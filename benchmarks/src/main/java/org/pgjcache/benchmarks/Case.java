@@ -89,8 +89,10 @@ record Case(
               .on(1)
               .quick(),
           of("Hibernate 95/5, two JVMs", Operation.ENTITY_MIX, DEFAULT, UNCACHED)
-              .by(5).twoJvms().quick(),
- of("Hibernate 99/1, two JVMs", Operation.ENTITY_MIX, DEFAULT, UNCACHED).by(1).twoJvms());
+              .by(5)
+              .twoJvms()
+              .quick(),
+          of("Hibernate 99/1, two JVMs", Operation.ENTITY_MIX, DEFAULT, UNCACHED).by(1).twoJvms());
 
   static Case named(String name) {
     return ALL.stream().filter(one -> one.name.equals(name)).findFirst().orElseThrow();

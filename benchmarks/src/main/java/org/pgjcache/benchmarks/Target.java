@@ -44,8 +44,9 @@ record Target(
               "put, 1 thread",
               Subject.OFF,
               0.25),
-          linear(8), linear(16),
-of(
+          linear(8),
+          linear(16),
+          of(
               "50/50, two JVMs / near cache off",
               "50/50, two JVMs",
               Subject.DEFAULT,
@@ -106,9 +107,17 @@ of(
     return new Target(name, benchmark, subject, 1, benchmark, baseline, least);
   }
 
-
-  /** A write may cost as much more with these subscribers than with two as there are more of them. */
+  /**
+   * A write may cost as much more with these subscribers than with two as there are more of them.
+   */
   private static Target linear(int subscribers) {
-    return new Target("acknowledged put, " + subscribers + " subscribed / 2 subscribed", "put, 1 thread, " + subscribers + " subscribed", Subject.OFF, 1, "put, 1 thread, 2 subscribed", Subject.OFF, 2.0 / subscribers);
+    return new Target(
+        "acknowledged put, " + subscribers + " subscribed / 2 subscribed",
+        "put, 1 thread, " + subscribers + " subscribed",
+        Subject.OFF,
+        1,
+        "put, 1 thread, 2 subscribed",
+        Subject.OFF,
+        2.0 / subscribers);
   }
 }

@@ -21,7 +21,7 @@ import org.pgjcache.CacheUnavailableException;
 
 /**
  * Merges concurrent single-key calls into one statement, which costs little more than one for a
- * single key. Nobody waits for company: a call goes at once if a lane is free, and otherwise with
+ * single key. A lone caller never waits: a call goes at once if a lane is free, and otherwise with
  * all others that queued behind the statements in flight. So a statement always starts after each
  * call that it serves.
  *
@@ -36,12 +36,15 @@ final class Coalescer<G, Q, R> {
 
   private static final int LARGEST_BATCH = 128;
 
+  private static final int CROWDED_STATEMENTS = 16;
+  private static final int ENOUGH_COMPANY = 8;
+
   private static final class Queued<Q, R> {
     int running;
     final Deque<Call<Q, R>> calls = new ArrayDeque<>();
   }
 
-  /** A waiting call is woken with its result, or with a batch to run. */
+  /** A waiting call is woken with its result, or with a lane to run the next batch in. */
   private record Call<Q, R>(Q request, CompletableFuture<Supplier<R>> turn) {
     boolean isWokenWithin(Duration patience) {
       try {
@@ -58,6 +61,10 @@ final class Coalescer<G, Q, R> {
 
   private final BiFunction<G, List<Q>, List<R>> statement;
   private final Lanes lanes = new Lanes();
+
+  /** For how many more statements company is expected. */
+  private int crowded;
+
   private final Map<G, Queued<Q, R>> groups = new HashMap<>();
 
   /** The statement gives one result for each request, and its time-outs bound every wait here. */
@@ -68,7 +75,7 @@ final class Coalescer<G, Q, R> {
   R call(G group, Q request) {
     Call<Q, R> waiting = enter(group, request);
     if (waiting == null) {
-      return run(group, request, List.of());
+      return run(group, request);
     }
     if (!waiting.isWokenWithin(PATIENCE) && addLane(group, waiting)) {
       passLane(group);
@@ -84,6 +91,7 @@ final class Coalescer<G, Q, R> {
     }
     var call = new Call<Q, R>(request, new CompletableFuture<>());
     queue.calls.add(call);
+    crowded = CROWDED_STATEMENTS;
     return call;
   }
 
@@ -99,7 +107,14 @@ final class Coalescer<G, Q, R> {
     return true;
   }
 
-  private R run(G group, Q own, List<Call<Q, R>> others) {
+  @SuppressWarnings("ThreadPriorityCheck") // nothing depends on the yield
+  private R run(G group, Q own) {
+    if (expectsCompany(group)) {
+      // Costs nothing while a processor is free. If none is, the threads that wait for one get to
+      // join.
+      Thread.yield();
+    }
+    List<Call<Q, R>> others = takeQueued(group);
     var requests = new ArrayList<Q>(1 + others.size());
     requests.add(own);
     others.forEach(other -> requests.add(other.request()));
@@ -138,27 +153,33 @@ final class Coalescer<G, Q, R> {
         : new CacheException(failure.getMessage(), failure);
   }
 
-  private void passLane(G group) {
-    List<Call<Q, R>> next = takeQueued(group);
-    if (!next.isEmpty()) {
-      next.get(0)
-          .turn()
-          .complete(() -> run(group, next.get(0).request(), next.subList(1, next.size())));
-    }
+  private synchronized boolean expectsCompany(G group) {
+    crowded = Math.max(0, crowded - 1);
+    return crowded > 0 && requireNonNull(groups.get(group)).calls.size() < ENOUGH_COMPANY;
   }
 
   private synchronized List<Call<Q, R>> takeQueued(G group) {
-    Queued<Q, R> queue = requireNonNull(groups.get(group));
-    if (queue.calls.isEmpty()) {
-      if (--queue.running == 0) {
-        groups.remove(group);
-      }
-      return List.of();
-    }
+    Deque<Call<Q, R>> calls = requireNonNull(groups.get(group)).calls;
     var batch = new ArrayList<Call<Q, R>>();
-    while (batch.size() < LARGEST_BATCH && !queue.calls.isEmpty()) {
-      batch.add(queue.calls.remove());
+    while (batch.size() < LARGEST_BATCH && !calls.isEmpty()) {
+      batch.add(calls.remove());
     }
     return batch;
+  }
+
+  private void passLane(G group) {
+    Call<Q, R> next = nextLeader(group);
+    if (next != null) {
+      next.turn().complete(() -> run(group, next.request()));
+    }
+  }
+
+  /** Gives the lane up if nobody waits for it. */
+  private synchronized @Nullable Call<Q, R> nextLeader(G group) {
+    Queued<Q, R> queue = requireNonNull(groups.get(group));
+    if (queue.calls.isEmpty() && --queue.running == 0) {
+      groups.remove(group);
+    }
+    return queue.calls.poll();
   }
 }
