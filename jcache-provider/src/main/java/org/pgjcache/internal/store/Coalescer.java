@@ -36,7 +36,10 @@ final class Coalescer<G, Q, R> {
 
   private static final int LARGEST_BATCH = 128;
 
+  /** For how many statements after a call has had to queue a leader yields before it sends. */
   private static final int CROWDED_STATEMENTS = 16;
+
+  /** With this many queued, a yield would only leave the server idle. */
   private static final int ENOUGH_COMPANY = 8;
 
   private static final class Queued<Q, R> {
@@ -110,8 +113,7 @@ final class Coalescer<G, Q, R> {
   @SuppressWarnings("ThreadPriorityCheck") // nothing depends on the yield
   private R run(G group, Q own) {
     if (expectsCompany(group)) {
-      // Costs nothing while a processor is free. If none is, the threads that wait for one get to
-      // join.
+      // Returns at once if a processor is free. If none is, waiting threads get to join the batch.
       Thread.yield();
     }
     List<Call<Q, R>> others = takeQueued(group);
