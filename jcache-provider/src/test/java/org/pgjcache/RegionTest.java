@@ -89,7 +89,8 @@ class RegionTest extends OwnServerTest {
               .isOne();
         });
     Region.Lock early = other.lock(key);
-    for (int id = 100; id < 200; id++) {
+    // More than a node lists, and too few to make it leave.
+    for (int id = 100; id < 170; id++) {
       other.evict(other.key("entity", id));
     }
 
