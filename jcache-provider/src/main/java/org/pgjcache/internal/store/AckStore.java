@@ -51,7 +51,6 @@ public final class AckStore {
   public record Look(boolean pending, long horizon) {}
 
   public Look look(Ticket ticket, long horizon) {
-
     return database.repeatable(
         jdbc ->
             jdbc.one(

@@ -265,9 +265,7 @@ public final class Database extends Session implements AutoCloseable {
     try (Pool.Loan loan = pool.dedicated()) {
       var schema = Schema.locate(loan.connection(), settings);
       if (purpose == Purpose.CACHING) {
-        schema.prepareForCaching();
-        distributed =
-            schema.inspect().orElseThrow().features().contains(Layout.Feature.DISTRIBUTED);
+        distributed = schema.prepareForCaching().features().contains(Layout.Feature.DISTRIBUTED);
       }
       clock.read(new Jdbc(loan.connection(), schema.names(), Jdbc.Isolation.AS_IS));
       names = schema.names();

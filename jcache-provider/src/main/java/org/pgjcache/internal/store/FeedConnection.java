@@ -97,7 +97,7 @@ public final class FeedConnection implements AutoCloseable {
           same.connection()
               .setNetworkTimeout(Runnable::run, (int) Math.max(1000, settings.lease().toMillis()));
           PromptNotifications.enable(same.connection());
-          onCitus = same.test("SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL");
+          onCitus = same.test(Schema.HAS_CITUS);
           same.script("LISTEN " + Names.quote(channel));
           same.test("SELECT ${declare_lease}(?)", (int) settings.lease().toMillis());
           return same.update(

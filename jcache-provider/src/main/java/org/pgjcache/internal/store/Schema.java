@@ -33,6 +33,8 @@ final class Schema {
       SELECT c.relpersistence = 'p', c.relrowsecurity, to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL
       FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE n.nspname = ?::text AND c.relname = ?::text""";
 
+  static final String HAS_CITUS = "SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL";
+
   private static final String IS_DISTRIBUTED =
       "SELECT EXISTS (SELECT FROM pg_catalog.pg_dist_partition WHERE logicalrelid = ${entries_literal}::regclass AND partmethod = 'h')";
 
@@ -60,9 +62,9 @@ final class Schema {
 
   /**
    * Refuses a database that a cache cannot work on, and creates what is missing if the settings
-   * allow.
+   * allow. Returns what is there afterwards.
    */
-  void prepareForCaching() throws SQLException {
+  Layout.Installed prepareForCaching() throws SQLException {
     if (jdbc.test("SELECT pg_is_in_recovery()")) {
       throw new SQLException("the server is a standby", "25006");
     }
@@ -80,9 +82,11 @@ final class Schema {
               + Setting.AUTO_CREATE
               + " is off. Have an administrator run: pgjcache setup --grant ROLE");
     }
+    Optional<Layout.Installed> prepared = installed;
     if (!layout.script(names(), installed).isEmpty()) {
       if (settings.autoCreate()) {
         install(layout, Layout.Existing.KEEP);
+        prepared = inspect();
       } else {
         LOG.warn(
             "Table {} is not as {} and {} say; pgjcache setup changes it",
@@ -101,12 +105,12 @@ final class Schema {
               + Setting.USER
               + " to a role that is neither its owner nor a superuser");
     }
+    return prepared.orElseThrow();
   }
 
   /** Brings the installation to the layout in one transaction, and returns whether any DDL ran. */
   boolean install(Layout layout, Layout.Existing existing) throws SQLException {
-    if (layout.features().contains(Layout.Feature.DISTRIBUTED)
-        && !jdbc.test("SELECT to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL")) {
+    if (layout.features().contains(Layout.Feature.DISTRIBUTED) && !jdbc.test(HAS_CITUS)) {
       throw new CacheException(
           "Table "
               + names()
