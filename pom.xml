@@ -5,7 +5,7 @@
 
   <groupId>org.pgjcache</groupId>
   <artifactId>pgjcache-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>A JCache provider and Hibernate second-level cache on PostgreSQL.</description>
 
