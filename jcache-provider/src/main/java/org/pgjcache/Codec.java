@@ -1,7 +1,7 @@
 package org.pgjcache;
 
 import java.io.IOException;
-import org.pgjcache.internal.codec.PlainCodecs;
+import org.pgjcache.internal.codec.format.PlainCodecs;
 
 /**
  * Turns a cache's values into bytes and back, in place of Kryo. The bytes are stored as they are,

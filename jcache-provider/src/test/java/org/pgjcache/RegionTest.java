@@ -6,9 +6,11 @@ import static org.pgjcache.testkit.Waiting.eventually;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
-import org.pgjcache.internal.codec.Key;
 import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.RegionLock;
 import org.pgjcache.internal.region.Regions;
 import org.pgjcache.testkit.FaultyProxy;
 
@@ -19,7 +21,7 @@ class RegionTest extends OwnServerTest {
       regions("url=" + via(pool), "listen-url=" + SERVER.url(), "sweep-interval=1h");
   private final Region region = regions.region("r", "r");
   private final Region other = regions().region("r", "r");
-  private final Key key = region.key("entity", 1);
+  private final RegionKey key = region.key("entity", 1);
 
   RegionTest() throws IOException {}
 
@@ -38,7 +40,7 @@ class RegionTest extends OwnServerTest {
   void unlockThatAnotherWriterOvertakesLeavesNoCopy() throws Exception {
     makeNear();
     long began = now();
-    Region.Lock lock = region.lock(key);
+    RegionLock lock = region.lock(key);
     region.awaitHeard(lock);
 
     pool.holdReplies();
@@ -54,7 +56,7 @@ class RegionTest extends OwnServerTest {
   @Test
   void keyThatThisNodeHasLockedIsNeitherReadNorOffered() {
     makeNear();
-    Region.Lock lock = region.lock(key);
+    RegionLock lock = region.lock(key);
     long writes = region.metrics().stores().count();
     long misses = region.metrics().tableMisses();
 
@@ -70,7 +72,7 @@ class RegionTest extends OwnServerTest {
   @Test
   void readerThatMetAnotherNodesLockOffersNothingButALaterOneDoes() {
     long began = regions.now();
-    Region.Lock lock = other.lock(key);
+    RegionLock lock = other.lock(key);
     assertThat(read()).isNull();
     other.unlock(lock);
 
@@ -88,16 +90,16 @@ class RegionTest extends OwnServerTest {
           assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
               .isOne();
         });
-    Region.Lock early = other.lock(key);
+    RegionLock early = other.lock(key);
     // More than a node lists, and too few to make it leave.
     for (int id = 100; id < 170; id++) {
       other.evict(other.key("entity", id));
     }
 
-    var wait = async(() -> other.awaitHeard(early));
+    long waitsBefore = other.metrics().acknowledgements().count();
 
-    assertThat(early.tickets()).isNotEmpty();
-    assertThat(wait).succeedsWithin(Duration.ofSeconds(8));
+    assertThat(async(() -> other.awaitHeard(early))).succeedsWithin(Duration.ofSeconds(8));
+    assertThat(other.metrics().acknowledgements().count()).isGreaterThan(waitsBefore);
   }
 
   @Test
@@ -145,7 +147,8 @@ class RegionTest extends OwnServerTest {
 
   private Regions regions(String... settings) {
     return database.own(
-        new Regions(database.settings(settings), getClass().getClassLoader(), kryo -> {}));
+        new Regions(
+            database.settings(settings), Optional::empty, getClass().getClassLoader(), kryo -> {}));
   }
 
   private long now() {
@@ -158,7 +161,7 @@ class RegionTest extends OwnServerTest {
 
   private void write(Region writer, String value) {
     long began = now();
-    Region.Lock lock = writer.lock(key);
+    RegionLock lock = writer.lock(key);
     writer.awaitHeard(lock);
     assertThat(writer.unlockWith(lock, value, began)).isTrue();
   }

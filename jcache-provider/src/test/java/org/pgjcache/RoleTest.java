@@ -11,6 +11,7 @@ import java.sql.DriverManager;
 import java.sql.Statement;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
@@ -22,10 +23,9 @@ import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
 import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Test;
-import org.pgjcache.internal.admin.Installation;
-import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.admin.Admin;
+import org.pgjcache.internal.admin.Setup;
 import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.store.Layout;
 
 /** Real roles with passwords, set up by an administrator. */
 class RoleTest extends OwnServerTest {
@@ -46,7 +46,7 @@ class RoleTest extends OwnServerTest {
 
   @Test
   void isolatedRolesNeitherSeeNorHearNorBlockEachOtherThroughTheApi() {
-    setUp(Set.of(Layout.Feature.ISOLATED));
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
     PgCache<String, String> alices = cacheOf(alice);
     PgCache<String, String> bobs = cacheOf(bob, "lock-timeout=300ms");
     Recorder<String, String> bobHears = Recorder.synchronous(bobs);
@@ -64,7 +64,7 @@ class RoleTest extends OwnServerTest {
 
   @Test
   void isolationHoldsInRawSql() throws Exception {
-    setUp(Set.of(Layout.Feature.ISOLATED));
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
     PgCache<String, String> alices = cacheOf(alice);
     alices.put("k", "alice's");
     makeNear(alices, "k");
@@ -207,12 +207,10 @@ class RoleTest extends OwnServerTest {
     return role;
   }
 
-  private void setUp(Set<Layout.Feature> features) {
+  private void setUp(Set<Setup.Option> options) {
     try (var installation =
-        new Installation(
-            new Settings(URI.create("test"), getClass().getClassLoader(), database.settings()))) {
-      installation.setUp(
-          new Layout(Optional.empty(), features, List.of(alice, bob)), Layout.Existing.KEEP);
+        new Admin(URI.create("test"), Map.of("pgjcache.url", database.url())).installation()) {
+      installation.setUp(new Setup(Optional.empty(), options, List.of(alice, bob)));
     }
   }
 

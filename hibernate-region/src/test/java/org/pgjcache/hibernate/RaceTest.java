@@ -7,6 +7,7 @@ import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Statement;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -234,7 +235,9 @@ class RaceTest extends HibernateTest {
 
   @Test
   void putOlderThanTheTombstonesRetentionIsRefused() {
-    try (var regions = new Regions(database.settings(), getClass().getClassLoader(), kryo -> {})) {
+    try (var regions =
+        new Regions(
+            database.settings(), Optional::empty, getClass().getClassLoader(), kryo -> {})) {
       Region region = regions.region("aged", "aged");
       database.execute("UPDATE pgjcache_entries SET fence = 1 WHERE namespace = 'aged'");
       assertThat(region.offer(region.key("k", 1), "v", regions.now() - 301_000_000)).isFalse();

@@ -5,6 +5,6 @@ import picocli.CommandLine.Mixin;
 
 /** What every command has. Its result is the exit code. */
 abstract class BaseCommand implements Callable<Integer> {
-  @Mixin final Target target = new Target();
-  @Mixin final Report report = new Report();
+  @Mixin final ConnectionOptions connection = new ConnectionOptions();
+  @Mixin final Output output = new Output();
 }

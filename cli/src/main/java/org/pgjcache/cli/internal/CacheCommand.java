@@ -2,7 +2,6 @@ package org.pgjcache.cli.internal;
 
 import org.pgjcache.internal.admin.CacheAdmin;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.node.Node;
 import picocli.CommandLine.Parameters;
 
 /** A command on one cache. */
@@ -14,13 +13,11 @@ abstract class CacheCommand extends BaseCommand {
 
   @Override
   public Integer call() {
-    try (Node node = target.node()) {
-      return run(new CacheAdmin(node, name));
-    }
+    return connection.admin().withCache(name, this::run);
   }
 
   final int noSuchKey(String key) {
-    report.remark(
+    output.remark(
         Messages.inCache(
             name,
             "no entry for "

@@ -14,8 +14,8 @@ final class ClearCommand extends CacheCommand {
 
   @Override
   int run(CacheAdmin cache) {
-    long removed = cache.clear(report.progress("removed"));
-    report.result(Report.object("removed", removed), "Removed " + removed + ".");
+    long removed = cache.clear(output.progress("removed"));
+    output.result(Output.object("removed", removed), "Removed " + removed + ".");
     return 0;
   }
 }

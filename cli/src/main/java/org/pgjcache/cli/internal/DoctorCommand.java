@@ -14,7 +14,7 @@ import picocli.CommandLine.Command;
 final class DoctorCommand extends BaseCommand {
   @Override
   public Integer call() {
-    try (Installation installation = target.installation()) {
+    try (Installation installation = connection.admin().installation()) {
       var lines = new ArrayList<String>();
       var objects = new ArrayList<Object>();
       List<Doctor.Finding> findings = installation.examine();
@@ -25,7 +25,7 @@ final class DoctorCommand extends BaseCommand {
           lines.add("%-8s %-11s %s".formatted("", "remedy:", finding.remedy()));
         }
         objects.add(
-            Report.object(
+            Output.object(
                 "check",
                 finding.check(),
                 "verdict",
@@ -35,7 +35,7 @@ final class DoctorCommand extends BaseCommand {
                 "remedy",
                 finding.remedy().isEmpty() ? null : finding.remedy()));
       }
-      report.result(objects, lines);
+      output.result(objects, lines);
       return findings.stream().anyMatch(finding -> finding.verdict() == Doctor.Verdict.FAILURE)
           ? Main.FAILED
           : 0;

@@ -20,8 +20,8 @@ final class EvictCommand extends CacheCommand {
   @Override
   int run(CacheAdmin cache) {
     long removed = cache.evict(keys.stream().map(key -> keyType.parse(cache, key)).toList());
-    report.result(
-        Report.object("removed", removed), "Removed " + removed + " of " + keys.size() + ".");
+    output.result(
+        Output.object("removed", removed), "Removed " + removed + " of " + keys.size() + ".");
     return removed == 0 ? noSuchKey(keys.get(0)) : 0;
   }
 }

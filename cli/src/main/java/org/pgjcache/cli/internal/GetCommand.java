@@ -23,8 +23,8 @@ final class GetCommand extends CacheCommand {
     if (shown == null) {
       return noSuchKey(key);
     }
-    report.result(
-        Report.object(
+    output.result(
+        Output.object(
             "format",
             shown.format(),
             "value",
@@ -32,11 +32,11 @@ final class GetCommand extends CacheCommand {
             "stored",
             Base64.getEncoder().encodeToString(shown.stored()),
             "createdAt",
-            shown.times().createdAt().toString(),
+            shown.createdAt().toString(),
             "updatedAt",
-            shown.times().updatedAt().toString(),
+            shown.updatedAt().toString(),
             "expiresAt",
-            shown.times().expiresAt().map(Instant::toString).orElse(null)),
+            shown.expiresAt().map(Instant::toString).orElse(null)),
         shown.rendering());
     return 0;
   }

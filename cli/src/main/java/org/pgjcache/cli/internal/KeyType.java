@@ -3,9 +3,8 @@ package org.pgjcache.cli.internal;
 import java.util.Locale;
 import java.util.UUID;
 import org.pgjcache.internal.admin.CacheAdmin;
+import org.pgjcache.internal.admin.ShownKey;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.codec.Key;
-import org.pgjcache.internal.codec.KeyText;
 import picocli.CommandLine.Option;
 
 /** How to read a key that was typed. */
@@ -25,14 +24,14 @@ final class KeyType {
           "string (default), long, integer, uuid, or canonical for any other key as `keys` prints it.")
   private Type type = Type.STRING;
 
-  Key parse(CacheAdmin cache, String text) {
+  ShownKey parse(CacheAdmin cache, String text) {
     try {
       return switch (type) {
         case STRING -> cache.key(text);
         case LONG -> cache.key(Long.valueOf(text));
         case INTEGER -> cache.key(Integer.valueOf(text));
         case UUID -> cache.key(java.util.UUID.fromString(text));
-        case CANONICAL -> Key.of(KeyText.ofCanonical(text));
+        case CANONICAL -> cache.canonicalKey(text);
       };
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(

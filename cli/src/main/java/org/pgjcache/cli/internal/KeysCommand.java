@@ -3,7 +3,7 @@ package org.pgjcache.cli.internal;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.admin.CacheAdmin;
-import org.pgjcache.internal.codec.KeyText;
+import org.pgjcache.internal.admin.ShownKey;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -23,15 +23,10 @@ final class KeysCommand extends CacheCommand {
     if (limit < 0) {
       throw new IllegalArgumentException("--limit cannot be negative");
     }
-    report.each(
+    output.each(
         cache.keys(Optional.ofNullable(prefix)).limit(limit).iterator(),
-        key ->
-            Report.object(
-                "key",
-                cache.display(key),
-                "type",
-                KeyText.isString(key.text()) ? "string" : "canonical"),
-        cache::display);
+        key -> Output.object("key", key.text(), "type", key.isString() ? "string" : "canonical"),
+        ShownKey::text);
     return 0;
   }
 }

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.PrintWriter;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.store.Names;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -93,7 +93,7 @@ public final class Main {
         "pgjcache "
             + Main.class.getPackage().getImplementationVersion()
             + ", format "
-            + Names.FORMAT
+            + Admin.FORMAT
       };
     }
   }

@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.admin.Installation;
-import org.pgjcache.internal.store.Layout;
+import org.pgjcache.internal.admin.Setup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -48,23 +48,25 @@ final class SetupCommand extends BaseCommand {
 
   @Override
   public Integer call() {
-    Set<Layout.Feature> features = EnumSet.noneOf(Layout.Feature.class);
+    Set<Setup.Option> options = EnumSet.noneOf(Setup.Option.class);
     if (isolated) {
-      features.add(Layout.Feature.ISOLATED);
+      options.add(Setup.Option.ISOLATE_USERS);
     }
     if (distributed) {
-      features.add(Layout.Feature.DISTRIBUTED);
+      options.add(Setup.Option.DISTRIBUTE);
     }
-    var layout = new Layout(Optional.ofNullable(logged), features, roles);
-    Layout.Existing existing = force ? Layout.Existing.DROP : Layout.Existing.KEEP;
+    if (force) {
+      options.add(Setup.Option.WIPE);
+    }
+    var setup = new Setup(Optional.ofNullable(logged), options, roles);
     if (print) {
-      report.raw(Installation.script(target.offline(), layout, existing));
+      output.raw(connection.offline().setupScript(setup));
       return 0;
     }
-    try (Installation installation = target.installation()) {
-      boolean changed = installation.setUp(layout, existing);
-      report.result(
-          Report.object("changed", changed),
+    try (Installation installation = connection.admin().installation()) {
+      boolean changed = installation.setUp(setup);
+      output.result(
+          Output.object("changed", changed),
           "Table " + installation.name() + (changed ? " is set up." : " was set up already."));
       return 0;
     }

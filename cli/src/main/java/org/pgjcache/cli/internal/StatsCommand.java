@@ -3,8 +3,8 @@ package org.pgjcache.cli.internal;
 import java.util.ArrayList;
 import java.util.List;
 import org.pgjcache.internal.admin.Installation;
+import org.pgjcache.internal.admin.Usage;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.store.Inspector;
 import picocli.CommandLine.Command;
 
 @Command(
@@ -16,10 +16,9 @@ final class StatsCommand extends BaseCommand {
 
   @Override
   public Integer call() {
-    try (Installation installation = target.installation()) {
-      Inspector inspector = installation.inspect();
-      List<Inspector.CacheSize> caches = inspector.caches();
-      Inspector.TableSize table = inspector.table();
+    try (Installation installation = connection.admin().installation()) {
+      Usage usage = installation.usage();
+      List<Usage.OfCache> caches = usage.caches();
       var lines =
           new ArrayList<>(
               List.of(ROW.formatted("entries", "expired", "bytes", "subscribers", "cache")));
@@ -38,17 +37,17 @@ final class StatsCommand extends BaseCommand {
               "Table "
                   + installation.name()
                   + " takes "
-                  + Messages.size(table.bytes())
+                  + Messages.size(usage.tableBytes())
                   + ", with about "
-                  + table.deadRows()
+                  + usage.deadRows()
                   + " dead rows."));
-      report.result(
-          Report.object(
+      output.result(
+          Output.object(
               "caches",
               caches.stream()
                   .map(
                       cache ->
-                          Report.object(
+                          Output.object(
                               "name",
                               cache.name(),
                               "entries",
@@ -61,9 +60,9 @@ final class StatsCommand extends BaseCommand {
                               cache.subscribers()))
                   .toList(),
               "tableBytes",
-              table.bytes(),
+              usage.tableBytes(),
               "deadRows",
-              table.deadRows()),
+              usage.deadRows()),
           lines);
       return 0;
     }

@@ -1,8 +1,7 @@
 package org.pgjcache.cli.internal;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.store.SweepStore;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -13,15 +12,8 @@ final class SweepCommand extends BaseCommand {
 
   @Override
   public Integer call() {
-    try (Node node = target.node()) {
-      long deleted =
-          node.sweeper()
-              .sweep(
-                  node.database(),
-                  name == null ? SweepStore.Scope.ALL : SweepStore.Scope.of(name),
-                  report.progress("deleted"));
-      report.result(Report.object("deleted", deleted), "Deleted " + deleted + ".");
-      return 0;
-    }
+    long deleted = connection.admin().sweep(Optional.ofNullable(name), output.progress("deleted"));
+    output.result(Output.object("deleted", deleted), "Deleted " + deleted + ".");
+    return 0;
   }
 }

@@ -1,8 +1,8 @@
 package org.pgjcache.cli.internal;
 
 import java.math.BigDecimal;
+import org.pgjcache.TimeToLive;
 import org.pgjcache.internal.admin.CacheAdmin;
-import org.pgjcache.internal.store.Row;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -16,14 +16,15 @@ final class TtlCommand extends CacheCommand {
 
   @Override
   int run(CacheAdmin cache) {
-    Row row = cache.probe(keyType.parse(cache, key)).orElse(null);
-    if (row == null) {
+    TimeToLive left = cache.timeToLive(keyType.parse(cache, key));
+    if (left instanceof TimeToLive.Absent) {
       return noSuchKey(key);
     }
-    boolean eternal = row.remainingMicros() == Row.ETERNAL;
-    long millis = row.remainingMicros() / 1000;
-    report.result(
-        Report.object("eternal", eternal, "millis", eternal ? null : millis),
+    boolean eternal = left instanceof TimeToLive.Eternal;
+    long millis =
+        left instanceof TimeToLive.Remaining remaining ? remaining.duration().toMillis() : 0;
+    output.result(
+        Output.object("eternal", eternal, "millis", eternal ? null : millis),
         eternal ? "eternal" : BigDecimal.valueOf(millis, 3) + "s");
     return 0;
   }

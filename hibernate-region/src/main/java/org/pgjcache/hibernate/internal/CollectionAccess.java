@@ -8,7 +8,7 @@ import org.hibernate.persister.collection.CollectionPersister;
 import org.jspecify.annotations.Nullable;
 
 /** Collections, which Hibernate only ever loads and invalidates. */
-final class CollectionAccess extends Access implements CollectionDataAccess {
+final class CollectionAccess extends LockingAccess implements CollectionDataAccess {
   CollectionAccess(DomainRegion owner, AccessType type) {
     super(owner, type);
   }

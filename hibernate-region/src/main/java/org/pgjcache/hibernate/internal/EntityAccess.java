@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
 
 /** Entities. Nothing is stored before the commit. */
-final class EntityAccess extends Access implements EntityDataAccess {
+final class EntityAccess extends LockingAccess implements EntityDataAccess {
   EntityAccess(DomainRegion owner, AccessType type) {
     super(owner, type);
   }

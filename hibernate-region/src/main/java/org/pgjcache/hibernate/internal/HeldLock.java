@@ -3,6 +3,7 @@ package org.pgjcache.hibernate.internal;
 import java.util.function.BooleanSupplier;
 import org.hibernate.cache.spi.access.SoftLock;
 import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -10,7 +11,7 @@ import org.slf4j.LoggerFactory;
  * A lock, until its transaction ends. Unlocking never throws: the transaction has committed by
  * then, the lock keeps readers out meanwhile, and the region tries again.
  */
-record HeldLock(Region region, Region.Lock lock) implements SoftLock {
+record HeldLock(Region region, RegionLock lock) implements SoftLock {
   private static final Logger LOG = LoggerFactory.getLogger(HeldLock.class);
 
   void release() {

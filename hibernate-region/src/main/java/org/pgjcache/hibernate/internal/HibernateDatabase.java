@@ -8,9 +8,7 @@ import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.hibernate.engine.jdbc.connections.spi.ConnectionProvider;
 import org.hibernate.service.ServiceRegistry;
-import org.pgjcache.PasswordSupplier;
-import org.pgjcache.internal.config.ApplicationDatabase;
-import org.pgjcache.internal.config.Endpoint;
+import org.pgjcache.internal.region.SourceDatabase;
 
 /**
  * Finds where Hibernate connects. We never borrow its connections: transactions that each waited
@@ -19,25 +17,23 @@ import org.pgjcache.internal.config.Endpoint;
 final class HibernateDatabase {
   private HibernateDatabase() {}
 
-  static Optional<Endpoint> of(Map<String, Object> properties, ServiceRegistry services) {
+  static Optional<SourceDatabase> of(Map<String, Object> properties, ServiceRegistry services) {
     Optional<String> user =
         first(
             properties,
             "jakarta.persistence.jdbc.user",
             "hibernate.connection.username",
             "hibernate.hikari.username");
-    Optional<PasswordSupplier> password =
+    Optional<String> password =
         first(
-                properties,
-                "jakarta.persistence.jdbc.password",
-                "hibernate.connection.password",
-                "hibernate.hikari.password")
-            .map(Endpoint::fixed);
+            properties,
+            "jakarta.persistence.jdbc.password",
+            "hibernate.connection.password",
+            "hibernate.hikari.password");
     ConnectionProvider provider = services.getService(ConnectionProvider.class);
     if (provider != null && provider.isUnwrappableAs(DataSource.class)) {
       return Optional.of(
-          ApplicationDatabase.of(provider.unwrap(DataSource.class))
-              .withCredentials(user, password));
+          SourceDatabase.of(provider.unwrap(DataSource.class)).withCredentials(user, password));
     }
     var options = new HashMap<String, String>();
     // Hibernate hands these on to the driver.
@@ -51,8 +47,7 @@ final class HibernateDatabase {
     return first(properties, "jakarta.persistence.jdbc.url", "hibernate.connection.url")
         .map(
             url ->
-                Endpoint.parse("Hibernate's connection URL", url)
-                    .withOptions(options)
+                SourceDatabase.at("Hibernate's connection URL", url, options)
                     .withCredentials(user, password));
   }
 

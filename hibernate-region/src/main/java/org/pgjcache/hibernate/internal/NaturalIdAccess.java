@@ -9,7 +9,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
 /** Natural ids, each with the primary key that it leads to. */
-final class NaturalIdAccess extends Access implements NaturalIdDataAccess {
+final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess {
   NaturalIdAccess(DomainRegion owner, AccessType type) {
     super(owner, type);
   }

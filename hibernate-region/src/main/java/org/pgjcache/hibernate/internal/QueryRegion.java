@@ -7,8 +7,8 @@ import org.hibernate.cache.spi.support.AbstractRegion;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Throttle;
-import org.pgjcache.internal.codec.Key;
 import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionKey;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -52,7 +52,7 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   @Override
   public void destroy() {}
 
-  private Optional<Key> key(Object query) {
+  private Optional<RegionKey> key(Object query) {
     try {
       return Optional.of(storage.key("query", query));
     } catch (javax.cache.CacheException e) {

@@ -2,14 +2,11 @@ package org.pgjcache.hibernate.internal;
 
 import static java.util.Objects.requireNonNullElse;
 
-import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.boot.spi.SessionFactoryOptions;
@@ -21,8 +18,6 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.type.BasicType;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
-import org.pgjcache.internal.config.Endpoint;
-import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.Regions;
 
@@ -47,14 +42,10 @@ public final class RunningCache implements AutoCloseable {
     // The properties that Hibernate passes to a region factory have the credentials masked.
     Map<String, Object> properties =
         options.getServiceRegistry().requireService(ConfigurationService.class).getSettings();
-    var settings = new HashMap<>(properties);
-    settings.put(
-        Settings.APPLICATION_DATABASE,
-        (Supplier<Optional<Endpoint>>)
-            () -> HibernateDatabase.of(properties, options.getServiceRegistry()));
     regions =
         new Regions(
-            settings,
+            properties,
+            () -> HibernateDatabase.of(properties, options.getServiceRegistry()),
             requireNonNullElse(
                 Thread.currentThread().getContextClassLoader(), getClass().getClassLoader()),
             kryo -> kryo.addDefaultSerializer(BasicType.class, basicTypes));

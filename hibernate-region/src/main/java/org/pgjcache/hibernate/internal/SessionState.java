@@ -10,8 +10,9 @@ import java.util.Set;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.codec.Key;
 import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.RegionLock;
 import org.pgjcache.internal.region.Regions;
 
 /**
@@ -40,7 +41,7 @@ final class SessionState implements CacheTransactionSynchronization {
   private @Nullable Map<Object, List<HeldLock>> locks;
 
   /** The last lock in each region, until other nodes have heard of it. */
-  private @Nullable Map<Region, Region.Lock> unheard;
+  private @Nullable Map<Region, RegionLock> unheard;
 
   SessionState(Regions regions) {
     this.regions = regions;
@@ -110,7 +111,7 @@ final class SessionState implements CacheTransactionSynchronization {
   }
 
   /** Returns whether the value was accepted; a batched one is taken to be. */
-  boolean offer(Region region, Key key, Object value) {
+  boolean offer(Region region, RegionKey key, Object value) {
     if (++offers <= UNBATCHED_OFFERS) {
       return region.offer(key, value, began);
     }

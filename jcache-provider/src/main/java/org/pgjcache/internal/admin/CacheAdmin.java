@@ -3,6 +3,7 @@ package org.pgjcache.internal.admin;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -15,28 +16,29 @@ import javax.cache.CacheException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.NearCacheMode;
+import org.pgjcache.TimeToLive;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.codec.Key;
-import org.pgjcache.internal.codec.KeyText;
-import org.pgjcache.internal.codec.PlainCodecs;
-import org.pgjcache.internal.codec.UndecodableException;
-import org.pgjcache.internal.codec.ValueCodec;
+import org.pgjcache.internal.codec.format.PlainCodecs;
+import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyText;
+import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.store.Batches;
-import org.pgjcache.internal.store.Cell;
-import org.pgjcache.internal.store.Change;
-import org.pgjcache.internal.store.Change.Action;
-import org.pgjcache.internal.store.Change.Condition;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.EntryReader;
-import org.pgjcache.internal.store.EntryScanner;
-import org.pgjcache.internal.store.Result;
-import org.pgjcache.internal.store.Row;
-import org.pgjcache.internal.store.Written;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.Change.Action;
+import org.pgjcache.internal.store.entry.Change.Condition;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.EntryReader;
+import org.pgjcache.internal.store.entry.EntryScanner;
+import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Row;
+import org.pgjcache.internal.store.entry.WriteResults;
 
 /**
  * One cache's entries, without the application's classes. Its writes go the way of any node's, so
@@ -53,7 +55,7 @@ public final class CacheAdmin {
    * Opens the cache. Only the JDK's basic classes are ever instantiated, whatever is on the class
    * path.
    */
-  public CacheAdmin(Node node, String name) {
+  CacheAdmin(Node node, String name) {
     database = node.database();
     CacheSettings given = node.settings().cache(name, Map.of());
     var cache =
@@ -82,13 +84,24 @@ public final class CacheAdmin {
    *     there is none
    */
   @SuppressWarnings("ArrayRecordComponent")
-  public record Shown(String format, String rendering, byte[] stored, EntryReader.Timed times) {}
+  public record Shown(
+      String format,
+      String rendering,
+      byte[] stored,
+      Instant createdAt,
+      Instant updatedAt,
+      Optional<Instant> expiresAt) {}
 
-  public Key key(Object key) {
-    return codec.keys().identify(key);
+  public ShownKey key(Object key) {
+    return show(codec.keys().identify(key));
   }
 
-  public Stream<Key> keys(Optional<String> prefix) {
+  /** Returns the key that {@link ShownKey#text} shows in this canonical form. */
+  public ShownKey canonicalKey(String form) {
+    return show(Key.of(KeyText.ofCanonical(form)));
+  }
+
+  public Stream<ShownKey> keys(Optional<String> prefix) {
     return namespace
         .scanner()
         .keys(
@@ -97,31 +110,25 @@ public final class CacheAdmin {
             EntryScanner.Which.LIVE,
             Batches.MOST_KEYS)
         .flatMap(List::stream)
-        .filter(key -> prefix.isEmpty() || display(key).startsWith(prefix.get()));
+        .map(this::show)
+        .filter(key -> prefix.isEmpty() || key.text().startsWith(prefix.get()));
   }
 
-  /** Returns a string key as it was given, and any other in its canonical form. */
-  public String display(Key key) {
-    try {
-      return KeyText.isString(key.text())
-          ? codec.keys().restore(key).toString()
-          : KeyText.canonical(key.text());
-    } catch (UndecodableException e) {
-      return key.text();
-    }
+  public Optional<Shown> get(ShownKey key) {
+    return namespace.reader().timed(database, key.stored).map(this::describe);
   }
 
-  public Optional<Shown> get(Key key) {
-    return namespace.reader().timed(database, key).map(this::show);
-  }
-
-  public Optional<Row> probe(Key key) {
-    return namespace.reader().probe(database, key);
+  public TimeToLive timeToLive(ShownKey key) {
+    return namespace
+        .reader()
+        .probe(database, key.stored)
+        .map(Row::timeToLive)
+        .orElseGet(TimeToLive.Absent::new);
   }
 
   /** Removes entries, which listeners hear of, and returns how many there were. */
-  public long evict(List<Key> keys) {
-    return remove(REMOVE, keys.stream().distinct().toList());
+  public long evict(List<ShownKey> keys) {
+    return remove(REMOVE, keys.stream().map(key -> key.stored).distinct().toList());
   }
 
   /** Removes all entries in silence, reports the running total, and returns it. */
@@ -139,16 +146,17 @@ public final class CacheAdmin {
 
   private long remove(Change change, List<Key> keys) {
     long removed = 0;
-    for (List<Cell> batch : Batches.of(keys.stream().sorted().map(Cell::of).toList(), Cell::size)) {
+    for (List<EncodedEntry> batch :
+        Batches.of(keys.stream().sorted().map(EncodedEntry::of).toList(), EncodedEntry::size)) {
       var deadline = new Deadline(database.settings().lockTimeout());
-      for (List<Cell> pending = batch; !pending.isEmpty(); deadline.pause()) {
+      for (List<EncodedEntry> pending = batch; !pending.isEmpty(); deadline.pause()) {
         if (deadline.hasPassed()) {
           throw new CacheException(
               namespace
                   .settings()
                   .say("a node kept a key claimed for longer than " + Setting.LOCK_TIMEOUT));
         }
-        Written written = namespace.write(database, change, pending);
+        WriteResults written = namespace.write(database, change, pending);
         namespace.await(written.tickets());
         removed += written.count(Result.Kind.REMOVED);
         pending = written.busy(pending);
@@ -157,27 +165,47 @@ public final class CacheAdmin {
     return removed;
   }
 
-  private Shown show(EntryReader.Timed entry) {
+  private ShownKey show(Key key) {
+    try {
+      return new ShownKey(
+          key,
+          KeyText.isString(key.text())
+              ? codec.keys().restore(key).toString()
+              : KeyText.canonical(key.text()));
+    } catch (UndecodableException e) {
+      return new ShownKey(key, key.text());
+    }
+  }
+
+  private Shown describe(EntryReader.Timed entry) {
     byte[] stored = requireNonNull(entry.row().value());
     try {
       Object value = codec.decode(entry.row().key(), stored);
-      return new Shown(
+      return shown(
           "object",
           value instanceof byte[] bytes
               ? HexFormat.of().formatHex(bytes)
               : value instanceof Object[] array ? Arrays.deepToString(array) : value.toString(),
-          stored,
           entry);
     } catch (UndecodableException | StackOverflowError e) {
       try {
-        return new Shown("text", PlainCodecs.TEXT.decode(stored), stored, entry);
+        return shown("text", PlainCodecs.TEXT.decode(stored), entry);
       } catch (IOException notText) {
-        return new Shown(
+        return shown(
             "opaque",
             Messages.size(stored.length) + " that are not shown, because " + e.getMessage(),
-            stored,
             entry);
       }
     }
+  }
+
+  private static Shown shown(String format, String rendering, EntryReader.Timed entry) {
+    return new Shown(
+        format,
+        rendering,
+        requireNonNull(entry.row().value()),
+        entry.createdAt(),
+        entry.updatedAt(),
+        entry.expiresAt());
   }
 }

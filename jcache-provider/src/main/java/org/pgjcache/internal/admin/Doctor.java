@@ -8,10 +8,10 @@ import java.util.concurrent.ThreadLocalRandom;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.FeedConnection;
-import org.pgjcache.internal.store.Inspector;
-import org.pgjcache.internal.store.Layout;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.feed.FeedConnection;
+import org.pgjcache.internal.store.schema.Inspector;
+import org.pgjcache.internal.store.schema.Layout;
 
 /** Checks whether a database can serve as a cache, and says what to do where it cannot. */
 public final class Doctor {

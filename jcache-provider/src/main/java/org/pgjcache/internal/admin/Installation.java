@@ -4,10 +4,9 @@ import java.util.List;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.Inspector;
-import org.pgjcache.internal.store.Layout;
-import org.pgjcache.internal.store.Names;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.schema.Inspector;
+import org.pgjcache.internal.store.schema.Schema;
 
 /** The tables as a whole. It connects on first use, and creates nothing unless told to. */
 public final class Installation implements AutoCloseable {
@@ -15,18 +14,15 @@ public final class Installation implements AutoCloseable {
   private final Database database;
   private final Inspector inspector;
 
-  public Installation(Settings settings) {
+  Installation(Settings settings) {
     workers = new Workers("pgjcache-admin", settings.loader());
     database =
         new Database(
-            "pgjcache-admin", settings.manager(), workers, Database.Purpose.ADMINISTRATION);
+            "pgjcache-admin",
+            settings.manager(),
+            workers,
+            Schema.forAdministration(settings.manager()));
     inspector = new Inspector(database);
-  }
-
-  /** Returns the DDL for a new installation, which needs no database. */
-  public static String script(Settings settings, Layout layout, Layout.Existing existing) {
-    return layout.scriptForNew(
-        new Names(settings.schema().orElse("public"), settings.table()), existing);
   }
 
   /** Returns the entry table's name, for a message. */
@@ -35,17 +31,29 @@ public final class Installation implements AutoCloseable {
   }
 
   /** Brings the tables to this layout, and returns whether any DDL ran. */
-  public boolean setUp(Layout layout, Layout.Existing existing) {
-    return inspector.install(layout, existing);
+  public boolean setUp(Setup setup) {
+    return inspector.install(setup.layout(), setup.existing());
   }
 
-  /** Returns the inspector, or throws if there is nothing to inspect. */
-  public Inspector inspect() {
+  /** Reads the whole entry table, or throws if there is none. */
+  public Usage usage() {
     if (inspector.installed().isEmpty()) {
       throw new CacheException(
           "Table " + name() + " does not exist. Create it with: pgjcache setup");
     }
-    return inspector;
+    List<Usage.OfCache> caches =
+        inspector.caches().stream()
+            .map(
+                cache ->
+                    new Usage.OfCache(
+                        cache.name(),
+                        cache.entries(),
+                        cache.expired(),
+                        cache.bytes(),
+                        cache.subscribers()))
+            .toList();
+    Inspector.TableSize table = inspector.table();
+    return new Usage(caches, table.bytes(), table.deadRows());
   }
 
   public List<Doctor.Finding> examine() {

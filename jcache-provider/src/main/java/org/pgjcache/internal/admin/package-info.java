@@ -1,4 +1,7 @@
-/** What operators do to an installation, for the command line. */
+/**
+ * What operators do to an installation. The public types are the command line's door to the
+ * provider.
+ */
 @NullMarked
 package org.pgjcache.internal.admin;
 

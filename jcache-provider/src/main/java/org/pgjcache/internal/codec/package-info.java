@@ -1,4 +1,7 @@
-/** Objects to bytes: canonical keys, and values that come back equal or not at all. */
+/**
+ * Objects to bytes and back. The work is done in the subpackages; here are only the classes whose
+ * names stored values contain.
+ */
 @NullMarked
 package org.pgjcache.internal.codec;
 

@@ -14,11 +14,8 @@ import org.pgjcache.PasswordSupplier;
 
 /** All the sources of one manager's settings, strongest first. */
 public final class Settings {
-  /**
-   * Not a setting but a hand-over: under this key an integration puts the {@code
-   * Supplier<Optional<Endpoint>>} of its application's database, which is used when no URL is set.
-   */
-  public static final String APPLICATION_DATABASE =
+  /** Not a setting: the key under which an integration hands over its application's database. */
+  private static final String APPLICATION_DATABASE =
       Settings.class.getName() + ".applicationDatabase";
 
   private final List<Source> sources;
@@ -54,6 +51,12 @@ public final class Settings {
                     "",
                     setting -> setting == one.getKey() ? one.getValue() : value(setting),
                     loader));
+  }
+
+  /** Adds to the given settings the database that is used when no source names one. */
+  public static void handOverApplicationDatabase(
+      Map<Object, Object> given, Supplier<Optional<Endpoint>> database) {
+    given.put(APPLICATION_DATABASE, database);
   }
 
   public ClassLoader loader() {

@@ -10,8 +10,8 @@ import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.AckStore;
-import org.pgjcache.internal.store.Ticket;
+import org.pgjcache.internal.store.entry.Ticket;
+import org.pgjcache.internal.store.feed.AckStore;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -62,7 +62,7 @@ public final class Acknowledgements {
         awaited.remove(ticket, looking);
       }
     }
-    if (ticket.lastEvent() != 0 && !Mailbox.isDelivering()) {
+    if (ticket.lastEvent() != 0 && !EventInbox.isDelivering()) {
       awaitListeners(ticket);
     }
     counts.acknowledgements().addSince(start);

@@ -1,6 +1,6 @@
 package org.pgjcache.internal.feed;
 
-import org.pgjcache.internal.store.Notice;
+import org.pgjcache.internal.store.feed.Notification;
 
 /** What keeps local copies of a namespace. The feed's thread calls it, so no method may block. */
 public interface CopyKeeper {
@@ -10,7 +10,7 @@ public interface CopyKeeper {
   /** Every copy must be out of reach before this returns. */
   void stop();
 
-  void changed(Notice notice);
+  void changed(Notification notification);
 
   /**
    * Called a few times a second while started; returns whether the copies are still worth their

@@ -9,13 +9,13 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.ManagerMetrics.FeedState;
-import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.FeedConnection;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.feed.FeedConnection;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -41,7 +41,7 @@ public final class Feed implements AutoCloseable {
   /** Starts at random, so that no two nodes' incarnations are alike. */
   private final AtomicLong numbers = new AtomicLong(new SecureRandom().nextLong(1, 1L << 62));
 
-  private final Chore running;
+  private final BackgroundTask running;
   private final Throttle warnings = new Throttle();
   private volatile @Nullable FeedSession session;
   private volatile @Nullable Deadline deafSpell;
@@ -52,13 +52,13 @@ public final class Feed implements AutoCloseable {
     this.database = database;
     this.workers = workers;
     this.node = node;
-    this.running = new Chore(workers, this::run);
+    this.running = new BackgroundTask(workers, this::run);
   }
 
   /** Returns a subscription that wants nothing yet. */
-  public Subscription subscribe(String namespace, CopyKeeper keeper, Mailbox mailbox) {
+  public Subscription subscribe(String namespace, CopyKeeper keeper, EventInbox inbox) {
     subscriptions.removeIf(old -> session == null && old.isFinished());
-    var subscription = new Subscription(this, namespace, keeper, mailbox);
+    var subscription = new Subscription(this, namespace, keeper, inbox);
     subscriptions.add(subscription);
     return subscription;
   }

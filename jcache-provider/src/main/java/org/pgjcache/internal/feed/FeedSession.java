@@ -8,8 +8,8 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.ManagerMetrics.FeedState;
 import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.store.FeedConnection;
-import org.pgjcache.internal.store.Notice;
+import org.pgjcache.internal.store.feed.FeedConnection;
+import org.pgjcache.internal.store.feed.Notification;
 
 /**
  * One connection's worth of listening. Any fault or lapse of the lease ends it, and with it every
@@ -19,7 +19,7 @@ final class FeedSession {
   /** How soon a change of subscriptions is noticed. Waiting costs no traffic. */
   private static final Duration TURN = Duration.ofMillis(20);
 
-  /** With no notifications, mail is found by asking. */
+  /** With no notifications, events are found by asking. */
   private static final Duration DEAF_REVIEW = Duration.ofMillis(50);
 
   /** A writer that looks too late to see its ticket here goes by a later one. */
@@ -85,7 +85,7 @@ final class FeedSession {
     do {
       lastLook = deadline.hasPassed() || !feed.isWanted();
       if (connection.receive(TURN).stream()
-          .anyMatch(notice -> notice.kind() == Notice.Kind.PROBE)) {
+          .anyMatch(notification -> notification.kind() == Notification.Kind.PROBE)) {
         return true;
       }
     } while (!lastLook);
@@ -149,23 +149,23 @@ final class FeedSession {
     }
   }
 
-  private void handle(List<Notice> notices) {
+  private void handle(List<Notification> notifications) {
     int fresh = 0;
-    for (Notice notice : notices) {
-      switch (notice.kind()) {
-        case HEARTBEAT -> extendLease(notice.subject());
+    for (Notification notification : notifications) {
+      switch (notification.kind()) {
+        case HEARTBEAT -> extendLease(notification.subject());
         case FLUSH -> feed.subscriptions().forEach(Subscription::restart);
         case PROBE -> {}
-        case WRITTEN, REMOVED, MAIL -> {
+        case WRITTEN, REMOVED, EVENTS -> {
           for (Subscription subscription : feed.subscriptions()) {
-            if (subscription.incarnation() == notice.subject()) {
-              subscription.deliver(notice);
+            if (subscription.incarnation() == notification.subject()) {
+              subscription.deliver(notification);
             }
           }
         }
       }
-      if (notice.ticket() != 0) {
-        tickets.addLast(notice.ticket());
+      if (notification.ticket() != 0) {
+        tickets.addLast(notification.ticket());
         fresh++;
       }
     }

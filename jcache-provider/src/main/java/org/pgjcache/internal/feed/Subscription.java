@@ -6,9 +6,9 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.FeedConnection;
-import org.pgjcache.internal.store.Interest;
-import org.pgjcache.internal.store.Notice;
+import org.pgjcache.internal.store.feed.FeedConnection;
+import org.pgjcache.internal.store.feed.Interest;
+import org.pgjcache.internal.store.feed.Notification;
 
 /**
  * One cache's standing with the feed. Callers say what they want, and the feed's thread brings the
@@ -29,7 +29,7 @@ public final class Subscription implements AutoCloseable {
   private final Feed feed;
   private final String namespace;
   private final CopyKeeper keeper;
-  private final Mailbox mailbox;
+  private final EventInbox inbox;
   private volatile Terms wanted = new Terms(Interest.NONE, Interest.NONE, 0);
   private volatile @Nullable Terms live;
   private volatile boolean closed;
@@ -40,11 +40,11 @@ public final class Subscription implements AutoCloseable {
   private boolean listenedBefore;
   private Set<String> earlierWriters = Set.of();
 
-  Subscription(Feed feed, String namespace, CopyKeeper keeper, Mailbox mailbox) {
+  Subscription(Feed feed, String namespace, CopyKeeper keeper, EventInbox inbox) {
     this.feed = feed;
     this.namespace = namespace;
     this.keeper = keeper;
-    this.mailbox = mailbox;
+    this.inbox = inbox;
   }
 
   /** Returns what a write passes to be spared its own notification. */
@@ -89,7 +89,7 @@ public final class Subscription implements AutoCloseable {
     synchronized (this) {
       change(terms -> next(Interest.NONE, Interest.NONE));
       closed = true;
-      mailbox.close();
+      inbox.close();
     }
   }
 
@@ -125,18 +125,18 @@ public final class Subscription implements AutoCloseable {
     listenedBefore = false;
   }
 
-  void deliver(Notice notice) {
-    if (notice.kind() == Notice.Kind.MAIL) {
-      mailbox.check();
+  void deliver(Notification notification) {
+    if (notification.kind() == Notification.Kind.EVENTS) {
+      inbox.check();
     } else {
-      keeper.changed(notice);
+      keeper.changed(notification);
     }
   }
 
   void review() {
     Terms terms = wanted;
     if (terms.events().listens()) {
-      mailbox.check();
+      inbox.check();
     }
     if (terms.copies().copies() && terms.equals(live) && !keeper.isWorthKeeping()) {
       dropCopies();
@@ -150,7 +150,7 @@ public final class Subscription implements AutoCloseable {
     if (!terms.isEmpty()) {
       boolean continued = connection.subscribe(namespace, terms.incarnation(), terms.all());
       if (listenedBefore && terms.events().listens() && !continued) {
-        mailbox.noteGap(
+        inbox.noteGap(
             "the database lost its unlogged tables, or this node was away for longer than "
                 + Setting.EVENT_RETENTION);
       }
@@ -172,7 +172,7 @@ public final class Subscription implements AutoCloseable {
         keeper.start(lease);
       }
       if (terms.events().listens()) {
-        mailbox.check();
+        inbox.check();
       }
       live = terms;
     }

@@ -1,4 +1,4 @@
-/** What other nodes changed: subscriptions, leases, acknowledgements and mail for listeners. */
+/** What other nodes changed: subscriptions, leases, acknowledgements and events for listeners. */
 @NullMarked
 package org.pgjcache.internal.feed;
 

@@ -4,82 +4,86 @@ import java.lang.invoke.MethodType;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.Cache;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
-import javax.cache.expiry.ExpiryPolicy;
-import javax.cache.integration.CacheLoader;
-import javax.cache.integration.CacheWriter;
-import org.jspecify.annotations.Nullable;
 import org.pgjcache.PgCacheConfiguration;
 import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.jcache.entry.TypedEntries;
+import org.pgjcache.internal.jcache.event.Listeners;
+import org.pgjcache.internal.jcache.integration.Integrations;
+import org.pgjcache.internal.jcache.management.ConfigurationBean;
+import org.pgjcache.internal.jcache.management.MBeanRegistration;
+import org.pgjcache.internal.jcache.management.Statistics;
+import org.pgjcache.internal.jcache.read.BackgroundLoads;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.node.Values;
+import org.pgjcache.internal.node.TypedValues;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Transaction;
 
 /** One open cache's configuration, MBeans and resources, from creation to close. */
 final class Lifecycle<K, V> {
   final TableCacheManager manager;
-  final Parts<K, V> parts;
+  final Database database;
+  final Namespace namespace;
+  final TypedEntries<K, V> entries;
+  final BackgroundLoads<K, V> backgroundLoads;
+
+  /** The operations outside any transaction. */
+  final Operations<K, V> plain;
+
+  private final Wiring<K, V> wiring;
+  private final Statistics statistics;
+  private final Listeners<K, V> listeners;
   private final PgCacheConfiguration<K, V> configuration;
-  private final @Nullable Object[] resources;
-  private final Bean statisticsBean;
-  private final Bean configurationBean;
+  private final Integrations<K, V> integrations;
+  private final MBeanRegistration statisticsBean;
+  private final MBeanRegistration configurationBean;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  @SuppressWarnings("unchecked")
   Lifecycle(
       TableCacheManager manager, Node node, String name, PgCacheConfiguration<K, V> configuration) {
     this.manager = manager;
     this.configuration = configuration;
     CacheSettings settings = node.settings().cache(name, configuration.getSettings());
-    CacheLoader<K, V> loader =
-        configuration.getCacheLoaderFactory() == null
-            ? null
-            : configuration.getCacheLoaderFactory().create();
-    var writer =
-        (CacheWriter<K, V>)
-            (configuration.getCacheWriterFactory() == null
-                ? null
-                : configuration.getCacheWriterFactory().create());
-    ExpiryPolicy policy = configuration.getExpiryPolicyFactory().create();
-    resources = new Object[] {loader, writer, policy};
-    Namespace namespace = node.open(settings);
+    integrations = new Integrations<>(settings, configuration);
+    database = node.database();
+    namespace = node.open(settings);
     try {
-      var items =
-          new Items<>(
+      Class<V> valueType = boxed(configuration.getValueType());
+      entries =
+          new TypedEntries<>(
               settings,
               boxed(configuration.getKeyType()),
-              boxed(configuration.getValueType()),
-              new Values<>(namespace, boxed(configuration.getValueType())));
-      ReadThrough<K, V> loading = loader == null ? null : new ReadThrough<>(loader);
-      parts =
-          new Parts<>(
-              node,
-              namespace,
-              items,
-              new ExpiryRule(settings, policy),
-              new Statistics(namespace.counts()),
-              new Listeners<>(node, namespace, items),
-              new KeyLocks(),
-              loading,
-              configuration.isReadThrough() ? loading : null,
-              writer != null && configuration.isWriteThrough() ? new WriteThrough<>(writer) : null);
+              valueType,
+              new TypedValues<>(namespace, valueType));
     } catch (RuntimeException e) {
       namespace.close();
       throw e;
     }
-    statisticsBean = new Bean("CacheStatistics", manager.getURI(), name, parts.statistics());
+    statistics = new Statistics(namespace.counts());
+    listeners =
+        new Listeners<>(namespace, entries, node.workers(), database.settings().lockTimeout());
+    wiring = new Wiring<>(node, namespace, entries, statistics, listeners, integrations);
+    plain = wiring.operationsOn(database);
+    backgroundLoads =
+        new BackgroundLoads<>(settings, plain.loads(), integrations.loader(), node.workers());
+    statisticsBean = new MBeanRegistration("CacheStatistics", manager.getURI(), name, statistics);
     configurationBean =
-        new Bean(
+        new MBeanRegistration(
             "CacheConfiguration", manager.getURI(), name, new ConfigurationBean(this::snapshot));
   }
 
   /** Switches on what the configuration asks for. */
   void start(Cache<K, V> cache) {
     PgCacheConfiguration<K, V> initial = snapshot();
-    setStatistics(initial.isStatisticsEnabled() || parts.namespace().settings().statistics());
+    setStatistics(initial.isStatisticsEnabled() || namespace.settings().statistics());
     setManagement(initial.isManagementEnabled());
     initial
         .getCacheEntryListenerConfigurations()
-        .forEach(listener -> parts.listeners().register(listener, cache));
+        .forEach(listener -> listeners.register(listener, cache));
+  }
+
+  Operations<K, V> operationsIn(Transaction transaction) {
+    return wiring.operationsOn(transaction);
   }
 
   synchronized PgCacheConfiguration<K, V> snapshot() {
@@ -88,7 +92,7 @@ final class Lifecycle<K, V> {
 
   synchronized void setStatistics(boolean enabled) {
     configuration.setStatisticsEnabled(enabled);
-    parts.statistics().setEnabled(enabled);
+    statistics.setEnabled(enabled);
     if (enabled) {
       statisticsBean.register();
     } else {
@@ -109,14 +113,14 @@ final class Lifecycle<K, V> {
     synchronized (this) {
       configuration.addCacheEntryListenerConfiguration(listener);
     }
-    parts.listeners().register(listener, cache);
+    listeners.register(listener, cache);
   }
 
   void deregister(CacheEntryListenerConfiguration<K, V> listener) {
     synchronized (this) {
       configuration.removeCacheEntryListenerConfiguration(listener);
     }
-    parts.listeners().deregister(listener);
+    listeners.deregister(listener);
   }
 
   boolean isClosed() {
@@ -125,12 +129,12 @@ final class Lifecycle<K, V> {
 
   void close() {
     if (closed.compareAndSet(false, true)) {
-      parts.namespace().close();
+      namespace.close();
       statisticsBean.unregister();
       configurationBean.unregister();
-      manager.forget(parts.namespace().settings().name(), this);
-      parts.listeners().close();
-      Resources.close(parts.namespace().settings(), resources);
+      manager.forget(namespace.settings().name(), this);
+      listeners.close();
+      integrations.close();
     }
   }
 

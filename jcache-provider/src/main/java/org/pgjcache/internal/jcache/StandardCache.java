@@ -12,53 +12,37 @@ import javax.cache.CacheException;
 import javax.cache.CacheManager;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import javax.cache.configuration.Configuration;
-import javax.cache.integration.CacheLoaderException;
 import javax.cache.integration.CompletionListener;
 import javax.cache.processor.EntryProcessor;
 import javax.cache.processor.EntryProcessorException;
 import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.store.Transaction;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.pgjcache.internal.base.Unwrapping;
+import org.pgjcache.internal.jcache.entry.TypedEntries;
+import org.pgjcache.internal.jcache.write.Intent;
+import org.pgjcache.internal.jcache.write.Outcome;
+import org.pgjcache.internal.store.connection.Transaction;
 
 /** The methods of JSR-107's {@code Cache}, each in terms of {@link Operations}. */
 abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCache {
-  private static final Logger LOG = LoggerFactory.getLogger(StandardCache.class);
-
   final Lifecycle<K, V> lifecycle;
-  final Parts<K, V> parts;
-  private final Operations<K, V> plain;
+  final TypedEntries<K, V> typed;
   private final @Nullable Transaction transaction;
 
   StandardCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction) {
     this.lifecycle = lifecycle;
-    this.parts = lifecycle.parts;
-    this.plain = new Operations<>(parts, parts.node().database());
+    this.typed = lifecycle.entries;
     this.transaction = transaction;
   }
 
   @Override
   public @Nullable V get(K key) {
-    Operations<K, V> operations = open();
-    V value = operations.reads().get(key);
-    ReadThrough<K, V> loader = parts.readThrough();
-    return value != null || loader == null
-        ? value
-        : operations.load(key, Intent.put(), loader::load);
+    return open().loaderReads().get(key);
   }
 
   @Override
   public Map<K, V> getAll(Set<? extends K> keys) {
-    Operations<K, V> operations = open();
-    Map<K, V> values = operations.reads().getAll(keys);
-    if (parts.readThrough() != null && values.size() < keys.size()) {
-      values.putAll(
-          operations
-              .loadsBy(parts.readThrough())
-              .fill(keys.stream().filter(key -> !values.containsKey(key)).toList()));
-    }
-    return values;
+    return open().loaderReads().getAll(keys);
   }
 
   @Override
@@ -70,33 +54,10 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
   public void loadAll(
       Set<? extends K> keys, boolean replaceExistingValues, @Nullable CompletionListener listener) {
     open();
-    List<K> wanted = List.copyOf(keys);
-    ReadThrough<K, V> loader = parts.loader();
-    Runnable load =
-        () -> {
-          try {
-            if (loader != null && replaceExistingValues) {
-              plain.loadsBy(loader).replaceAll(wanted);
-            } else if (loader != null) {
-              plain.loadsBy(loader).addAll(wanted);
-            }
-          } catch (RuntimeException | Error e) {
-            if (listener == null) {
-              LOG.warn(parts.say("loadAll failed"), e);
-            } else {
-              listener.onException(
-                  e instanceof Exception exception ? exception : new CacheLoaderException(e));
-            }
-            return;
-          }
-          if (listener != null) {
-            listener.onCompletion();
-          }
-        };
-    if (loader == null) {
-      load.run();
+    if (replaceExistingValues) {
+      lifecycle.backgroundLoads.replaceAll(List.copyOf(keys), listener);
     } else {
-      parts.node().workers().run(load);
+      lifecycle.backgroundLoads.addAll(List.copyOf(keys), listener);
     }
   }
 
@@ -152,7 +113,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    open().writes().applyAll(Intent.remove(), Items.ordered(keys.stream().map(parts.items()::of)));
+    open().writes().applyAll(Intent.remove(), TypedEntries.ordered(keys.stream().map(typed::of)));
   }
 
   @Override
@@ -168,8 +129,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
   @Override
   public <T extends @Nullable Object> T invoke(
       K key, EntryProcessor<K, V, T> processor, Object... arguments) {
-    return Invocation.run(
-        parts, open().session(), key, requireNonNull(processor, "processor"), arguments);
+    return open().processors().invoke(key, requireNonNull(processor, "processor"), arguments);
   }
 
   @Override
@@ -221,7 +181,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
 
   @Override
   public String getName() {
-    return parts.namespace().settings().name();
+    return typed.cache().name();
   }
 
   @Override
@@ -253,19 +213,19 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
    */
   final Operations<K, V> open() {
     if (lifecycle.isClosed()) {
-      throw new IllegalStateException(parts.say("it is closed"));
+      throw new IllegalStateException(typed.cache().say("it is closed"));
     }
     return transaction == null || !transaction.isOpen()
-        ? plain
-        : new Operations<>(parts, transaction);
+        ? lifecycle.plain
+        : lifecycle.operationsIn(transaction);
   }
 
   final Outcome<V> write(Intent<V> intent, K key) {
-    return open().writes().apply(intent, parts.items().of(key));
+    return open().writes().apply(intent, typed.of(key));
   }
 
   final Outcome<V> write(Intent<V> intent, K key, V value) {
-    return open().writes().apply(intent, parts.items().of(key, value));
+    return open().writes().apply(intent, typed.of(key, value));
   }
 
   final void writeAll(Intent<V> intent, Map<? extends K, ? extends V> entries) {
@@ -273,13 +233,13 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
         .writes()
         .applyAll(
             intent,
-            Items.ordered(
+            TypedEntries.ordered(
                 entries.entrySet().stream()
-                    .map(entry -> parts.items().of(entry.getKey(), entry.getValue()))));
+                    .map(entry -> typed.of(entry.getKey(), entry.getValue()))));
   }
 
   final Intent<V> ifEqualTo(Intent<V> intent, V expected) {
     open();
-    return intent.ifEqualTo(parts.items().check(expected));
+    return intent.ifEqualTo(typed.check(expected));
   }
 }

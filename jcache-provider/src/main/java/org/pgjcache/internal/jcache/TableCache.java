@@ -19,10 +19,12 @@ import org.pgjcache.PgCache;
 import org.pgjcache.SwapResult;
 import org.pgjcache.TimeToLive;
 import org.pgjcache.TimedEntry;
-import org.pgjcache.internal.codec.ValueCodec;
-import org.pgjcache.internal.store.Batches;
-import org.pgjcache.internal.store.Expiry;
-import org.pgjcache.internal.store.Transaction;
+import org.pgjcache.internal.codec.value.ValueCodec;
+import org.pgjcache.internal.jcache.write.Intent;
+import org.pgjcache.internal.jcache.write.Outcome;
+import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.Expiry;
 
 /**
  * A cache, or its view inside one transaction: the key-value toolkit on top of the standard
@@ -107,7 +109,7 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
   public @Nullable V getOrLoad(K key, Function<? super K, ? extends @Nullable V> loader) {
     requireNonNull(loader, "loader");
     V value = open().reads().get(key);
-    return value != null ? value : open().load(key, Intent.put(), loader);
+    return value != null ? value : open().loads().load(key, Intent.put(), loader);
   }
 
   @Override
@@ -116,7 +118,7 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
     requireNonNull(loader, "loader");
     Intent<V> intent = lasting(timeToLive);
     V value = open().reads().get(key);
-    return value != null ? value : open().load(key, intent, loader);
+    return value != null ? value : open().loads().load(key, intent, loader);
   }
 
   @Override
@@ -127,7 +129,8 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
   @Override
   public List<String> keys(String prefix, @Nullable String after, int limit) {
     if (limit < 1) {
-      throw new IllegalArgumentException(parts.say("the limit must be positive, not " + limit));
+      throw new IllegalArgumentException(
+          typed.cache().say("the limit must be positive, not " + limit));
     }
     return open()
         .scans()
@@ -162,24 +165,24 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
 
   @Override
   public long cleanUp() {
-    return parts.namespace().cleanUp(open().session());
+    return lifecycle.namespace.cleanUp(open().session());
   }
 
   @Override
   public PgCache<K, V> withConnection(Connection connection) {
     open();
     return new TableCache<>(
-        lifecycle, parts.node().database().join(requireNonNull(connection, "connection")));
+        lifecycle, lifecycle.database.join(requireNonNull(connection, "connection")));
   }
 
   @Override
   public void awaitPropagation() {
-    parts.namespace().announce(List.of());
+    lifecycle.namespace.announce(List.of());
   }
 
   @Override
   public CacheMetrics metrics() {
-    return parts.namespace().counts();
+    return lifecycle.namespace.counts();
   }
 
   private Intent<V> lasting(Duration timeToLive) {
@@ -187,10 +190,10 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
   }
 
   private long increment(K key, Intent<V> intent) {
-    ValueCodec<V> codec = parts.items().values().codec();
+    ValueCodec<V> codec = typed.values().codec();
     codec.counter(0);
     return codec
-        .count(requireNonNull(open().writes().apply(intent, parts.items().toFill(key)).after()))
+        .count(requireNonNull(open().writes().apply(intent, typed.toFill(key)).after()))
         .orElseThrow();
   }
 }

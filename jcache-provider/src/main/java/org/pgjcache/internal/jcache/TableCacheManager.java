@@ -23,6 +23,7 @@ import org.pgjcache.PgCache;
 import org.pgjcache.PgCacheConfiguration;
 import org.pgjcache.PgCacheManager;
 import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.base.Unwrapping;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.node.Node;
 

@@ -10,8 +10,8 @@ import org.pgjcache.CacheTransaction;
 import org.pgjcache.PgCache;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.node.Namespace;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.Transaction;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Transaction;
 
 /** Runs a caller's work in one database transaction across caches. */
 final class Transactions {
@@ -36,12 +36,12 @@ final class Transactions {
                 @Override
                 public <K, V> PgCache<K, V> cache(Cache<K, V> cache) {
                   if (!(cache instanceof TableCache<K, V> ours)
-                      || !ours.parts.node().database().equals(database)) {
+                      || !ours.lifecycle.database.equals(database)) {
                     throw new IllegalArgumentException(
                         Messages.inCache(
                             cache.getName(), "it belongs to another manager than the transaction"));
                   }
-                  touched.add(ours.parts.namespace());
+                  touched.add(ours.lifecycle.namespace);
                   return new TableCache<>(ours.lifecycle, transaction);
                 }
               });

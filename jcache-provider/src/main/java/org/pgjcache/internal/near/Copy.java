@@ -2,9 +2,9 @@ package org.pgjcache.internal.near;
 
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.codec.Key;
-import org.pgjcache.internal.codec.ValueCodec;
-import org.pgjcache.internal.store.Row;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.value.ValueCodec;
+import org.pgjcache.internal.store.entry.Row;
 
 /** A row as this node read or wrote it, which the near cache may keep. */
 public final class Copy {

@@ -2,7 +2,7 @@ package org.pgjcache.internal.near;
 
 import java.util.List;
 import java.util.stream.Stream;
-import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.key.Key;
 
 /** The keys that a miss filter is loaded from. */
 public interface KeySource {

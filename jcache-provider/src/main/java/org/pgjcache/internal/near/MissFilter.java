@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
 import org.slf4j.Logger;
@@ -49,7 +49,7 @@ final class MissFilter {
   }
 
   private final KeySource keys;
-  private final Chore building;
+  private final BackgroundTask building;
   private volatile @Nullable Table ready;
   private volatile @Nullable Table next;
   private volatile boolean stopped;
@@ -57,7 +57,7 @@ final class MissFilter {
 
   MissFilter(KeySource keys, Workers workers) {
     this.keys = keys;
-    this.building = new Chore(workers, this::build);
+    this.building = new BackgroundTask(workers, this::build);
   }
 
   boolean rulesOut(long hash) {

@@ -9,33 +9,34 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Workers;
-import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.feed.CopyKeeper;
 import org.pgjcache.internal.feed.Lease;
 import org.pgjcache.internal.feed.Subscription;
-import org.pgjcache.internal.store.Interest;
-import org.pgjcache.internal.store.Notice;
+import org.pgjcache.internal.store.entry.Row;
+import org.pgjcache.internal.store.feed.Interest;
+import org.pgjcache.internal.store.feed.Notification;
 
 /**
  * One cache's local copies and miss filter. With no live subscription it holds nothing and knows
  * nothing.
  */
 public final class NearCache implements CopyKeeper {
-  private static final Visit UNWATCHED = new Visit(null, new long[0]);
+  private static final OverlapCheck UNWATCHED = new OverlapCheck(null, new long[0]);
 
   private final CacheSettings cache;
   private final Supplier<@Nullable MissFilter> filters;
   private final Counts counts = new Counts(this::bytes);
-  private final Upkeep upkeep;
+  private final SubscriptionPolicy policy;
   private final Interest interest;
-  private volatile @Nullable Generation current;
+  private volatile @Nullable LocalCopies current;
   private final Set<OwnWrite> ownWrites = ConcurrentHashMap.newKeySet();
 
   public NearCache(CacheSettings cache, Duration idleTimeout, KeySource keys, Workers workers) {
     this.cache = cache;
     this.filters = () -> cache.missFilter() ? new MissFilter(keys, workers) : null;
-    this.upkeep = new Upkeep(counts, idleTimeout);
+    this.policy = new SubscriptionPolicy(counts, idleTimeout);
     this.interest =
         cache.missFilter()
             ? Interest.FILTER
@@ -50,19 +51,19 @@ public final class NearCache implements CopyKeeper {
    * What was known just before a trip to the table, to tell afterwards whether a change overlapped
    * it.
    */
-  public static final class Visit {
-    private final @Nullable Generation generation;
+  public static final class OverlapCheck {
+    private final @Nullable LocalCopies copies;
     private final long[] versions;
 
-    private Visit(@Nullable Generation generation, long[] versions) {
-      this.generation = generation;
+    private OverlapCheck(@Nullable LocalCopies copies, long[] versions) {
+      this.copies = copies;
       this.versions = versions;
     }
 
-    /** Keeps what was read for the key at this place in the visit's list. */
+    /** Keeps what was read for the key at this place in the list that was checked. */
     public void keep(int place, Key key, Copy copy) {
-      if (generation != null) {
-        generation.fill(key.hash(), versions[place], copy);
+      if (copies != null) {
+        copies.fill(key.hash(), versions[place], copy);
       }
     }
   }
@@ -70,9 +71,28 @@ public final class NearCache implements CopyKeeper {
   /** A write of this node's, from before its statement until its copies are dealt with. */
   public final class OwnWrite {
     private final List<Key> keys;
+    private final OverlapCheck check;
+    private final long asked = System.nanoTime();
 
     private OwnWrite(List<Key> keys) {
       this.keys = keys;
+      this.check = beginOverlapCheck(keys);
+    }
+
+    /** Takes in the row that the write stored for the key at this place in its list. */
+    public void stored(int place, Row row) {
+      LocalCopies copies = current;
+      if (copies != null) {
+        long hash = row.key().hash();
+        if (copies.filter != null) {
+          copies.filter.add(hash);
+        }
+        if (copies.equals(check.copies)) {
+          copies.replace(hash, check.versions[place], new Copy(row, asked));
+        } else {
+          copies.invalidate(hash);
+        }
+      }
     }
 
     public void end() {
@@ -94,116 +114,102 @@ public final class NearCache implements CopyKeeper {
 
   /** Subscribes, if copies are wanted and there are none. */
   public void join(Subscription subscription) {
-    if (current == null && interest.copies() && upkeep.allowsJoining()) {
+    if (current == null && interest.copies() && policy.allowsJoining()) {
       subscription.wantCopies(interest);
     }
   }
 
   public @Nullable Copy find(Key key) {
-    Generation generation = current;
-    if (generation == null) {
+    LocalCopies copies = current;
+    if (copies == null) {
       return null;
     }
     long now = System.nanoTime();
-    Copy copy = generation.lease.holdsAt(now) ? generation.find(key) : null;
+    Copy copy = copies.lease.holdsAt(now) ? copies.find(key) : null;
     return copy != null && copy.isLiveAt(now) ? copy : null;
   }
 
   /** Returns whether the key is known to be absent. */
   public boolean rulesOut(Key key) {
-    Generation generation = current;
-    return generation != null
-        && generation.filter != null
-        && generation.lease.holdsAt(System.nanoTime())
-        && generation.filter.rulesOut(key.hash());
+    LocalCopies copies = current;
+    return copies != null
+        && copies.filter != null
+        && copies.lease.holdsAt(System.nanoTime())
+        && copies.filter.rulesOut(key.hash());
   }
 
-  public Visit visit(List<Key> keys) {
-    Generation generation = current;
-    if (generation == null) {
+  public OverlapCheck beginOverlapCheck(List<Key> keys) {
+    LocalCopies copies = current;
+    if (copies == null) {
       return UNWATCHED;
     }
     var versions = new long[keys.size()];
-    Arrays.setAll(versions, i -> generation.version(keys.get(i).hash()));
-    return new Visit(generation, versions);
-  }
-
-  /** Takes in this node's own write of a value. */
-  public void stored(Visit visit, int place, Key key, Copy copy) {
-    Generation generation = current;
-    if (generation != null) {
-      if (generation.filter != null) {
-        generation.filter.add(key.hash());
-      }
-      if (generation.equals(visit.generation)) {
-        generation.replace(key.hash(), visit.versions[place], copy);
-      } else {
-        generation.invalidate(key.hash());
-      }
-    }
+    Arrays.setAll(versions, i -> copies.version(keys.get(i).hash()));
+    return new OverlapCheck(copies, versions);
   }
 
   /** Forgets a copy. */
   public void drop(Key key) {
-    apply(Notice.Kind.REMOVED, key.hash());
+    apply(Notification.Kind.REMOVED, key.hash());
   }
 
   @Override
   public void start(Lease lease) {
-    upkeep.begin();
-    var generation = new Generation(lease, cache, filters.get());
-    current = generation;
-    if (generation.filter != null) {
-      generation.filter.rebuildIfDue();
+    policy.begin();
+    var copies = new LocalCopies(lease, cache, filters.get());
+    current = copies;
+    if (copies.filter != null) {
+      copies.filter.rebuildIfDue();
     }
   }
 
   @Override
   public void stop() {
-    Generation generation = current;
+    LocalCopies copies = current;
     current = null;
-    if (generation != null && generation.filter != null) {
-      generation.filter.stop();
+    if (copies != null && copies.filter != null) {
+      copies.filter.stop();
     }
   }
 
   @Override
-  public void changed(Notice notice) {
-    upkeep.noteRemoteWrite();
-    if (notice.hashes().length == 0) {
+  public void changed(Notification notification) {
+    policy.noteRemoteWrite();
+    if (notification.hashes().length == 0) {
       // This asks that all that has committed be heard, and we are not notified of our own writes.
-      ownWrites.forEach(write -> write.keys.forEach(key -> apply(Notice.Kind.WRITTEN, key.hash())));
+      ownWrites.forEach(
+          write -> write.keys.forEach(key -> apply(Notification.Kind.WRITTEN, key.hash())));
     }
-    for (long hash : notice.hashes()) {
-      apply(notice.kind(), hash);
+    for (long hash : notification.hashes()) {
+      apply(notification.kind(), hash);
     }
   }
 
   @Override
   public boolean isWorthKeeping() {
-    Generation generation = current;
-    if (generation != null && generation.filter != null) {
-      generation.filter.rebuildIfDue();
+    LocalCopies copies = current;
+    if (copies != null && copies.filter != null) {
+      copies.filter.rebuildIfDue();
     }
-    return upkeep.isWorthIt();
+    return policy.isWorthIt();
   }
 
-  private void apply(Notice.Kind kind, long hash) {
-    Generation generation = current;
-    if (generation != null) {
-      generation.invalidate(hash);
-      if (generation.filter != null) {
-        if (kind == Notice.Kind.WRITTEN) {
-          generation.filter.add(hash);
+  private void apply(Notification.Kind kind, long hash) {
+    LocalCopies copies = current;
+    if (copies != null) {
+      copies.invalidate(hash);
+      if (copies.filter != null) {
+        if (kind == Notification.Kind.WRITTEN) {
+          copies.filter.add(hash);
         } else {
-          generation.filter.noteRemoval();
+          copies.filter.noteRemoval();
         }
       }
     }
   }
 
   private long bytes() {
-    Generation generation = current;
-    return generation == null ? 0 : generation.bytes();
+    LocalCopies copies = current;
+    return copies == null ? 0 : copies.bytes();
   }
 }

@@ -6,11 +6,11 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.CacheException;
-import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
-import org.pgjcache.internal.codec.Key;
-import org.pgjcache.internal.store.Database;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.store.connection.Database;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,13 +23,13 @@ public final class Claims {
 
   private final Database database;
   private final Set<Held> held = ConcurrentHashMap.newKeySet();
-  private final Chore renewing;
+  private final BackgroundTask renewing;
   private final Workers workers;
 
   Claims(Database database, Workers workers) {
     this.database = database;
     this.workers = workers;
-    this.renewing = new Chore(workers, this::renew);
+    this.renewing = new BackgroundTask(workers, this::renew);
   }
 
   /** Claims that are renewed until this is closed. */
@@ -46,6 +46,11 @@ public final class Claims {
       this.namespace = namespace;
       this.token = token;
       this.keys = keys;
+    }
+
+    /** Returns false during an outage, when a release would only wait for its time-out. */
+    public boolean isWithinReach() {
+      return !database.isDown();
     }
 
     @Override

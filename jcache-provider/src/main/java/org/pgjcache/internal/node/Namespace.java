@@ -8,7 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.LongFunction;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,34 +16,33 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.internal.base.Counts;
-import org.pgjcache.internal.codec.Key;
-import org.pgjcache.internal.codec.KeyText;
-import org.pgjcache.internal.codec.ValueCodec;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyText;
+import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.feed.Acknowledgements;
-import org.pgjcache.internal.feed.Mailbox;
+import org.pgjcache.internal.feed.EventInbox;
 import org.pgjcache.internal.feed.Subscription;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.near.KeySource;
 import org.pgjcache.internal.near.NearCache;
-import org.pgjcache.internal.store.AckStore;
-import org.pgjcache.internal.store.Batches;
-import org.pgjcache.internal.store.Cell;
-import org.pgjcache.internal.store.Change;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.EntryReader;
-import org.pgjcache.internal.store.EntryScanner;
-import org.pgjcache.internal.store.EntryWriter;
-import org.pgjcache.internal.store.Event;
-import org.pgjcache.internal.store.EventStore;
-import org.pgjcache.internal.store.FenceWriter;
-import org.pgjcache.internal.store.Interest;
-import org.pgjcache.internal.store.Result;
-import org.pgjcache.internal.store.Row;
-import org.pgjcache.internal.store.Session;
-import org.pgjcache.internal.store.SweepStore;
-import org.pgjcache.internal.store.Ticket;
-import org.pgjcache.internal.store.Written;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.EntryReader;
+import org.pgjcache.internal.store.entry.EntryScanner;
+import org.pgjcache.internal.store.entry.EntryWriter;
+import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Row;
+import org.pgjcache.internal.store.entry.SweepStore;
+import org.pgjcache.internal.store.entry.Ticket;
+import org.pgjcache.internal.store.entry.WriteResults;
+import org.pgjcache.internal.store.feed.AckStore;
+import org.pgjcache.internal.store.feed.Event;
+import org.pgjcache.internal.store.feed.EventStore;
+import org.pgjcache.internal.store.feed.Interest;
 
 /**
  * One cache's rows, as bytes: reads go to the near cache and then the table, and writes keep every
@@ -58,7 +57,7 @@ public final class Namespace implements AutoCloseable {
   private final EntryWriter writer;
   private final NearCache near;
   private final Counts counts;
-  private final Mailbox mailbox;
+  private final EventInbox inbox;
   private final Subscription subscription;
   private final AckStore ackStore;
   private final Acknowledgements acknowledgements;
@@ -78,10 +77,10 @@ public final class Namespace implements AutoCloseable {
             new AllKeys(scanner, database),
             node.workers());
     counts = near.counts();
-    mailbox =
-        new Mailbox(
+    inbox =
+        new EventInbox(
             cache, new EventStore(database, node.id(), cache.name()), counts, node.workers());
-    subscription = node.feed().subscribe(cache.name(), near, mailbox);
+    subscription = node.feed().subscribe(cache.name(), near, inbox);
     ackStore = new AckStore(database);
     acknowledgements = new Acknowledgements(cache, ackStore, counts);
     bound = new SizeBound(cache, database, node.workers(), this::evict);
@@ -107,7 +106,7 @@ public final class Namespace implements AutoCloseable {
     return writer;
   }
 
-  /** Returns the key's live entry or mark. */
+  /** Returns the key's live entry. */
   public @Nullable Copy get(Session session, Key key) {
     if (session instanceof Database) {
       Copy copy = near.find(key);
@@ -161,39 +160,40 @@ public final class Namespace implements AutoCloseable {
 
   /** Reads one batch from the table, and keeps copies of what it finds. */
   public Map<Key, Copy> fetch(Session session, List<Key> keys) {
-    return fetch(session, keys, row -> {});
+    return fetch(session, keys, Row::isLive, row -> {});
   }
 
-  /** Does the same, and reports the rows that hold neither a live value nor a mark. */
-  public Map<Key, Copy> fetch(Session session, List<Key> keys, Consumer<Row> vacant) {
+  /** Does the same for the rows that are wanted, and reports the others. */
+  public Map<Key, Copy> fetch(
+      Session session, List<Key> keys, Predicate<Row> wanted, Consumer<Row> others) {
     boolean shared = session instanceof Database;
     if (shared) {
       near.join(subscription);
     }
-    NearCache.Visit visit = near.visit(keys);
+    NearCache.OverlapCheck check = near.beginOverlapCheck(keys);
     long asked = System.nanoTime();
     var found = new HashMap<Key, Copy>();
-    var expired = new ArrayList<Cell>(0);
+    var expired = new ArrayList<EncodedEntry>(0);
     for (Row row : orMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
-      if (row.isLive() || row.isMark()) {
+      if (wanted.test(row)) {
         found.put(row.key(), new Copy(row, asked));
       } else {
-        vacant.accept(row);
+        others.accept(row);
         if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
-          expired.add(Cell.of(row.key()));
+          expired.add(EncodedEntry.of(row.key()));
         }
       }
     }
     for (int place = 0; shared && place < keys.size(); place++) {
       Copy copy = found.get(keys.get(place));
       if (copy != null) {
-        visit.keep(place, keys.get(place), copy);
+        check.keep(place, keys.get(place), copy);
       }
     }
     counts.tableHits.add(found.size());
     counts.tableMisses.add((long) keys.size() - found.size());
     if (!expired.isEmpty()) {
-      expired.sort(Comparator.comparing(Cell::key));
+      expired.sort(Comparator.comparing(EncodedEntry::key));
       orMiss(
           session,
           () -> writer.apply(database, 0, Sweeper.EXPIRE, expired).results(),
@@ -226,30 +226,26 @@ public final class Namespace implements AutoCloseable {
    * Applies a change to one batch of distinct keys, in key order. The caller must {@link #await}
    * the tickets.
    */
-  public Written write(Session session, Change change, List<Cell> cells) {
+  public WriteResults write(Session session, Change change, List<EncodedEntry> entries) {
     List<Key> keys =
-        cells.size() == 1 ? List.of(cells.get(0).key()) : cells.stream().map(Cell::key).toList();
-    NearCache.Visit visit = near.visit(keys);
-    long asked = System.nanoTime();
-    return writing(
+        entries.size() == 1
+            ? List.of(entries.get(0).key())
+            : entries.stream().map(EncodedEntry::key).toList();
+    return write(
         keys,
-        own -> {
-          Written written = writer.apply(session, own, change, cells);
-          for (int place = 0; place < cells.size(); place++) {
+        (own, copies) -> {
+          WriteResults written = writer.apply(session, own, change, entries);
+          for (int place = 0; place < entries.size(); place++) {
             Key key = keys.get(place);
             Result result = written.results().get(place);
             if (result.kind().stored()) {
-              bound.noteWrite(cells.get(place).size());
+              bound.noteWrite(entries.get(place).size());
             }
             // A transaction's changes reach this node as they reach the others: by the feed, once
             // committed.
             if (session instanceof Database && result.kind().outdatesCopies()) {
               if (result.kind().stored()) {
-                near.stored(
-                    visit,
-                    place,
-                    key,
-                    new Copy(new Row(key, result.after(), result.remainingMicros(), 0), asked));
+                copies.stored(place, new Row(key, result.after(), result.remainingMicros(), 0));
               } else {
                 near.drop(key);
               }
@@ -259,43 +255,28 @@ public final class Namespace implements AutoCloseable {
         });
   }
 
-  /**
-   * Moves a fence, and keeps a copy of the value if that stored one. The caller must {@link #await}
-   * the tickets.
-   */
-  public FenceWriter.Moved move(Cell cell, LongFunction<FenceWriter.Moved> statement) {
-    Key key = cell.key();
-    NearCache.Visit visit = near.visit(List.of(key));
-    long asked = System.nanoTime();
-    return writing(
-        List.of(key),
-        own -> {
-          FenceWriter.Moved moved = statement.apply(own);
-          if (moved.stored().isPresent()) {
-            near.stored(visit, 0, key, new Copy(moved.stored().get(), asked));
-            bound.noteWrite(cell.size());
-          } else {
-            near.drop(key);
-          }
-          return moved;
-        });
+  /** A statement that changes rows, and then keeps or drops this node's copies of them. */
+  public interface Write<T> {
+    /**
+     * Runs the statement.
+     *
+     * @param own this node's subscription, which need not be notified
+     */
+    T run(long own, NearCache.OwnWrite copies);
   }
 
-  /**
-   * Runs work that changes these keys and sees to this node's copies of them, giving it the
-   * subscription that need not be notified.
-   */
-  private <T> T writing(List<Key> keys, LongFunction<T> statement) {
+  /** Runs any write to these keys, so that no copy outlives it even if its outcome is unknown. */
+  public <T> T write(List<Key> keys, Write<T> statement) {
     node.sweeper().noteUse();
     long start = System.nanoTime();
     NearCache.OwnWrite write = near.beginWrite(keys);
     try {
-      return statement.apply(subscription.incarnation());
+      return statement.run(subscription.incarnation(), write);
     } catch (RuntimeException | Error e) {
       // The write may have happened, or may yet, and this node would not be told.
       subscription.restart();
       if (subscription.isListening() && e instanceof CacheUnavailableException) {
-        mailbox.noteGap("the outcome of a write by this node is unknown");
+        inbox.noteGap("the outcome of a write by this node is unknown");
       }
       throw e;
     } finally {
@@ -309,10 +290,9 @@ public final class Namespace implements AutoCloseable {
     near.drop(key);
   }
 
-  /** Takes in a value that was offered to a region, and may have been stored. */
-  public void filled(Cell cell) {
-    near.drop(cell.key());
-    bound.noteWrite(cell.size());
+  /** Counts a value of this size towards the size bound. */
+  public void noteStored(long bytes) {
+    bound.noteWrite(bytes);
   }
 
   /** Waits until other nodes have heard of these writes. */
@@ -335,7 +315,7 @@ public final class Namespace implements AutoCloseable {
    * confirmed in time.
    */
   public boolean listen(Interest events, Consumer<Event> recipient) {
-    mailbox.deliverTo(recipient);
+    inbox.deliverTo(recipient);
     node.sweeper().noteUse();
     return subscription.wantEvents(
         events,
@@ -369,11 +349,11 @@ public final class Namespace implements AutoCloseable {
   }
 
   private long evict(List<Key> keys) {
-    Written written =
+    WriteResults written =
         write(
             database,
             Change.of(Change.Action.DELETE, Change.Condition.ANY).with(Change.Option.SILENT),
-            keys.stream().sorted().map(Cell::of).toList());
+            keys.stream().sorted().map(EncodedEntry::of).toList());
     long evicted = written.count(Result.Kind.REMOVED);
     counts.evictions.add(evicted);
     return evicted;

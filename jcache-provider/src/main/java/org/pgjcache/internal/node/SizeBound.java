@@ -5,14 +5,14 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongFunction;
 import javax.cache.CacheException;
-import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
-import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
-import org.pgjcache.internal.store.Batches;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.SweepStore;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.SweepStore;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,8 +36,8 @@ final class SizeBound implements AutoCloseable {
   private final ToLongFunction<List<Key>> evict;
   private final boolean bounded;
   private final AtomicLong untrimmed = new AtomicLong();
-  private final Chore trimming;
-  private final Chore settling;
+  private final BackgroundTask trimming;
+  private final BackgroundTask settling;
   private volatile Duration lastTrim = Duration.ZERO;
   private volatile boolean closed;
 
@@ -48,8 +48,8 @@ final class SizeBound implements AutoCloseable {
     this.evict = evict;
     this.bounded =
         cache.maxEntries() != CacheSettings.UNBOUNDED || cache.maxSize() != CacheSettings.UNBOUNDED;
-    this.trimming = new Chore(workers, this::trim);
-    this.settling = new Chore(workers, trimming::request);
+    this.trimming = new BackgroundTask(workers, this::trim);
+    this.settling = new BackgroundTask(workers, trimming::request);
     if (bounded) {
       settle();
     }

@@ -14,18 +14,18 @@ import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.CleanUpMode;
-import org.pgjcache.internal.base.Chore;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
-import org.pgjcache.internal.store.Cell;
-import org.pgjcache.internal.store.Change;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.EntryWriter;
-import org.pgjcache.internal.store.Result;
-import org.pgjcache.internal.store.Session;
-import org.pgjcache.internal.store.SweepStore;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.EntryWriter;
+import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.SweepStore;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,7 +43,7 @@ public final class Sweeper {
   private final Settings settings;
   private final Set<Namespace> open;
   private final SweepStore store;
-  private final Chore ticking;
+  private final BackgroundTask ticking;
   private final boolean sweepsByDefault;
   private final Set<String> exempt = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean alarmSet = new AtomicBoolean();
@@ -57,7 +57,7 @@ public final class Sweeper {
     this.settings = settings;
     this.open = open;
     this.store = new SweepStore(database);
-    this.ticking = new Chore(workers, this::tick);
+    this.ticking = new BackgroundTask(workers, this::tick);
     this.sweepsByDefault = settings.anyCache().cleanUp() == CleanUpMode.BACKGROUND;
   }
 
@@ -91,7 +91,11 @@ public final class Sweeper {
         if (allowed.test(expired.getKey())) {
           total +=
               new EntryWriter(expired.getKey(), 0)
-                  .apply(session, 0, EXPIRE, expired.getValue().stream().map(Cell::of).toList())
+                  .apply(
+                      session,
+                      0,
+                      EXPIRE,
+                      expired.getValue().stream().map(EncodedEntry::of).toList())
                   .count(Result.Kind.ABSENT);
         }
       }

@@ -2,7 +2,7 @@ package org.pgjcache.internal.region;
 
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.key.Key;
 
 /**
  * The fences that this node met last, which spare it reads and offers that cannot succeed. Any of

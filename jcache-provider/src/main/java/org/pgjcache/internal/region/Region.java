@@ -11,21 +11,18 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
 import org.pgjcache.internal.base.Throttle;
-import org.pgjcache.internal.codec.Key;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.node.Values;
-import org.pgjcache.internal.store.Batches;
-import org.pgjcache.internal.store.Cell;
-import org.pgjcache.internal.store.Database;
-import org.pgjcache.internal.store.Expiry;
-import org.pgjcache.internal.store.FenceWriter;
-import org.pgjcache.internal.store.FenceWriter.Stamped;
-import org.pgjcache.internal.store.FenceWriter.Step;
-import org.pgjcache.internal.store.FenceWriter.Target;
-import org.pgjcache.internal.store.Ticket;
+import org.pgjcache.internal.node.TypedValues;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.FenceWriter;
+import org.pgjcache.internal.store.entry.FenceWriter.Stamped;
+import org.pgjcache.internal.store.entry.FenceWriter.Target;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,44 +39,33 @@ public final class Region {
 
   private final Database database;
   private final Namespace namespace;
-  private final Values<Object> values;
-  private final FenceWriter fences;
+  private final TypedValues<Object> values;
+  private final FencedRows rows;
   private final KnownFences known = new KnownFences();
-  private final Offers offers;
-  private final Repairs repairs;
+  private final FillBatcher batcher;
   private final Throttle warnings = new Throttle();
 
   Region(Node node, CacheSettings cache) {
     database = node.database();
     namespace = node.open(cache);
-    values = new Values<>(namespace, Object.class);
-    fences =
-        new FenceWriter(
-            database, cache.name(), cache.timeToLive().map(Expiry::after).orElse(Expiry.NEVER));
-    offers = new Offers(node.workers(), this::fill);
-    repairs = new Repairs(node.workers());
+    values = new TypedValues<>(namespace, Object.class);
+    rows = new FencedRows(database, namespace, node.workers());
+    batcher = new FillBatcher(node.workers(), this::fill);
     createMarks(List.of(FenceWriter.FLOOR));
   }
-
-  /**
-   * A writer's hold on an entry, a mark or the whole region. It lapses after {@code
-   * pgjcache.lock-timeout}.
-   *
-   * @param tickets what {@link #awaitHeard} waits for
-   */
-  public record Lock(Key key, Target target, long holder, List<Ticket> tickets) {}
 
   public CacheMetrics metrics() {
     return namespace.counts();
   }
 
   /** Returns a key that is the same on every JVM: a name, then an identifier's canonical form. */
-  public Key key(String name, Object identifier) {
-    return values.keys().identify(name, identifier);
+  public RegionKey key(String name, Object identifier) {
+    return new RegionKey(values.keys().identify(name, identifier));
   }
 
   /** Returns the value, unless it was stored by a transaction that began after {@code notAfter}. */
-  public @Nullable Object get(Key key, long notAfter) {
+  public @Nullable Object get(RegionKey asked, long notAfter) {
+    Key key = asked.stored;
     Copy floor = namespace.peek(FenceWriter.FLOOR);
     Copy entry = namespace.peek(key);
     if (floor != null && entry != null && entry.fence() > floor.fence()) {
@@ -95,38 +81,39 @@ public final class Region {
   }
 
   /** Offers a value that a transaction loaded, and returns whether it was accepted. */
-  public boolean offer(Key key, Object value, long began) {
-    return !known.bars(key, began) && fill(List.of(new Offers.Offer(key, value, began))) > 0;
+  public boolean offer(RegionKey key, Object value, long began) {
+    return !known.bars(key.stored, began)
+        && fill(List.of(new FillBatcher.Fill(key.stored, value, began))) > 0;
   }
 
   /** Offers a value in a batch with others, within milliseconds or on {@link #flush}. */
-  public void offerSoon(Key key, Object value, long began) {
-    offers.add(new Offers.Offer(key, value, began));
+  public void offerSoon(RegionKey key, Object value, long began) {
+    batcher.add(new FillBatcher.Fill(key.stored, value, began));
   }
 
   public void flush() {
-    offers.flush();
+    batcher.flush();
   }
 
   /** Offers a value that may differ from the cached one, and has every node drop its copy. */
-  public boolean refresh(Key key, Object value, long began) {
+  public boolean refresh(RegionKey key, Object value, long began) {
     return offer(key, value, began)
         && quietly(
             () -> {
-              namespace.announce(List.of(key));
+              namespace.announce(List.of(key.stored));
               return true;
             },
             false);
   }
 
   /** Locks an entry. Other nodes may serve their copies until {@link #awaitHeard} has returned. */
-  public Lock lock(Key key) {
-    return take(key, Target.ENTRY);
+  public RegionLock lock(RegionKey key) {
+    return take(key.stored, Target.ENTRY);
   }
 
   /** Locks every entry, and waits until all nodes have heard. */
-  public Lock lockAll() {
-    Lock lock = take(FenceWriter.FLOOR, Target.MARK);
+  public RegionLock lockAll() {
+    RegionLock lock = take(FenceWriter.FLOOR, Target.MARK);
     awaitHeard(lock);
     return lock;
   }
@@ -135,7 +122,7 @@ public final class Region {
    * Locks a mark: from {@link #awaitHeard} until it is unlocked, {@link #changedAt} is in the
    * future on every node.
    */
-  public Lock lockMark(String name) {
+  public RegionLock lockMark(String name) {
     return take(values.keys().identify(name), Target.MARK);
   }
 
@@ -143,27 +130,28 @@ public final class Region {
    * Waits until every node has heard of this lock, and so of all that were taken before it. This
    * must come before they are unlocked.
    */
-  public void awaitHeard(Lock lock) {
-    namespace.await(lock.tickets());
+  public void awaitHeard(RegionLock lock) {
+    namespace.await(lock.tickets);
   }
 
-  public void unlock(Lock lock) {
-    release(lock, new Stamped(Cell.of(lock.key()), 0));
+  public void unlock(RegionLock lock) {
+    release(lock, FencedRows.withNoValue(lock.key));
   }
 
   /** Unlocks, and leaves the new value if no other writer came between. Returns whether it did. */
-  public boolean unlockWith(Lock lock, Object value, long began) {
+  public boolean unlockWith(RegionLock lock, Object value, long began) {
     return release(
         lock,
         new Stamped(
             quietly(
-                () -> new Cell(lock.key(), values.encode(lock.key(), value)), Cell.of(lock.key())),
+                () -> new EncodedEntry(lock.key, values.encode(lock.key, value)),
+                EncodedEntry.of(lock.key)),
             began));
   }
 
   /** Drops the value, and refuses those loaded before now. Locks stay. */
-  public void evict(Key key) {
-    touch(key, Target.ENTRY);
+  public void evict(RegionKey key) {
+    touch(key.stored, Target.ENTRY);
   }
 
   /** Does what {@link #evict} does for every key, in one step. The rows go when they expire. */
@@ -195,7 +183,7 @@ public final class Region {
     if (known.bars(key, asked + 1)) {
       return null;
     }
-    if (offers.mayHold(key)) {
+    if (batcher.mayHold(key)) {
       flush();
     }
     List<Key> keys =
@@ -203,9 +191,7 @@ public final class Region {
     // Another node's lock may go at any moment, but will leave a fence later than now.
     Map<Key, Copy> found =
         quietly(
-            () ->
-                namespace.fetch(
-                    database, keys, row -> known.note(row.key(), Math.min(row.fence(), asked))),
+            () -> rows.fetch(keys, row -> known.note(row.key(), Math.min(row.fence(), asked))),
             Map.of());
     Copy floor =
         found.containsKey(FenceWriter.FLOOR)
@@ -217,9 +203,7 @@ public final class Region {
   }
 
   private @Nullable Copy markOf(Key key) {
-    Copy mark =
-        quietly(() -> Optional.ofNullable(namespace.get(database, key)), Optional.<Copy>empty())
-            .orElse(null);
+    Copy mark = quietly(() -> rows.mark(key), Optional.<Copy>empty()).orElse(null);
     if (mark == null) {
       createMarks(List.of(key));
     }
@@ -227,70 +211,42 @@ public final class Region {
   }
 
   private void createMarks(List<Key> keys) {
-    quietly(() -> namespace.orMiss(database, () -> fences.mark(keys), 0L), 0L);
+    quietly(() -> rows.createMarks(keys), 0L);
   }
 
   private void touch(Key key, Target target) {
-    unlock(new Lock(key, target, 0, List.of()));
+    unlock(new RegionLock(key, target, 0, List.of()));
   }
 
-  private Lock take(Key key, Target target) {
-    long holder = fences.newHolder(database.settings().lockTimeout());
-    FenceWriter.Moved moved =
-        moveOrRepair(
-            new Lock(key, target, holder, List.of()), Step.TAKE, new Stamped(Cell.of(key), 0));
-    known.note(key, FenceWriter.lapseOf(holder));
-    return new Lock(key, target, holder, moved.tickets());
+  private RegionLock take(Key key, Target target) {
+    RegionLock lock = rows.lock(key, target);
+    known.note(key, FenceWriter.lapseOf(lock.holder));
+    return lock;
   }
 
-  private boolean release(Lock lock, Stamped entry) {
+  private boolean release(RegionLock lock, Stamped entry) {
     try {
-      FenceWriter.Moved moved = moveOrRepair(lock, Step.DROP, entry);
-      namespace.await(moved.tickets());
-      return moved.stored().isPresent();
+      return rows.unlock(lock, entry);
     } finally {
-      known.forget(lock.key());
+      known.forget(lock.key);
     }
   }
 
-  /** A step that fails may have happened or not, so the holder is dropped later in either case. */
-  private FenceWriter.Moved moveOrRepair(Lock lock, Step step, Stamped entry) {
-    try {
-      return move(lock, step, entry);
-    } catch (CacheException e) {
-      repairs.add(() -> move(lock, Step.DROP, new Stamped(Cell.of(lock.key()), 0)));
-      throw e;
-    }
-  }
-
-  private FenceWriter.Moved move(Lock lock, Step step, Stamped entry) {
-    return namespace.move(
-        entry.cell(), own -> fences.move(own, lock.target(), step, lock.holder(), entry));
-  }
-
-  private int fill(List<Offers.Offer> offered) {
+  private int fill(List<FillBatcher.Fill> offered) {
     var entries = new ArrayList<Stamped>();
-    for (Offers.Offer offer : offered) {
+    for (FillBatcher.Fill offer : offered) {
       quietly(
           () ->
               entries.add(
                   new Stamped(
-                      new Cell(offer.key(), values.encode(offer.key(), offer.value())),
+                      new EncodedEntry(offer.key(), values.encode(offer.key(), offer.value())),
                       offer.began())),
           false);
     }
-    entries.sort(Comparator.comparing(entry -> entry.cell().key()));
+    entries.sort(Comparator.comparing(entry -> entry.encoded().key()));
     int stored = 0;
-    for (List<Stamped> batch : Batches.of(entries, entry -> entry.cell().size())) {
-      stored +=
-          quietly(
-              () ->
-                  namespace.orMiss(
-                      database,
-                      () -> namespace.counts().stores().time(() -> fences.fill(batch)),
-                      0),
-              0);
-      batch.forEach(entry -> namespace.filled(entry.cell()));
+    for (List<Stamped> batch : Batches.of(entries, entry -> entry.encoded().size())) {
+      stored += quietly(() -> rows.fill(batch), 0);
     }
     return stored;
   }

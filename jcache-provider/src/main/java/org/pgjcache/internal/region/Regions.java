@@ -3,11 +3,13 @@ package org.pgjcache.internal.region;
 import com.esotericsoftware.kryo.Kryo;
 import java.net.URI;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
@@ -23,9 +25,21 @@ public final class Regions implements AutoCloseable {
   private final Consumer<Kryo> serializers;
   private final Map<String, Region> open = new ConcurrentHashMap<>();
 
-  /** Connects, with these serializers added to every region's Kryo. */
-  public Regions(Map<?, ?> properties, ClassLoader loader, Consumer<Kryo> serializers) {
-    this.node = new Node(new Settings(URI.create("pgjcache:default"), loader, properties));
+  /**
+   * Connects.
+   *
+   * @param source asked only if the settings name no database
+   * @param serializers added to every region's Kryo
+   */
+  public Regions(
+      Map<?, ?> properties,
+      Supplier<Optional<SourceDatabase>> source,
+      ClassLoader loader,
+      Consumer<Kryo> serializers) {
+    var given = new HashMap<Object, Object>(properties);
+    Settings.handOverApplicationDatabase(
+        given, () -> source.get().map(database -> database.endpoint));
+    this.node = new Node(new Settings(URI.create("pgjcache:default"), loader, given));
     this.serializers = serializers;
   }
 

@@ -2,6 +2,8 @@ package org.pgjcache.internal.codec;
 
 import java.net.URI;
 import java.util.Map;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.Settings;
 
 /** Codecs with given settings, and no database. */

@@ -5,6 +5,9 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.Random;
+import org.pgjcache.internal.codec.format.Envelope;
+import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.testkit.Jvm;
 
 /** Runs in a JVM that exits at the first OutOfMemoryError, caught or not. */

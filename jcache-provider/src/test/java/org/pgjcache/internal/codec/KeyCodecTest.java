@@ -25,6 +25,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyCodec;
 import org.springframework.cache.interceptor.SimpleKey;
 
 @SuppressWarnings({"JavaUtilDate", "JdkObsolete", "EqualsHashCode", "UnusedVariable"})

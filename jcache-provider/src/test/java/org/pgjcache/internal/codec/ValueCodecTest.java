@@ -60,6 +60,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.testkit.Jvm;
 import org.springframework.cache.support.NullValue;
 

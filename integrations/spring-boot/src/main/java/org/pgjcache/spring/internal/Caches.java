@@ -2,12 +2,9 @@ package org.pgjcache.spring.internal;
 
 import java.util.Optional;
 import java.util.Properties;
-import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.pgjcache.PgCacheManager;
-import org.pgjcache.internal.config.ApplicationDatabase;
-import org.pgjcache.internal.config.Endpoint;
-import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.framework.FrameworkSettings;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
@@ -30,10 +27,8 @@ public final class Caches {
       BeanFactory beans,
       ObjectProvider<DataSource> dataSource) {
     Properties settings = SpringSettings.of(environment, beans);
-    settings.put(
-        Settings.APPLICATION_DATABASE,
-        (Supplier<Optional<Endpoint>>)
-            () -> Optional.ofNullable(dataSource.getIfUnique()).map(ApplicationDatabase::of));
+    FrameworkSettings.defaultDatabase(
+        settings, () -> Optional.ofNullable(dataSource.getIfUnique()));
     return PgCacheManager.open(settings);
   }
 

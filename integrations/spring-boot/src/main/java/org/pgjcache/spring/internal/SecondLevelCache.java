@@ -2,10 +2,9 @@ package org.pgjcache.spring.internal;
 
 import java.util.Map;
 import java.util.Properties;
-import javax.cache.CacheException;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.config.ApplicationDatabase;
+import org.pgjcache.internal.framework.FrameworkSettings;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -50,11 +49,6 @@ public final class SecondLevelCache {
   }
 
   private static boolean isOnPostgres(@Nullable DataSource dataSource) {
-    try {
-      return dataSource != null
-          && ApplicationDatabase.of(dataSource).url().startsWith("jdbc:postgresql:");
-    } catch (CacheException another) {
-      return false;
-    }
+    return dataSource != null && FrameworkSettings.isPostgres(dataSource);
   }
 }

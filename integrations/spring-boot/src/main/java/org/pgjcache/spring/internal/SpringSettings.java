@@ -4,7 +4,7 @@ import java.util.HashSet;
 import java.util.Locale;
 import java.util.Properties;
 import org.pgjcache.PasswordSupplier;
-import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.framework.FrameworkSettings;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.core.env.ConfigurableEnvironment;
 import org.springframework.core.env.EnumerablePropertySource;
@@ -24,7 +24,8 @@ final class SpringSettings {
           source instanceof EnumerablePropertySource<?> listed
               ? listed.getPropertyNames()
               : new String[0]) {
-        String value = name.startsWith(Setting.PREFIX) ? environment.getProperty(name) : null;
+        String value =
+            name.startsWith(FrameworkSettings.PREFIX) ? environment.getProperty(name) : null;
         // Spring writes a cache's name in brackets if it holds dots.
         String plain = name.replaceFirst("^pgjcache\\.cache\\.?\\[(.*)]", "pgjcache.cache.$1");
         // The stronger source wins, also where one says nearCache and the other near-cache.
@@ -41,7 +42,7 @@ final class SpringSettings {
     }
     beans
         .getBeanProvider(PasswordSupplier.class)
-        .ifUnique(supplier -> settings.putIfAbsent(Setting.PASSWORD_SUPPLIER.toString(), supplier));
+        .ifUnique(supplier -> FrameworkSettings.defaultPasswords(settings, supplier));
     return settings;
   }
 }

@@ -1,0 +1,155 @@
+package org.pgjcache.internal.codec.value;
+
+import java.util.Optional;
+import java.util.OptionalLong;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.Codec;
+import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.codec.format.CodecFormat;
+import org.pgjcache.internal.codec.format.Envelope;
+import org.pgjcache.internal.codec.format.Format;
+import org.pgjcache.internal.codec.format.KryoFormat;
+import org.pgjcache.internal.codec.format.PlainCodecs;
+import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyCodec;
+import org.pgjcache.internal.codec.shape.Immutability;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.Setting;
+
+/** Turns one cache's values into stored bytes and back, by the format that its settings choose. */
+public final class ValueCodec<V> {
+  /** Room for headers on top of the largest value. */
+  private static final int OVERHEAD = 64;
+
+  private final CacheSettings cache;
+  private final Class<V> type;
+  private final Format format;
+  private final @Nullable Encryption encryption;
+  private final KeyCodec keys;
+
+  public ValueCodec(CacheSettings cache, Class<V> type) {
+    this.cache = cache;
+    this.type = type;
+    var kryo = new KryoFormat(cache, readLimit(cache));
+    this.format =
+        codec(cache, type).<Format>map(codec -> new CodecFormat(cache, codec)).orElse(kryo);
+    this.encryption = cache.codec().encryptionKeys().isEmpty() ? null : new Encryption(cache);
+    this.keys = new KeyCodec(cache, kryo);
+  }
+
+  /** Returns the most bytes that this node reads for one value; one that is larger is a miss. */
+  public static int readLimit(CacheSettings cache) {
+    return (int) Math.min(cache.codec().maxValueSize(), Runtime.getRuntime().maxMemory() / 4)
+        + OVERHEAD;
+  }
+
+  /** Returns about how much memory the value takes once decoded. */
+  public static int weigh(byte[] stored) {
+    return Envelope.inflatedLength(stored);
+  }
+
+  /**
+   * Returns a value that no caller can change for another, or null if each needs its own decoding.
+   */
+  public static @Nullable Object shareable(Object value) {
+    return value instanceof byte[] bytes
+        ? bytes.clone()
+        : Immutability.isProven(value) ? value : null;
+  }
+
+  /** Returns a caller's instance of what {@link #shareable} gave. */
+  public static Object share(Object shareable) {
+    return shareable instanceof byte[] bytes ? bytes.clone() : shareable;
+  }
+
+  /** Returns the codec for the same cache's keys. */
+  public KeyCodec keys() {
+    return keys;
+  }
+
+  /** Returns whether SQL can add to a stored counter. */
+  public boolean countsInSql() {
+    return format instanceof KryoFormat && encryption == null;
+  }
+
+  /** Returns the value that stands for a count, or throws if this cache cannot hold one. */
+  public V counter(long count) {
+    Object value =
+        format instanceof CodecFormat plain && plain.codec().equals(PlainCodecs.TEXT)
+            ? Long.toString(count)
+            : (Object) count;
+    if (!type.isInstance(value)) {
+      throw new CacheException(
+          cache.say("increment needs Long values, and this cache holds " + type.getName()));
+    }
+    return type.cast(value);
+  }
+
+  /** Returns the count that a value stands for, if it is one. */
+  public OptionalLong count(V value) {
+    try {
+      return value instanceof Long || (value instanceof String && counter(0) instanceof String)
+          ? OptionalLong.of(Long.parseLong(value.toString()))
+          : OptionalLong.empty();
+    } catch (NumberFormatException notANumber) {
+      return OptionalLong.empty();
+    }
+  }
+
+  public byte[] encode(Key key, V value) {
+    checkSize(
+        value instanceof byte[] bytes
+            ? bytes.length
+            : value instanceof String text ? text.length() : 0);
+    byte[] stored = format.encode(value);
+    checkSize(
+        format instanceof KryoFormat
+            ? Envelope.inflatedLength(stored) - OVERHEAD / 4
+            : stored.length);
+    return encryption == null ? stored : encryption.encrypt(key, stored);
+  }
+
+  public V decode(Key key, byte[] stored) throws UndecodableException {
+    Object value = format.decode(encryption == null ? stored : encryption.decrypt(key, stored));
+    if (!type.isInstance(value)) {
+      throw new UndecodableException(
+          "the value is a " + value.getClass().getName() + ", not a " + type.getName());
+    }
+    return type.cast(value);
+  }
+
+  private void checkSize(int size) {
+    if (size > cache.codec().maxValueSize()) {
+      throw new CacheException(
+          cache.say(
+              "value is "
+                  + Messages.size(size)
+                  + ", over "
+                  + Setting.MAX_VALUE_SIZE
+                  + " ("
+                  + Messages.size(cache.codec().maxValueSize())
+                  + ")"));
+    }
+  }
+
+  @SuppressWarnings("unchecked")
+  private static Optional<Codec<Object>> codec(CacheSettings cache, Class<?> type) {
+    Optional<Codec<?>> codec =
+        switch (cache.codec().format()) {
+          case KRYO -> cache.codec().custom();
+          case BYTES -> Optional.of(PlainCodecs.BYTES);
+          case TEXT -> Optional.of(PlainCodecs.TEXT);
+          case JSON -> {
+            if (type == Object.class) {
+              throw new CacheException(
+                  cache.say(
+                      "the JSON codec needs the value type; call setTypes on the configuration"));
+            }
+            yield Optional.of(PlainCodecs.json(type));
+          }
+        };
+    return codec.map(chosen -> (Codec<Object>) chosen);
+  }
+}

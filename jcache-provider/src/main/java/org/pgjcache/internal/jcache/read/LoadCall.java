@@ -1,0 +1,163 @@
+package org.pgjcache.internal.jcache.read;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.jcache.entry.TypedEntries;
+import org.pgjcache.internal.jcache.entry.TypedEntry;
+import org.pgjcache.internal.jcache.write.ClaimedKeys;
+import org.pgjcache.internal.jcache.write.Claimer;
+import org.pgjcache.internal.jcache.write.Intent;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.Change.Action;
+import org.pgjcache.internal.store.entry.Change.Condition;
+import org.pgjcache.internal.store.entry.Expiry;
+
+/** The loads of one call, and the values that they have found so far. */
+final class LoadCall<K, V> {
+  private static final Change IF_ABSENT = Change.of(Action.CLAIM, Condition.ABSENT);
+  private static final Change REGARDLESS = Change.of(Action.CLAIM, Condition.ANY);
+
+  private final Loads<K, V> loads;
+  private final Function<List<K>, Map<K, V>> loader;
+  private final Intent<V> intent;
+  private final Map<K, V> values = new HashMap<>();
+  private final Set<Key> settled = new HashSet<>();
+  private @Nullable CacheUnavailableException loadersOwn;
+
+  /** Prepares one call's loads; the intent gives their expiry. */
+  LoadCall(Loads<K, V> loads, Intent<V> intent, Function<List<K>, Map<K, V>> loader) {
+    this.loads = loads;
+    this.intent = intent;
+    this.loader = loader;
+  }
+
+  /**
+   * Returns the values of keys that a read has missed. Inside a transaction, or in an outage if the
+   * cache is set to miss, it loads them without storing them.
+   */
+  Map<K, V> fill(Collection<? extends K> keys) {
+    List<TypedEntry<K, V>> items = itemsOf(keys);
+    // No other node sees a claim that is not committed, so a remove could not break it.
+    boolean stored =
+        loads.session() instanceof Database
+            && loads
+                .namespace()
+                .orMiss(
+                    loads.session(),
+                    () -> {
+                      run(Action.FILL, IF_ABSENT, items);
+                      return true;
+                    },
+                    false);
+    if (loadersOwn != null) {
+      throw loadersOwn;
+    }
+    if (!stored) {
+      load(unsettled(items));
+    }
+    return values;
+  }
+
+  /** Loads the keys that are absent. */
+  void addAll(Collection<? extends K> keys) {
+    run(Action.STORE, IF_ABSENT, itemsOf(keys));
+  }
+
+  /** Loads the keys, whether absent or not. */
+  void replaceAll(Collection<? extends K> keys) {
+    run(Action.STORE, REGARDLESS, itemsOf(keys));
+  }
+
+  private void run(Action action, Change claim, List<TypedEntry<K, V>> items) {
+    loads
+        .claimer()
+        .run(Claimer.Purpose.LOAD, claim, items, claimedKeys -> work(claimedKeys, action));
+    // What is left has a value that cannot be decoded here. Replacing that is a change, which other
+    // nodes must hear of.
+    loads
+        .claimer()
+        .run(
+            Claimer.Purpose.LOAD,
+            REGARDLESS.with(Change.Option.RETURN_OLD),
+            unsettled(items),
+            claimedKeys -> work(claimedKeys, Action.FILL));
+  }
+
+  private void work(ClaimedKeys<K, V> claimedKeys, Action action) {
+    var missing = new ArrayList<ClaimedKeys.Found<K, V>>();
+    for (ClaimedKeys.Found<K, V> found : claimedKeys.found()) {
+      boolean replaces = found.isClaimed() && action == Action.STORE;
+      V current =
+          replaces
+              ? null
+              : loads.entries().values().decode(found.item().id(), found.result().before());
+      if (current != null) {
+        values.put(found.item().key(), current);
+        settled.add(found.item().id());
+      } else if (found.isClaimed()) {
+        missing.add(found);
+      }
+    }
+    load(missing.stream().map(ClaimedKeys.Found::item).toList());
+    var byExpiry = new HashMap<Expiry, List<TypedEntry<K, V>>>();
+    for (ClaimedKeys.Found<K, V> found : missing) {
+      V value = values.get(found.item().key());
+      if (value != null) {
+        Expiry expiry =
+            found.result().existed() && action == Action.STORE
+                ? intent.onUpdate(loads.rule())
+                : intent.onCreate(loads.rule());
+        byExpiry
+            .computeIfAbsent(expiry, same -> new ArrayList<>())
+            .add(loads.entries().with(found.item(), value));
+      }
+    }
+    byExpiry.forEach(
+        (expiry, items) ->
+            claimedKeys.write(
+                Change.of(action, Condition.CLAIMED).expiring(expiry, expiry), items));
+  }
+
+  private void load(List<TypedEntry<K, V>> items) {
+    if (items.isEmpty()) {
+      return;
+    }
+    try {
+      Map<K, V> loaded =
+          loads
+              .namespace()
+              .counts()
+              .loads()
+              .time(() -> loader.apply(items.stream().map(TypedEntry::key).toList()));
+      for (TypedEntry<K, V> item : items) {
+        settled.add(item.id());
+        V value = loaded.get(item.key());
+        if (value != null) {
+          values.put(item.key(), value);
+        }
+      }
+    } catch (CacheUnavailableException e) {
+      // Not to be mistaken for this cache's outage, after which the loader would run again.
+      loadersOwn = e;
+      throw e;
+    }
+  }
+
+  private List<TypedEntry<K, V>> itemsOf(Collection<? extends K> keys) {
+    return TypedEntries.ordered(keys.stream().map(loads.entries()::toFill));
+  }
+
+  private List<TypedEntry<K, V>> unsettled(List<TypedEntry<K, V>> items) {
+    return items.stream().filter(item -> !settled.contains(item.id())).toList();
+  }
+}

@@ -1,0 +1,120 @@
+package org.pgjcache.internal.jcache.write;
+
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.jcache.entry.KeyLocks;
+import org.pgjcache.internal.jcache.entry.TypedEntry;
+import org.pgjcache.internal.node.Claims;
+import org.pgjcache.internal.node.Namespace;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.Result;
+
+/**
+ * Runs the application's code on keys that no other caller in the cluster is working on.
+ *
+ * <p>It works on whichever keys it gets and comes back for the rest, so it never waits while it
+ * holds a claim, and bulk operations cannot deadlock. Local callers queue in memory, so only one of
+ * them asks the table.
+ */
+public record Claimer(
+    Namespace namespace, Claims claims, KeyLocks queues, KeyWaits waits, WritePath path) {
+  /** What a claim is for. */
+  public enum Purpose {
+    /** Other writers wait. */
+    WRITE,
+    /** Other writers go ahead, and the load is not stored. */
+    LOAD
+  }
+
+  /** Calls the work until each item, distinct and in order, has been given to it once. */
+  public <K, V> void run(
+      Purpose purpose,
+      Change claim,
+      List<TypedEntry<K, V>> items,
+      Consumer<ClaimedKeys<K, V>> work) {
+    for (List<TypedEntry<K, V>> batch : Batches.of(items, item -> 0)) {
+      var pending = new LinkedHashMap<Key, TypedEntry<K, V>>();
+      batch.forEach(item -> pending.put(item.id(), item));
+      while (!pending.isEmpty()) {
+        Deadline deadline = waits.newDeadline();
+        try (PendingWrite write = path.begin();
+            KeyLocks.Held queue = queues.none();
+            ClaimedKeys<K, V> claimedKeys =
+                claimSome(
+                    purpose,
+                    claim,
+                    firstInLine(queue, pending.values(), deadline),
+                    write,
+                    deadline)) {
+          claimedKeys.found().forEach(found -> pending.remove(found.item().id()));
+          work.accept(claimedKeys);
+        }
+      }
+    }
+  }
+
+  private <K, V> List<TypedEntry<K, V>> firstInLine(
+      KeyLocks.Held queue, Collection<TypedEntry<K, V>> items, Deadline deadline) {
+    // A transaction may hold the very row that the first in line is waiting for.
+    if (path.session() instanceof Transaction) {
+      return List.copyOf(items);
+    }
+    var free = new ArrayList<TypedEntry<K, V>>();
+    for (TypedEntry<K, V> item : items) {
+      if (queue.take(item.id(), null)) {
+        free.add(item);
+      }
+    }
+    if (free.isEmpty()) {
+      free.add(items.iterator().next());
+      if (!queue.take(free.get(0).id(), deadline)) {
+        throw waits.keyBusy();
+      }
+    }
+    return free;
+  }
+
+  private <K, V> ClaimedKeys<K, V> claimSome(
+      Purpose purpose,
+      Change claim,
+      List<TypedEntry<K, V>> items,
+      PendingWrite write,
+      Deadline deadline) {
+    long token =
+        ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE)
+            * (purpose == Purpose.LOAD ? -1 : 1);
+    Change change = claim.underClaim(token).by(MICROSECONDS.convert(claims.length()));
+    List<EncodedEntry> entries = items.stream().map(item -> EncodedEntry.of(item.id())).toList();
+    while (true) {
+      List<Result> results = write.attempt(change, entries);
+      List<ClaimedKeys.Found<K, V>> found =
+          IntStream.range(0, items.size())
+              .filter(i -> results.get(i).kind() != Result.Kind.BUSY)
+              .mapToObj(i -> new ClaimedKeys.Found<>(items.get(i), results.get(i)))
+              .toList();
+      if (!found.isEmpty()) {
+        return new ClaimedKeys<>(
+            write,
+            token,
+            found,
+            keys ->
+                claims.keep(
+                    namespace, token, path.session() instanceof Database ? keys : List.of()));
+      }
+      waits.await(items.get(0).id(), deadline);
+    }
+  }
+}

@@ -1,0 +1,121 @@
+package org.pgjcache.internal.region;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import javax.cache.CacheException;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.near.Copy;
+import org.pgjcache.internal.node.Namespace;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.Expiry;
+import org.pgjcache.internal.store.entry.FenceWriter;
+import org.pgjcache.internal.store.entry.FenceWriter.Stamped;
+import org.pgjcache.internal.store.entry.FenceWriter.Step;
+import org.pgjcache.internal.store.entry.FenceWriter.Target;
+import org.pgjcache.internal.store.entry.Row;
+
+/** A region's rows, as bytes: its statements, and what each means for this node's local copies. */
+final class FencedRows {
+  private final Database database;
+  private final Namespace namespace;
+  private final FenceWriter writer;
+  private final UnlockRetries retries;
+
+  FencedRows(Database database, Namespace namespace, Workers workers) {
+    CacheSettings cache = namespace.settings();
+    this.database = database;
+    this.namespace = namespace;
+    this.writer =
+        new FenceWriter(
+            database, cache.name(), cache.timeToLive().map(Expiry::after).orElse(Expiry.NEVER));
+    this.retries = new UnlockRetries(workers);
+  }
+
+  /** Reads and keeps copies of live entries and marks, and reports the rows that are neither. */
+  Map<Key, Copy> fetch(List<Key> keys, Consumer<Row> vacant) {
+    return namespace.fetch(database, keys, row -> row.isLive() || isMark(row), vacant);
+  }
+
+  /** Returns a mark, from its local copy if there is one. */
+  Optional<Copy> mark(Key key) {
+    Copy copy = namespace.peek(key);
+    if (copy == null) {
+      return Optional.ofNullable(fetch(List.of(key), row -> {}).get(key));
+    }
+    namespace.counts().nearHits.increment();
+    return Optional.of(copy);
+  }
+
+  /** Creates the marks that are missing, and returns the time, or 0 in an outage. */
+  long createMarks(List<Key> keys) {
+    return namespace.orMiss(database, () -> writer.mark(keys), 0L);
+  }
+
+  /** Offers one batch of distinct keys, in key order, and returns how many were stored. */
+  int fill(List<Stamped> batch) {
+    try {
+      return namespace.orMiss(
+          database, () -> namespace.counts().stores().time(() -> writer.fill(batch)), 0);
+    } finally {
+      for (Stamped entry : batch) {
+        namespace.drop(entry.encoded().key());
+        namespace.noteStored(entry.encoded().size());
+      }
+    }
+  }
+
+  RegionLock lock(Key key, Target target) {
+    long holder = writer.newHolder(database.settings().lockTimeout());
+    return new RegionLock(
+        key, target, holder, moveOrRetry(target, Step.TAKE, holder, withNoValue(key)).tickets());
+  }
+
+  /** Drops a lock, waits until other nodes have heard, and returns whether the value was stored. */
+  boolean unlock(RegionLock lock, Stamped entry) {
+    FenceWriter.Moved moved = moveOrRetry(lock.target, Step.DROP, lock.holder, entry);
+    namespace.await(moved.tickets());
+    return moved.stored().isPresent();
+  }
+
+  static Stamped withNoValue(Key key) {
+    return new Stamped(EncodedEntry.of(key), 0);
+  }
+
+  /** A step that fails may have happened or not, so the holder is dropped later in either case. */
+  private FenceWriter.Moved moveOrRetry(Target target, Step step, long holder, Stamped entry) {
+    try {
+      return move(target, step, holder, entry);
+    } catch (CacheException e) {
+      Stamped bare = withNoValue(entry.encoded().key());
+      retries.add(() -> move(target, Step.DROP, holder, bare));
+      throw e;
+    }
+  }
+
+  /** Moves a fence, and keeps a copy of the value if that stored one. */
+  private FenceWriter.Moved move(Target target, Step step, long holder, Stamped entry) {
+    Key key = entry.encoded().key();
+    return namespace.write(
+        List.of(key),
+        (own, copies) -> {
+          FenceWriter.Moved moved = writer.move(own, target, step, holder, entry);
+          if (moved.stored().isPresent()) {
+            copies.stored(0, moved.stored().get());
+            namespace.noteStored(entry.encoded().size());
+          } else {
+            namespace.drop(key);
+          }
+          return moved;
+        });
+  }
+
+  /** A mark is a fence that stays, with no value. */
+  private static boolean isMark(Row row) {
+    return row.value() == null && row.fence() != 0 && row.remainingMicros() == Row.ETERNAL;
+  }
+}

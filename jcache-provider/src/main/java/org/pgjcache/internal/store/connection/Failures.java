@@ -1,0 +1,104 @@
+package org.pgjcache.internal.store.connection;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.net.SocketTimeoutException;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.util.Set;
+import javax.cache.CacheException;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.config.Setting;
+
+/** The one place that knows what the database's errors mean. */
+final class Failures {
+  private Failures() {}
+
+  /** The statement lost a race for a lock and did nothing, so any statement may be tried again. */
+  static boolean isContention(SQLException e) {
+    return Set.of("55P03", "40P01", "40001").contains(state(e));
+  }
+
+  /** The connection or the server is gone. A write may or may not have happened. */
+  static boolean isDisconnect(SQLException e) {
+    return state(e).startsWith("08")
+        || state(e).startsWith("57P")
+        || state(e).equals("53300")
+        || e instanceof SQLTransientConnectionException;
+  }
+
+  /** Time has passed already, so trying again would double the caller's wait. */
+  static boolean isTimeout(SQLException e) {
+    return state(e).equals("57014")
+        || e instanceof SQLTransientConnectionException
+        || e.getCause() instanceof SocketTimeoutException;
+  }
+
+  static boolean isRejectedLogin(SQLException e) {
+    return state(e).startsWith("28");
+  }
+
+  static CacheException explain(SQLException e, String database) {
+    SQLException root =
+        e instanceof SQLTransientConnectionException && e.getCause() instanceof SQLException cause
+            ? cause
+            : e;
+    String reason =
+        Messages.printable(String.valueOf(root.getMessage()).lines().findFirst().orElse(""));
+    if (state(root).equals("25006") || reason.contains("during recovery")) {
+      return new CacheUnavailableException(
+          database
+              + " is a standby or read-only, and pgjcache needs the primary. Point "
+              + Setting.URL
+              + " at it",
+          e);
+    }
+    if (isRejectedLogin(root) || reason.contains("password")) {
+      return new CacheUnavailableException(
+          "Cannot log in to "
+              + database
+              + ": "
+              + reason
+              + ". Check "
+              + Setting.USER
+              + " and "
+              + Setting.PASSWORD,
+          e);
+    }
+    if (state(e).equals("57014")) {
+      return new CacheUnavailableException(
+          database
+              + " gave up on a statement that was slow or waited for a row; see "
+              + Setting.STATEMENT_TIMEOUT
+              + " and "
+              + Setting.LOCK_TIMEOUT,
+          e);
+    }
+    if (isDisconnect(e) || isTimeout(e) || state(e).equals("3D000")) {
+      return new CacheUnavailableException(
+          "No answer from "
+              + database
+              + ": "
+              + reason
+              + " Check "
+              + Setting.URL
+              + ", or allow more time with "
+              + Setting.CONNECT_TIMEOUT
+              + " and "
+              + Setting.STATEMENT_TIMEOUT,
+          e);
+    }
+    String remedy =
+        isContention(e)
+            ? ". Another transaction holds the entry; see " + Setting.LOCK_TIMEOUT
+            : Set.of("42501", "42P01", "42883", "3F000").contains(state(e))
+                ? ". Have an administrator run: pgjcache setup --grant ROLE"
+                : "";
+    return new CacheException(database + " answered: " + reason + remedy, e);
+  }
+
+  private static String state(SQLException e) {
+    return requireNonNullElse(e.getSQLState(), "");
+  }
+}

@@ -1,0 +1,181 @@
+package org.pgjcache.internal.store.connection;
+
+import java.sql.Array;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Runs SQL templates on one connection. Arguments are always bound. */
+public final class Jdbc {
+  public interface Work<T> {
+    T on(Jdbc jdbc) throws SQLException;
+  }
+
+  public interface Mapper<T> {
+    T map(ResultSet row) throws SQLException;
+  }
+
+  /**
+   * How a statement comes to run at READ COMMITTED and with a short lock time-out, which every
+   * write relies on.
+   */
+  public enum Isolation {
+    /** The connection is known to be there, or the statement only reads. */
+    AS_IS,
+    /**
+     * The statement is wrapped in a transaction, in the same round trip, leaving the session
+     * untouched.
+     */
+    FORCED
+  }
+
+  private final Connection connection;
+  private final Names names;
+  private final Isolation isolation;
+
+  private final int cancelAfterSeconds;
+
+  public Jdbc(Connection connection, Names names, Isolation isolation) {
+    this(connection, names, isolation, 0);
+  }
+
+  /**
+   * Cancels statements after this time, for a connection whose own time-outs are not ours to set.
+   */
+  public Jdbc(Connection connection, Names names, Isolation isolation, int cancelAfterSeconds) {
+    this.cancelAfterSeconds = cancelAfterSeconds;
+    this.connection = connection;
+    this.names = names;
+    this.isolation = isolation;
+  }
+
+  public Connection connection() {
+    return connection;
+  }
+
+  public Names names() {
+    return names;
+  }
+
+  public <T> List<T> query(String template, Mapper<T> mapper, Object... arguments)
+      throws SQLException {
+    try (PreparedStatement statement = run(template, arguments);
+        ResultSet rows = statement.getResultSet()) {
+      var results = new ArrayList<T>();
+      while (rows.next()) {
+        results.add(mapper.map(rows));
+      }
+      return results;
+    }
+  }
+
+  public <T> T one(String template, Mapper<T> mapper, Object... arguments) throws SQLException {
+    return query(template, mapper, arguments).get(0);
+  }
+
+  public boolean test(String template, Object... arguments) throws SQLException {
+    return one(template, row -> row.getBoolean(1), arguments);
+  }
+
+  public long number(String template, Object... arguments) throws SQLException {
+    return one(template, row -> row.getLong(1), arguments);
+  }
+
+  /** Returns the number of rows changed. */
+  public int update(String template, Object... arguments) throws SQLException {
+    try (PreparedStatement statement = run(template, arguments)) {
+      return statement.getUpdateCount();
+    }
+  }
+
+  /** Runs finished SQL as it is. */
+  public void script(String sql) throws SQLException {
+    try (Statement statement = connection.createStatement()) {
+      statement.setEscapeProcessing(false);
+      statement.execute(sql);
+    }
+  }
+
+  /**
+   * Returns nothing if the work lost a race for a lock, where it would otherwise be tried again.
+   */
+  public <T> Optional<T> unlessContended(Work<T> work) throws SQLException {
+    try {
+      return Optional.of(work.on(this));
+    } catch (SQLException e) {
+      if (Failures.isContention(e)) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
+
+  /** Runs work in one transaction, allowing its statements this long. */
+  public <T> T inTransaction(Duration patience, Work<T> work) throws SQLException {
+    int networkTimeout = connection.getNetworkTimeout();
+    connection.setNetworkTimeout(Runnable::run, (int) patience.plusSeconds(1).toMillis());
+    connection.setAutoCommit(false);
+    Pool.Giveback restore =
+        () -> {
+          if (!connection.isClosed()) {
+            connection.rollback();
+            connection.setAutoCommit(true);
+            connection.setNetworkTimeout(Runnable::run, networkTimeout);
+          }
+        };
+    try (var unused = new Pool.Loan(connection, isolation, restore)) {
+      script(
+          "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = "
+              + patience.toMillis());
+      T result = work.on(new Jdbc(connection, names, Isolation.AS_IS));
+      connection.commit();
+      return result;
+    }
+  }
+
+  public static Set<String> texts(ResultSet row, int column) throws SQLException {
+    Array array = row.getArray(column);
+    return array == null ? Set.of() : Set.copyOf(Arrays.asList((String[]) array.getArray()));
+  }
+
+  private PreparedStatement run(String template, Object[] arguments) throws SQLException {
+    String sql = names.sql(template);
+    boolean wrapped = isolation == Isolation.FORCED;
+    PreparedStatement statement =
+        connection.prepareStatement(
+            wrapped
+                ? "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '200ms'; "
+                    + sql
+                    + "; COMMIT"
+                : sql);
+    try {
+      for (int i = 0; i < arguments.length; i++) {
+        statement.setObject(i + 1, arguments[i]);
+      }
+      statement.setQueryTimeout(cancelAfterSeconds);
+      statement.execute();
+      if (wrapped) {
+        statement.getMoreResults();
+        statement.getMoreResults();
+      }
+      return statement;
+    } catch (SQLException e) {
+      try (statement) {
+        if (wrapped) {
+          script("ROLLBACK");
+        }
+      } catch (SQLException alsoFailed) {
+        e.addSuppressed(alsoFailed);
+      }
+      throw e;
+    }
+  }
+}

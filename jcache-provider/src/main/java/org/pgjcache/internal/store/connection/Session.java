@@ -1,0 +1,18 @@
+package org.pgjcache.internal.store.connection;
+
+/** Where statements run: each in a transaction of its own, or all in one. */
+public abstract sealed class Session permits Database, Transaction {
+  /** Runs work that changes nothing. */
+  public abstract <T> T read(Jdbc.Work<T> work);
+
+  /** Runs work that changes nothing and may take long. */
+  public <T> T survey(Jdbc.Work<T> work) {
+    return read(work);
+  }
+
+  /** Runs a write that may safely happen twice. */
+  public abstract <T> T repeatable(Jdbc.Work<T> work);
+
+  /** Runs a write that is not tried again unless it is known not to have happened. */
+  public abstract <T> T write(Jdbc.Work<T> work);
+}

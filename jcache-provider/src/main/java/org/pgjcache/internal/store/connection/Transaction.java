@@ -1,0 +1,162 @@
+package org.pgjcache.internal.store.connection;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.function.Predicate;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.config.ManagerSettings;
+
+/** Statements that commit together, on one connection: ours, or the caller's. */
+public final class Transaction extends Session implements AutoCloseable {
+  private final Database database;
+  private final Jdbc jdbc;
+
+  /** How to give our own connection back; the caller's has none. */
+  private final Pool.@Nullable Giveback end;
+
+  private boolean closed;
+  private boolean failed;
+
+  private Transaction(
+      Database database, Names names, Connection connection, Pool.@Nullable Giveback end) {
+    this.database = database;
+    this.jdbc =
+        new Jdbc(
+            connection, names, Jdbc.Isolation.AS_IS, end == null ? patienceMillis() / 1000 + 2 : 0);
+    this.end = end;
+  }
+
+  static Transaction own(Database database, Names names, Pool.Loan loan, Runnable afterwards)
+      throws SQLException {
+    Connection connection = loan.connection();
+    var transaction =
+        new Transaction(
+            database,
+            names,
+            connection,
+            () -> {
+              try (loan) {
+                if (!connection.isClosed()) {
+                  connection.rollback();
+                  connection.setAutoCommit(true);
+                }
+              } finally {
+                afterwards.run();
+              }
+            });
+    try {
+      connection.setAutoCommit(false);
+      // A JVM that stops with the transaction open must not keep its row locks for ever.
+      transaction.jdbc.script(
+          "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = "
+              + database.settings().lockTimeout().toMillis());
+      return transaction;
+    } catch (SQLException e) {
+      try (loan) {
+        throw e;
+      }
+    }
+  }
+
+  static Transaction callers(Database database, Names names, Connection connection) {
+    return new Transaction(database, names, connection, null);
+  }
+
+  /**
+   * Returns whether statements would be part of a transaction, which on a caller's connection they
+   * may not.
+   */
+  public boolean isOpen() {
+    return !read(same -> same.connection().getAutoCommit());
+  }
+
+  public void commit() {
+    read(
+        same -> {
+          // After a failed statement, COMMIT would roll back without a word.
+          if (failed) {
+            same.test("SELECT true");
+          }
+          same.connection().commit();
+          return true;
+        });
+  }
+
+  /** Rolls back what is not committed, if the transaction is ours. */
+  @Override
+  public void close() {
+    closed = true;
+    try {
+      if (end != null) {
+        end.run();
+      }
+    } catch (SQLException e) {
+      throw database.explain(e);
+    }
+  }
+
+  /**
+   * Returns how long a statement waits for a row: long enough for PostgreSQL to detect a deadlock.
+   */
+  public int patienceMillis() {
+    ManagerSettings settings = database.settings();
+    return (int)
+        Math.min(
+            settings.lockTimeout().toMillis(), settings.statementTimeout().toMillis() * 9 / 10);
+  }
+
+  /**
+   * Runs a write, and undoes it, row locks included, if it fails or its result is not to be kept.
+   */
+  public <T> T tentatively(Jdbc.Work<T> work, Predicate<T> keep) {
+
+    return write(
+        same -> {
+          // An older snapshot would not show the nodes that have subscribed since, and they would
+          // keep their copies.
+          if (end == null
+              && same.connection().getTransactionIsolation()
+                  > Connection.TRANSACTION_READ_COMMITTED) {
+            throw new CacheException(
+                "A connection that cache writes share must be at isolation level READ COMMITTED");
+          }
+          Savepoint start = same.connection().setSavepoint();
+          boolean kept = false;
+          try {
+            T result = work.on(same);
+            kept = keep.test(result);
+            return result;
+          } finally {
+            if (!kept) {
+              same.connection().rollback(start);
+            }
+            same.connection().releaseSavepoint(start);
+          }
+        });
+  }
+
+  @Override
+  public <T> T read(Jdbc.Work<T> work) {
+    if (closed) {
+      throw new IllegalStateException("The transaction has ended");
+    }
+    try {
+      return work.on(jdbc);
+    } catch (SQLException e) {
+      failed = true;
+      throw database.explain(e);
+    }
+  }
+
+  @Override
+  public <T> T repeatable(Jdbc.Work<T> work) {
+    return read(work);
+  }
+
+  @Override
+  public <T> T write(Jdbc.Work<T> work) {
+    return read(work);
+  }
+}

@@ -1,0 +1,99 @@
+package org.pgjcache.internal.store.entry;
+
+import java.util.EnumSet;
+import java.util.Set;
+
+/**
+ * What to do to each key of a write. {@code writes.sql} defines the actions and conditions.
+ *
+ * @param expected the bytes that {@link Condition#EQUAL} compares with
+ * @param operand what an increment adds, or how many microseconds a claim lasts
+ * @param token the claim that is taken or held, or 0
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record Change(
+    Action action,
+    Condition condition,
+    Expiry onCreate,
+    Expiry onUpdate,
+    byte[] expected,
+    long operand,
+    long token,
+    Set<Option> options) {
+  private static final byte[] NOTHING = {};
+
+  /** What happens to the entry. */
+  public enum Action {
+    STORE,
+    FILL,
+    INCREMENT,
+    DELETE,
+    RETIME,
+    TOUCH,
+    CLAIM,
+    RELEASE;
+
+    /** Returns whether this may bring a key into being. */
+    public boolean stores() {
+      return this == STORE || this == FILL || this == INCREMENT;
+    }
+  }
+
+  /** What must hold of the entry. */
+  public enum Condition {
+    ANY,
+    ABSENT,
+    PRESENT,
+    EQUAL,
+    EXPIRED,
+    CLAIMED
+  }
+
+  /** What else is asked for. */
+  public enum Option {
+    /** Results carry the values that were there before. */
+    RETURN_OLD,
+    /** No listener hears of it. */
+    SILENT,
+    /** The caller tells this node's listeners, unless a result says that its events were queued. */
+    TELLS_OWN_LISTENERS
+  }
+
+  public static Change of(Action action, Condition condition) {
+    return new Change(action, condition, Expiry.NEVER, Expiry.KEEP, NOTHING, 0, 0, Set.of());
+  }
+
+  public Change expiring(Expiry created, Expiry updated) {
+    return new Change(action, condition, created, updated, expected, operand, token, options);
+  }
+
+  public Change ifEqualTo(byte[] bytes) {
+    return new Change(action, Condition.EQUAL, onCreate, onUpdate, bytes, operand, token, options);
+  }
+
+  public Change by(long amount) {
+    return new Change(action, condition, onCreate, onUpdate, expected, amount, token, options);
+  }
+
+  public Change underClaim(long claim) {
+    return new Change(
+        action,
+        action == Action.CLAIM ? condition : Condition.CLAIMED,
+        onCreate,
+        onUpdate,
+        expected,
+        operand,
+        claim,
+        options);
+  }
+
+  public Change with(Option option) {
+    Set<Option> more = EnumSet.of(option);
+    more.addAll(options);
+    return new Change(action, condition, onCreate, onUpdate, expected, operand, token, more);
+  }
+
+  public boolean has(Option option) {
+    return options.contains(option);
+  }
+}

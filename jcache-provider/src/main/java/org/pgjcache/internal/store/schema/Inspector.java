@@ -1,0 +1,150 @@
+package org.pgjcache.internal.store.schema;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Names;
+
+/** What an operator asks of an installation as a whole. */
+public final class Inspector {
+  private static final String CACHES =
+      """
+      SELECT namespace,
+        count(*) FILTER (WHERE value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())),
+        count(*) FILTER (WHERE value IS NOT NULL AND expires_at <= statement_timestamp()),
+        coalesce(sum(octet_length(key)::bigint + octet_length(value)), 0)
+      FROM ${entries} GROUP BY namespace""";
+
+  private static final String SUBSCRIBERS =
+      """
+      SELECT b.namespace, count(*) FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
+      WHERE n.lease_until > statement_timestamp() GROUP BY b.namespace""";
+
+  private static final String TABLE =
+      """
+      SELECT pg_total_relation_size(t), pg_stat_get_live_tuples(t), pg_stat_get_dead_tuples(t)
+      FROM (SELECT ${entries_literal}::regclass AS t) entries""";
+
+  private static final String MISSING_PRIVILEGES =
+      """
+      SELECT privilege || ' on ' || c.relname
+      FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace, unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) AS privilege
+      WHERE n.nspname = ?::text AND NOT has_table_privilege(c.oid, privilege)
+        AND (c.relname = ANY (?::text[]) OR c.relname = ANY (?::text[]) AND privilege = 'SELECT')
+      UNION ALL
+      SELECT 'EXECUTE on ' || p.proname FROM pg_proc p JOIN pg_namespace n ON n.oid = p.pronamespace
+      WHERE n.nspname = ?::text AND p.proname = ANY (?::text[]) AND NOT has_function_privilege(p.oid, 'EXECUTE')
+      UNION ALL
+      SELECT 'USAGE on ' || nspname FROM pg_namespace WHERE nspname = ?::text AND NOT has_schema_privilege(oid, 'USAGE')""";
+
+  private final Database database;
+
+  public Inspector(Database database) {
+    this.database = database;
+  }
+
+  /** One cache's rows; {@code bytes} counts keys and stored values, expired ones too. */
+  public record CacheSize(String name, long entries, long expired, long bytes, long subscribers) {}
+
+  /** The entry table with its indexes and TOAST; the row counts are PostgreSQL's estimates. */
+  public record TableSize(long bytes, long liveRows, long deadRows) {}
+
+  /** The server, and who we are on it. */
+  public record Server(
+      String version, int major, String role, String encoding, boolean autovacuum) {}
+
+  public boolean install(Layout layout, Layout.Existing existing) {
+    return database.write(jdbc -> new Schema(jdbc, database.settings()).install(layout, existing));
+  }
+
+  public Optional<Layout.Installed> installed() {
+    return database.read(jdbc -> new Schema(jdbc, database.settings()).inspect());
+  }
+
+  public Server server() {
+    return database.read(
+        jdbc ->
+            jdbc.one(
+                """
+        SELECT current_setting('server_version'), current_setting('server_version_num')::integer / 10000, current_user,
+          current_setting('server_encoding'), current_setting('autovacuum')::boolean""",
+                row ->
+                    new Server(
+                        row.getString(1),
+                        row.getInt(2),
+                        row.getString(3),
+                        row.getString(4),
+                        row.getBoolean(5))));
+  }
+
+  public List<String> missingPrivileges() {
+    Names names = database.start();
+    Function<String, String[]> named =
+        suffixes ->
+            Stream.of(suffixes.split(","))
+                .map(suffix -> names.table() + suffix)
+                .toArray(String[]::new);
+    return database.read(
+        jdbc ->
+            jdbc.query(
+                MISSING_PRIVILEGES,
+                row -> row.getString(1),
+                names.schema(),
+                named.apply(",_nodes,_subscriptions,_events"),
+                named.apply("_meta,_epoch"),
+                names.schema(),
+                named.apply("_revive,_declare_lease,_announce,_put,_delete,_change,_fence,_fill"),
+                names.schema()));
+  }
+
+  public List<CacheSize> caches() {
+    return database.survey(
+        jdbc -> {
+          var sizes = new TreeMap<String, CacheSize>();
+          jdbc.query(
+                  CACHES,
+                  row ->
+                      new CacheSize(
+                          row.getString(1), row.getLong(2), row.getLong(3), row.getLong(4), 0))
+              .forEach(size -> sizes.put(size.name(), size));
+          for (CacheSize heard :
+              jdbc.query(
+                  SUBSCRIBERS, row -> new CacheSize(row.getString(1), 0, 0, 0, row.getLong(2)))) {
+            sizes.merge(
+                heard.name(),
+                heard,
+                (size, same) ->
+                    new CacheSize(
+                        size.name(),
+                        size.entries(),
+                        size.expired(),
+                        size.bytes(),
+                        same.subscribers()));
+          }
+          return List.copyOf(sizes.values());
+        });
+  }
+
+  public TableSize table() {
+    TableSize local =
+        database.read(
+            jdbc ->
+                jdbc.one(
+                    TABLE, row -> new TableSize(row.getLong(1), row.getLong(2), row.getLong(3))));
+    if (!installed().orElseThrow().features().contains(Layout.Feature.DISTRIBUTED)) {
+      return local;
+    }
+    return database.survey(
+        jdbc ->
+            jdbc.one(
+                """
+        SELECT sum(split_part(result, ' ', 1)::bigint), sum(split_part(result, ' ', 2)::bigint), sum(split_part(result, ' ', 3)::bigint)
+        FROM run_command_on_shards(${entries_literal}::regclass,
+          'SELECT concat_ws('' '', pg_total_relation_size(t), pg_stat_get_live_tuples(t), pg_stat_get_dead_tuples(t)) FROM (SELECT %L::regclass AS t) shard')
+        WHERE success""",
+                row -> new TableSize(row.getLong(1), row.getLong(2), row.getLong(3))));
+  }
+}
