@@ -28,7 +28,7 @@ public final class Main {
         case "churn" -> publish("churn", Churn.measure());
         case "full" -> {
           Report report = compare(one -> true, FULL_ROUND);
-          publish("targets", report.targets());
+          publish("ratios", report.ratios());
           publish("rates", report.rates());
           Files.writeString(PAGE.resolveSibling("performance.svg"), report.chart());
         }
@@ -37,10 +37,10 @@ public final class Main {
               mode.equals("quick")
                   ? compare(Case::inQuickRun, QUICK_ROUND)
                   : compare(one -> one.name().matches(mode), FULL_ROUND);
-          System.out.println(report.targets());
+          System.out.println(report.ratios());
           Files.writeString(
               Path.of("benchmarks", "target", "results.md"),
-              report.targets() + "\n" + report.rates());
+              report.ratios() + "\n" + report.rates());
           Files.writeString(Path.of("benchmarks", "target", "results.svg"), report.chart());
         }
       }

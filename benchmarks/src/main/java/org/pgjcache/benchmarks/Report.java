@@ -11,25 +11,32 @@ import java.util.Locale;
 
 /** Renders results as Markdown tables and an SVG chart. */
 record Report(List<Measurement> results) {
-  private static final int LEFT = 300;
-  private static final int PER_DECADE = 105;
-  private static final int ROW = 22;
+  private static final int LEFT = 330;
+  private static final int TOP = 70;
+  private static final int PER_DECADE = 115;
+  private static final int ROW = 18;
 
-  String targets() {
-    var table = new StringBuilder("| Ratio of rates | Measured | Target | |\n|---|--:|--:|---|\n");
-    Target.ALL.forEach(
-        target ->
-            target
-                .ratio(results)
-                .ifPresent(
-                    ratio ->
-                        table.append(
-                            format(
-                                "| %s | %s | %s | %s |\n",
-                                target.name(),
-                                times(ratio),
-                                times(target.least()),
-                                ratio >= target.least() ? "met" : "**missed**"))));
+  /** A smaller ratio's bar is cut off here, so that it stays clear of the labels. */
+  private static final double LEAST_DRAWN = 0.05;
+
+  String ratios() {
+    var table =
+        new StringBuilder(
+            "| Alternative | Workload | pgjcache, calls a second | Alternative, calls a second | Ratio |\n|---|---|--:|--:|--:|\n");
+    for (Ratio.Alternative alternative : Ratio.ALTERNATIVES) {
+      String heading = alternative.label();
+      for (Ratio ratio : alternative.ratios(results)) {
+        table.append(
+            format(
+                "| %s | %s | %,.0f | %,.0f | %s |\n",
+                heading,
+                ratio.workload(),
+                ratio.ours(),
+                ratio.theirs(),
+                ratio.isLoss() ? "**" + times(ratio.value()) + "**" : times(ratio.value())));
+        heading = "";
+      }
+    }
     return table.toString();
   }
 
@@ -53,51 +60,33 @@ record Report(List<Measurement> results) {
     return table.toString();
   }
 
-  /** Draws each target's ratio as a bar from 1x, on a logarithmic scale from 0.1x. */
+  /** Draws each ratio as a bar from 1x, on a logarithmic scale so that losses show beside wins. */
   String chart() {
-    List<Target> measured =
-        Target.ALL.stream().filter(target -> target.ratio(results).isPresent()).toList();
-    int bottom = 40 + ROW * measured.size();
-    var svg =
-        new StringBuilder(
+    var rows = new StringBuilder();
+    int y = TOP;
+    for (Ratio.Alternative alternative : Ratio.ALTERNATIVES) {
+      List<Ratio> ratios = alternative.ratios(results);
+      if (!ratios.isEmpty()) {
+        rows.append(
             format(
-                """
-        <svg xmlns="http://www.w3.org/2000/svg" width="900" height="%d" font-family="sans-serif" font-size="12">
+                "<text x=\"10\" y=\"%d\" font-weight=\"bold\">Against: %s</text>\n",
+                y + 11, alternative.label()));
+        for (Ratio ratio : ratios) {
+          y += ROW;
+          rows.append(bar(ratio, y));
+        }
+        y += ROW + ROW / 2;
+      }
+    }
+    return format(
+        """
+        <svg xmlns="http://www.w3.org/2000/svg" width="860" height="%d" font-family="sans-serif" font-size="12">
         <rect width="100%%" height="100%%" fill="white"/>
-        <text x="10" y="20" font-weight="bold">pgjcache's rate over the baseline's. Blue met its target (the black mark); orange missed it.</text>
+        <text x="10" y="20" font-size="14" font-weight="bold">pgjcache's rate divided by each alternative's: blue where it is faster, orange where it is slower</text>
+        <text x="10" y="38">One node, 8 threads and 256-byte values, unless a row says otherwise. The scale is logarithmic.</text>
+        %s%s</svg>
         """,
-                bottom + 25));
-    for (double ratio : List.of(0.1, 1.0, 10.0, 100.0, 1000.0)) {
-      svg.append(
-          format(
-              "<path d=\"M%.0f 32V%d\" stroke=\"#ccc\"/><text x=\"%1$.0f\" y=\"%d\" text-anchor=\"middle\">%s</text>\n",
-              x(ratio), bottom, bottom + 15, times(ratio)));
-    }
-    for (int i = 0; i < measured.size(); i++) {
-      Target target = measured.get(i);
-      double ratio = target.ratio(results).orElseThrow();
-      int y = 40 + ROW * i;
-      svg.append(
-              format(
-                  "<text x=\"%d\" y=\"%d\" text-anchor=\"end\">%s</text>",
-                  LEFT - 10, y + 11, target.name()))
-          .append(
-              format(
-                  "<rect x=\"%.0f\" y=\"%d\" width=\"%.0f\" height=\"14\" fill=\"%s\"/>",
-                  Math.min(x(1), x(ratio)),
-                  y,
-                  Math.abs(x(ratio) - x(1)),
-                  ratio >= target.least() ? "#336791" : "#e08a1e"))
-          .append(
-              format(
-                  "<path d=\"M%.0f %dv18\" stroke=\"black\" stroke-width=\"2\"/>",
-                  x(target.least()), y - 2))
-          .append(
-              format(
-                  "<text x=\"%.0f\" y=\"%d\">%s</text>\n",
-                  x(Math.max(1, Math.max(ratio, target.least()))) + 6, y + 11, times(ratio)));
-    }
-    return svg.append("</svg>\n").toString();
+        y + 20, grid(y), rows);
   }
 
   /** Replaces what stands between a page's two comments of this name. */
@@ -116,6 +105,33 @@ record Report(List<Measurement> results) {
     return String.format(Locale.ROOT, pattern, arguments);
   }
 
+  private static String grid(int bottom) {
+    var grid = new StringBuilder();
+    for (double ratio : List.of(0.1, 1.0, 10.0, 100.0, 1000.0)) {
+      grid.append(
+          format(
+              "<path d=\"M%.0f %dV%d\" stroke=\"%s\"/>\n",
+              x(ratio), TOP, bottom, ratio == 1 ? "#555" : "#ddd"));
+      for (int y : List.of(TOP - 6, bottom + 14)) {
+        grid.append(
+            format(
+                "<text x=\"%.0f\" y=\"%d\" text-anchor=\"middle\">%s</text>\n",
+                x(ratio), y, times(ratio)));
+      }
+    }
+    return grid.toString();
+  }
+
+  private static String bar(Ratio ratio, int y) {
+    double start = Math.min(x(1), x(ratio.value()));
+    double end = Math.max(x(1), x(ratio.value()));
+    return format("<text x=\"24\" y=\"%d\">%s</text>", y + 11, ratio.workload())
+        + format(
+            "<rect x=\"%.1f\" y=\"%d\" width=\"%.1f\" height=\"13\" fill=\"%s\"/>",
+            start, y, end - start, ratio.isLoss() ? "#e08a1e" : "#336791")
+        + format("<text x=\"%.0f\" y=\"%d\">%s</text>\n", end + 5, y + 11, times(ratio.value()));
+  }
+
   private static String times(double ratio) {
     return new BigDecimal(ratio)
             .round(new MathContext(ratio < 1 ? 2 : 3))
@@ -125,6 +141,6 @@ record Report(List<Measurement> results) {
   }
 
   private static double x(double ratio) {
-    return LEFT + PER_DECADE * (1 + Math.log10(Math.max(0.1, ratio)));
+    return LEFT + PER_DECADE * Math.log10(Math.max(1, ratio / LEAST_DRAWN));
   }
 }
