@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.io.IOException;
+import java.net.URI;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -21,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.AutoClose;
+import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.testkit.Jvm;
 import org.pgjcache.testkit.TestDatabase;
 
@@ -47,6 +49,13 @@ abstract class DatabaseTest {
   /** Starts a {@link RemoteNode}. */
   Jvm otherJvm(String... settings) throws IOException {
     return database.own(new Jvm(RemoteNode.class, database.settings(settings), Jvm.QUICK_START));
+  }
+
+  /** Returns an operator's way to a schema. */
+  static Admin admin(TestDatabase schema) {
+    return new Admin(
+        URI.create("test"),
+        Map.of("pgjcache.url", schema.url(), "pgjcache.schema", schema.schema()));
   }
 
   /** Reads until a local copy answers. */

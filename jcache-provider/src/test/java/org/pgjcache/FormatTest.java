@@ -1,10 +1,7 @@
 package org.pgjcache;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.io.IOException;
-import java.io.InputStream;
 import java.math.BigDecimal;
 import java.sql.Timestamp;
 import java.time.DayOfWeek;
@@ -16,19 +13,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.base.Hashes;
-import org.pgjcache.testkit.TestDatabase;
 
 /**
- * What release 0.1.0 stored must open in every later one. The resource is a pg_dump of its tables,
- * holding the samples below; neither it nor the records here may ever change.
+ * What release 0.1.0 stored must open in every later one. Its dump holds the samples below; neither
+ * they nor the records here may ever change.
  */
 class FormatTest extends DatabaseTest {
   static final String ENCRYPTED = "cache.secret.encryption-keys=AAECAwQFBgcICQoLDA0ODw==";
+
+  private static final String MIXED =
+      "f5d8d9795701006a6176612e7574696c2e547265654d61f000000000010101006a6176612e7574696c2e4f7074696f6e61ec00000000010202b001aced0005737200116a6176612e7574696c2e547265654d61700cc1f63e2d256ae60300014c000a636f6d70617261746f727400164c6a6176612f7574696c2f436f6d70617261746f723b770400000000787070770400000001740001617372002f6f72672e70676a63616368652e696e7465726e616c2e636f6465632e4a61766153657269616c697a657224536c6f740000000000000000020001490005696e646578770426ff4ce478700000000078";
 
   record Id(String tenant, int number) {}
 
@@ -72,8 +72,8 @@ class FormatTest extends DatabaseTest {
 
   @Test
   void dumpOfTheFirstReleaseOpensWholeAndTakesWrites() throws Exception {
-    restoreDump();
-    PgCacheManager manager = node("auto-create=false", ENCRYPTED);
+    FirstRelease.restore(database);
+    PgCacheManager manager = node(ENCRYPTED);
     for (String name : List.of("plain", "secret")) {
       PgCache<Object, Object> cache = manager.createCache(name, new MutableConfiguration<>());
       var iterated = new HashMap<Object, Object>();
@@ -85,16 +85,16 @@ class FormatTest extends DatabaseTest {
     }
   }
 
-  /**
-   * A node keeps the functions that it finds, so changing one takes a new format and a migration.
-   */
+  /** Release 0.1.0 wrote these bytes, which name a class of ours. */
   @Test
-  void functionsAreThoseOfTheDump() throws Exception {
-    restoreDump();
-    TestDatabase fresh = database.own(new TestDatabase());
-    PgCacheManager.open(fresh.settings()).close();
+  void valueThatMixesJavaSerializationWithKryoOpens() {
+    PgCache<String, Object> cache = cache();
+    database.execute(
+        "INSERT INTO pgjcache_entries (namespace, key, value, created_at, updated_at) VALUES ('c', 'k', decode('"
+            + MIXED
+            + "', 'hex'), now(), now())");
 
-    assertThat(functions(fresh)).isNotEmpty().isEqualTo(functions(database));
+    assertThat(cache.get("k")).isEqualTo(new TreeMap<>(Map.of("a", Optional.of(1))));
   }
 
   @Test
@@ -108,18 +108,5 @@ class FormatTest extends DatabaseTest {
             "\1org.pgjcache.FormatTest$Id{tenant=\"a\",number=Integer(1)} f5dabef7c7827d010101",
             "text f5090ec5e8030168e9");
     assertThat(Long.toHexString(Hashes.of("a key of some length"))).isEqualTo("91533b3d8697c634");
-  }
-
-  private void restoreDump() throws IOException {
-    try (InputStream dump = FormatTest.class.getResourceAsStream("format-1.sql")) {
-      database.execute(new String(dump.readAllBytes(), UTF_8).replace("golden", database.schema()));
-    }
-  }
-
-  private static List<String> functions(TestDatabase schema) {
-    return schema.column(
-        """
-        SELECT replace(pg_get_function_arguments(oid) || pg_get_function_result(oid) || prosrc, current_schema, '') FROM pg_proc
-        WHERE pronamespace = current_schema::regnamespace ORDER BY proname""");
   }
 }

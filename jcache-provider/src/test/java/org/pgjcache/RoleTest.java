@@ -5,13 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.io.IOException;
-import java.net.URI;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.Statement;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
@@ -23,7 +21,6 @@ import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
 import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Test;
-import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.admin.Setup;
 import org.pgjcache.internal.node.Node;
 
@@ -208,8 +205,7 @@ class RoleTest extends OwnServerTest {
   }
 
   private void setUp(Set<Setup.Option> options) {
-    try (var installation =
-        new Admin(URI.create("test"), Map.of("pgjcache.url", database.url())).installation()) {
+    try (var installation = admin(database).installation()) {
       installation.setUp(new Setup(Optional.empty(), options, List.of(alice, bob)));
     }
   }

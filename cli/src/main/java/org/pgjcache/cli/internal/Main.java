@@ -14,7 +14,7 @@ import picocli.CommandLine.ScopeType;
 /** The entry point. */
 @Command(
     name = "pgjcache",
-    description = "Sets up, inspects and repairs pgjcache's tables.",
+    description = "Sets up, upgrades, inspects and repairs pgjcache's tables.",
     mixinStandardHelpOptions = true,
     scope = ScopeType.INHERIT,
     versionProvider = Main.Version.class,
@@ -22,6 +22,7 @@ import picocli.CommandLine.ScopeType;
     usageHelpAutoWidth = true,
     subcommands = {
       SetupCommand.class,
+      UpgradeCommand.class,
       StatsCommand.class,
       KeysCommand.class,
       GetCommand.class,

@@ -6,15 +6,15 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.admin.Installation;
 import org.pgjcache.internal.admin.Setup;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(
     name = "setup",
-    description = "Creates the tables, or adds what they lack. Safe to repeat.")
-final class SetupCommand extends BaseCommand {
+    description =
+        "Creates the tables, or upgrades and repairs those that are there. Safe to repeat.")
+final class SetupCommand extends SchemaCommand {
   @Option(
       names = "--logged",
       negatable = true,
@@ -63,12 +63,6 @@ final class SetupCommand extends BaseCommand {
       output.raw(connection.offline().setupScript(setup));
       return 0;
     }
-    try (Installation installation = connection.admin().installation()) {
-      boolean changed = installation.setUp(setup);
-      output.result(
-          Output.object("changed", changed),
-          "Table " + installation.name() + (changed ? " is set up." : " was set up already."));
-      return 0;
-    }
+    return change(installation -> installation.setUp(setup), "was set up already");
   }
 }

@@ -10,6 +10,7 @@ import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.entry.SweepStore;
+import org.pgjcache.internal.store.schema.Scripts;
 
 /** Where an operator's command starts. Nothing connects until it is used. */
 public final class Admin {
@@ -31,11 +32,12 @@ public final class Admin {
 
   /** Returns the DDL for a new installation, which needs no database. */
   public String setupScript(Setup setup) {
-    Settings settings = settings(Map.of());
-    return setup
-        .layout()
-        .scriptForNew(
-            new Names(settings.schema().orElse("public"), settings.table()), setup.existing());
+    return scripts().creation(setup.layout(), setup.existing());
+  }
+
+  /** Returns the statement that upgrades any earlier installation, which needs no database. */
+  public String upgradeScript() {
+    return scripts().upgrade();
   }
 
   /** Does work on one cache's entries. */
@@ -54,6 +56,14 @@ public final class Admin {
               cache.map(SweepStore.Scope::of).orElse(SweepStore.Scope.ALL),
               progress);
     }
+  }
+
+  private Scripts scripts() {
+    Settings settings = settings(Map.of());
+    return new Scripts(
+        new Names(settings.schema().orElse("public"), settings.table()),
+        settings.lockTimeout(),
+        settings.lease());
   }
 
   /** Joins the cluster as a node that creates nothing and sweeps only when told to. */

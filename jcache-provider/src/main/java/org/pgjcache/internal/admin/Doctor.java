@@ -2,16 +2,16 @@ package org.pgjcache.internal.admin;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.feed.FeedConnection;
+import org.pgjcache.internal.store.schema.Diagnosis;
 import org.pgjcache.internal.store.schema.Inspector;
-import org.pgjcache.internal.store.schema.Layout;
 
 /** Checks whether a database can serve as a cache, and says what to do where it cannot. */
 public final class Doctor {
@@ -105,22 +105,64 @@ public final class Doctor {
   }
 
   private void checkTable() {
-    Optional<Layout.Installed> installed = inspector.installed();
+    Diagnosis found = inspector.diagnose();
+    boolean installed = found.state() != Diagnosis.State.ABSENT;
     note(
         "table",
-        installed.isPresent(),
+        installed,
         Verdict.FAILURE,
-        database.start()
-            + installed.map(found -> " is in format " + found.format()).orElse(" does not exist"),
+        database.start() + (installed ? " is in format " + Names.FORMAT : " does not exist"),
         "run: pgjcache setup");
-    installed.ifPresent(
-        found ->
-            note(
-                "unlogged",
-                !found.logged(),
-                Verdict.WARNING,
-                found.logged() ? "the table is logged" : "the table is UNLOGGED",
-                "unless entries must survive a crash, make writes faster with: pgjcache setup --no-logged"));
+    if (installed) {
+      checkRevision(found);
+      checkParts(found);
+      note(
+          "unlogged",
+          !found.logged(),
+          Verdict.WARNING,
+          found.logged() ? "the table is logged" : "the table is UNLOGGED",
+          "unless entries must survive a crash, make writes faster with: pgjcache setup --no-logged");
+    }
+  }
+
+  private void checkRevision(Diagnosis found) {
+    String detail =
+        "the tables are at revision "
+            + found.revision()
+            + (found.state() == Diagnosis.State.CURRENT
+                ? ""
+                : ", and this release's is " + Diagnosis.REVISION);
+    if (found.state() == Diagnosis.State.LATER) {
+      findings.add(
+          new Finding(
+              "revision",
+              Verdict.WARNING,
+              detail,
+              "to have their parts checked, use the later release's pgjcache doctor"));
+    } else {
+      note(
+          "revision",
+          found.state() == Diagnosis.State.CURRENT,
+          Verdict.FAILURE,
+          detail,
+          "as the tables' owner, run: pgjcache upgrade");
+    }
+  }
+
+  private void checkParts(Diagnosis found) {
+    found
+        .faults()
+        .forEach(
+            fault ->
+                findings.add(
+                    new Finding(
+                        "parts",
+                        Verdict.FAILURE,
+                        fault,
+                        "as the tables' owner, run: pgjcache setup")));
+    if (found.faults().isEmpty() && found.state() != Diagnosis.State.LATER) {
+      findings.add(new Finding("parts", Verdict.OK, "none missing", ""));
+    }
   }
 
   private void checkListen() {

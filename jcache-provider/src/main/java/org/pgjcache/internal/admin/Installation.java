@@ -5,8 +5,10 @@ import javax.cache.CacheException;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.schema.Diagnosis;
 import org.pgjcache.internal.store.schema.Inspector;
-import org.pgjcache.internal.store.schema.Schema;
+import org.pgjcache.internal.store.schema.Layout;
+import org.pgjcache.internal.store.schema.Startup;
 
 /** The tables as a whole. It connects on first use, and creates nothing unless told to. */
 public final class Installation implements AutoCloseable {
@@ -21,7 +23,7 @@ public final class Installation implements AutoCloseable {
             "pgjcache-admin",
             settings.manager(),
             workers,
-            Schema.forAdministration(settings.manager()));
+            Startup.forAdministration(settings.manager()));
     inspector = new Inspector(database);
   }
 
@@ -30,17 +32,21 @@ public final class Installation implements AutoCloseable {
     return database.start().toString();
   }
 
-  /** Brings the tables to this layout, and returns whether any DDL ran. */
-  public boolean setUp(Setup setup) {
-    return inspector.install(setup.layout(), setup.existing());
+  /** Creates, upgrades or repairs the tables, and makes them as asked. */
+  public Changes setUp(Setup setup) {
+    return Changes.of(inspector.bringTo(setup.layout(), setup.existing()), setup.existing());
+  }
+
+  /** Upgrades and repairs the tables, or throws if there are none. */
+  public Changes upgrade() {
+    checkInstalled();
+    return Changes.of(
+        inspector.bringTo(Layout.AS_IT_IS, Layout.Existing.KEEP), Layout.Existing.KEEP);
   }
 
   /** Reads the whole entry table, or throws if there is none. */
   public Usage usage() {
-    if (inspector.installed().isEmpty()) {
-      throw new CacheException(
-          "Table " + name() + " does not exist. Create it with: pgjcache setup");
-    }
+    checkInstalled();
     List<Usage.OfCache> caches =
         inspector.caches().stream()
             .map(
@@ -64,6 +70,13 @@ public final class Installation implements AutoCloseable {
   public void close() {
     try (workers) {
       database.close();
+    }
+  }
+
+  private void checkInstalled() {
+    if (inspector.diagnose().state() == Diagnosis.State.ABSENT) {
+      throw new CacheException(
+          "Table " + name() + " does not exist. Create it with: pgjcache setup");
     }
   }
 }

@@ -42,9 +42,9 @@ public record ManagerSettings(
         (int) values.apply(Setting.POOL_SIZE).number(2, 1000),
         values.apply(Setting.CONNECT_TIMEOUT).duration(SHORTEST, LONGEST),
         values.apply(Setting.STATEMENT_TIMEOUT).duration(SHORTEST, LONGEST),
-        values.apply(Setting.LOCK_TIMEOUT).duration(SHORTEST, LONGEST),
+        lockTimeout(values),
         values.apply(Setting.IDLE_TIMEOUT).duration(SHORTEST, LONGEST),
-        values.apply(Setting.LEASE).duration(SHORTEST, Duration.ofMinutes(1)),
+        lease(values),
         schema(values),
         table(values),
         values.apply(Setting.AUTO_CREATE).flag(),
@@ -75,6 +75,14 @@ public record ManagerSettings(
           Messages.inCache(
               name, "PostgreSQL cannot store a name with a NUL or half a surrogate pair"));
     }
+  }
+
+  static Duration lockTimeout(Function<Setting, Value> values) {
+    return values.apply(Setting.LOCK_TIMEOUT).duration(SHORTEST, LONGEST);
+  }
+
+  static Duration lease(Function<Setting, Value> values) {
+    return values.apply(Setting.LEASE).duration(SHORTEST, Duration.ofMinutes(1));
   }
 
   static Optional<String> schema(Function<Setting, Value> values) {

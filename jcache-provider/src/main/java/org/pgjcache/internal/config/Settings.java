@@ -1,6 +1,7 @@
 package org.pgjcache.internal.config;
 
 import java.net.URI;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -73,6 +74,14 @@ public final class Settings {
 
   public String table() {
     return ManagerSettings.table(this::value);
+  }
+
+  public Duration lockTimeout() {
+    return ManagerSettings.lockTimeout(this::value);
+  }
+
+  public Duration lease() {
+    return ManagerSettings.lease(this::value);
   }
 
   /** Returns what applies to a cache with no settings of its own. */

@@ -14,7 +14,7 @@ import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.feed.Feed;
 import org.pgjcache.internal.store.connection.Database;
-import org.pgjcache.internal.store.schema.Schema;
+import org.pgjcache.internal.store.schema.Startup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,7 +42,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     ErrorMode onError = settings.anyCache().onError();
     String name = "pgjcache-" + STARTED.incrementAndGet();
     workers = new Workers(name, settings.loader());
-    database = new Database(name, manager, workers, Schema.forCaching(manager));
+    database = new Database(name, manager, workers, Startup.forCaching(manager));
     feed = new Feed(database, workers, id);
     claims = new Claims(database, workers);
     sweeper = new Sweeper(database, workers, settings, namespaces);

@@ -264,11 +264,17 @@ public final class Database extends Session implements AutoCloseable {
       return tables.names();
     } catch (SQLException e) {
       throw failure(e);
+    } catch (CacheUnavailableException e) {
+      throw noted(e);
     }
   }
 
   private CacheException failure(SQLException e) {
-    CacheException failure = explain(e);
+    return noted(explain(e));
+  }
+
+  /** Takes an outage as the state of the database, until a probe finds otherwise. */
+  private CacheException noted(CacheException failure) {
     if (failure instanceof CacheUnavailableException && !Thread.currentThread().isInterrupted()) {
       if (!down) {
         LOG.warn(failure.getMessage());

@@ -12,11 +12,11 @@ import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.config.Setting;
 
 /** The one place that knows what the database's errors mean. */
-final class Failures {
+public final class Failures {
   private Failures() {}
 
   /** The statement lost a race for a lock and did nothing, so any statement may be tried again. */
-  static boolean isContention(SQLException e) {
+  public static boolean isContention(SQLException e) {
     return Set.of("55P03", "40P01", "40001").contains(state(e));
   }
 
@@ -35,6 +35,16 @@ final class Failures {
         || e.getCause() instanceof SocketTimeoutException;
   }
 
+  /** The role lacks a right. */
+  public static boolean isDenied(SQLException e) {
+    return state(e).equals("42501");
+  }
+
+  /** Returns the first line of the error, fit to be shown. */
+  public static String reason(SQLException e) {
+    return Messages.printable(String.valueOf(e.getMessage()).lines().findFirst().orElse(""));
+  }
+
   static boolean isRejectedLogin(SQLException e) {
     return state(e).startsWith("28");
   }
@@ -44,8 +54,7 @@ final class Failures {
         e instanceof SQLTransientConnectionException && e.getCause() instanceof SQLException cause
             ? cause
             : e;
-    String reason =
-        Messages.printable(String.valueOf(root.getMessage()).lines().findFirst().orElse(""));
+    String reason = reason(root);
     if (state(root).equals("25006") || reason.contains("during recovery")) {
       return new CacheUnavailableException(
           database

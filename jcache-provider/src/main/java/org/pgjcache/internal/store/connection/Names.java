@@ -12,7 +12,7 @@ import org.pgjcache.internal.base.Messages;
  * ${entries}</code> and so on.
  */
 public final class Names {
-  /** The version of the tables, functions, keys and values that this release reads and writes. */
+  /** The version of the keys, values and protocol. Nodes of one format run side by side. */
   public static final int FORMAT = 1;
 
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(\\w+)}");
@@ -40,6 +40,13 @@ public final class Names {
     return table;
   }
 
+  /** Returns the unquoted name of what templates call <code>${object}</code>. */
+  public String of(String object) {
+    return object.startsWith("entries")
+        ? table + object.substring("entries".length())
+        : table + "_" + object;
+  }
+
   public String sql(String template) {
     String sql = rendered.get(template);
     if (sql == null) {
@@ -63,6 +70,11 @@ public final class Names {
     return "U&\"" + escape(identifier) + '"';
   }
 
+  /** Writes text as a string constant, which is likewise safe wherever it stands. */
+  public static String literal(String text) {
+    return text.matches("[\\w ,()-]*") ? "'" + text + "'" : "U&'" + escape(text) + "'";
+  }
+
   private static String escape(String text) {
     var escaped = new StringBuilder();
     text.codePoints()
@@ -82,13 +94,10 @@ public final class Names {
       case "barrier" -> Integer.toString(0x70676A63);
       case "fence_retention" -> "interval '5 minutes'";
       case "schema" -> quote(schema);
-      case "entries" -> quote(schema) + "." + quote(table);
-      case "entries_literal" ->
-          "format('%I.%I', U&'" + escape(schema) + "', U&'" + escape(table) + "')";
-      case "entries_pkey", "entries_expiry" ->
-          quote(table + placeholder.substring("entries".length()));
-      case "nodes_pkey", "subscriptions_pkey", "events_pkey" -> quote(table + "_" + placeholder);
-      default -> quote(schema) + "." + quote(table + "_" + placeholder);
+      case "entries_literal" -> "format('%I.%I', " + literal(schema) + ", " + literal(table) + ")";
+      // A constraint takes the schema of its table.
+      default ->
+          (placeholder.endsWith("_pkey") ? "" : quote(schema) + ".") + quote(of(placeholder));
     };
   }
 }

@@ -4,7 +4,7 @@ import java.util.EnumSet;
 import java.util.Set;
 
 /**
- * What to do to each key of a write. {@code writes.sql} defines the actions and conditions.
+ * What to do to each key of a write. {@code change.sql} defines the actions and conditions.
  *
  * @param expected the bytes that {@link Condition#EQUAL} compares with
  * @param operand what an increment adds, or how many microseconds a claim lasts

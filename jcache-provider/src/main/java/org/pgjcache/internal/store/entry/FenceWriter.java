@@ -10,7 +10,7 @@ import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 
 /**
- * Writes to one region; {@code fences.sql} explains fences, holders and marks. Every statement may
+ * Writes to one region; {@code fence.sql} explains fences, holders and marks. Every statement may
  * be repeated.
  */
 public final class FenceWriter {

@@ -22,7 +22,7 @@ public record Result(
     byte @Nullable [] after,
     long remainingMicros,
     boolean queued) {
-  /** The outcomes of {@code writes.sql}. */
+  /** The outcomes of {@code change.sql}. */
   public enum Kind {
     CREATED,
     UPDATED,

@@ -1,11 +1,9 @@
 package org.pgjcache.internal.store.schema;
 
 import java.util.List;
-import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.Function;
-import java.util.stream.Stream;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Names;
 
 /** What an operator asks of an installation as a whole. */
@@ -56,12 +54,16 @@ public final class Inspector {
   public record Server(
       String version, int major, String role, String encoding, boolean autovacuum) {}
 
-  public boolean install(Layout layout, Layout.Existing existing) {
-    return database.write(jdbc -> new Schema(jdbc, database.settings()).install(layout, existing));
+  public SetupResult bringTo(Layout layout, Layout.Existing existing) {
+    return database.write(jdbc -> installer(jdbc).bringTo(layout, existing));
   }
 
-  public Optional<Layout.Installed> installed() {
-    return database.read(jdbc -> new Schema(jdbc, database.settings()).inspect());
+  public Diagnosis diagnose() {
+    return database.read(
+        jdbc -> {
+          Installer installer = installer(jdbc);
+          return installer.diagnose(installer.survey());
+        });
   }
 
   public Server server() {
@@ -82,21 +84,16 @@ public final class Inspector {
 
   public List<String> missingPrivileges() {
     Names names = database.start();
-    Function<String, String[]> named =
-        suffixes ->
-            Stream.of(suffixes.split(","))
-                .map(suffix -> names.table() + suffix)
-                .toArray(String[]::new);
     return database.read(
         jdbc ->
             jdbc.query(
                 MISSING_PRIVILEGES,
                 row -> row.getString(1),
                 names.schema(),
-                named.apply(",_nodes,_subscriptions,_events"),
-                named.apply("_meta,_epoch"),
+                granted(names, "SELECT, INSERT, UPDATE, DELETE"),
+                granted(names, "SELECT"),
                 names.schema(),
-                named.apply("_revive,_declare_lease,_announce,_put,_delete,_change,_fence,_fill"),
+                granted(names, "EXECUTE"),
                 names.schema()));
   }
 
@@ -134,7 +131,7 @@ public final class Inspector {
             jdbc ->
                 jdbc.one(
                     TABLE, row -> new TableSize(row.getLong(1), row.getLong(2), row.getLong(3))));
-    if (!installed().orElseThrow().features().contains(Layout.Feature.DISTRIBUTED)) {
+    if (!diagnose().features().contains(Layout.Feature.DISTRIBUTED)) {
       return local;
     }
     return database.survey(
@@ -146,5 +143,16 @@ public final class Inspector {
           'SELECT concat_ws('' '', pg_total_relation_size(t), pg_stat_get_live_tuples(t), pg_stat_get_dead_tuples(t)) FROM (SELECT %L::regclass AS t) shard')
         WHERE success""",
                 row -> new TableSize(row.getLong(1), row.getLong(2), row.getLong(3))));
+  }
+
+  private Installer installer(Jdbc jdbc) {
+    return new Installer(jdbc, database.settings(), Blueprint.CURRENT);
+  }
+
+  private static String[] granted(Names names, String privileges) {
+    return Blueprint.CURRENT.all(Definition.Owned.class).stream()
+        .filter(object -> object.privileges().equals(privileges))
+        .map(object -> names.of(object.name()))
+        .toArray(String[]::new);
   }
 }

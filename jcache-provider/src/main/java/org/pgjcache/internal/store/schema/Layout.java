@@ -1,27 +1,24 @@
 package org.pgjcache.internal.store.schema;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.store.connection.Names;
 
 /**
- * What an installation should look like, and the DDL that makes it so.
+ * What is asked of an installation beyond the blueprint.
  *
  * @param logged whether the entry table survives a crash; empty leaves an existing one as it is
  * @param roles who gets the rights that an application needs
  */
 public record Layout(Optional<Boolean> logged, Set<Feature> features, List<String> roles) {
+  /** Asks for nothing. */
+  public static final Layout AS_IT_IS = new Layout(Optional.empty(), Set.of(), List.of());
+
   /** What can be added to an installation, but not taken away. */
   public enum Feature {
     ISOLATED,
@@ -34,60 +31,44 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
     DROP
   }
 
-  /** What is there. */
-  public record Installed(int format, boolean logged, Set<Feature> features) {}
-
-  public static Layout of(ManagerSettings settings) {
+  static Layout of(ManagerSettings settings) {
     return new Layout(
         settings.logged(),
         settings.distributed() ? Set.of(Feature.DISTRIBUTED) : Set.of(),
         List.of());
   }
 
-  /** Returns the DDL for a database that has nothing yet. */
-  public String scriptForNew(Names names, Existing existing) {
-    return names.sql(
-            "CREATE SCHEMA IF NOT EXISTS ${schema};\n"
-                + (existing == Existing.DROP ? resource("drop") : "")
-                + "\n")
-        + script(names, Optional.empty());
+  /** Returns the phrase for an entry table that Citus has distributed. */
+  static String distribution(Names names) {
+    return "distribution of " + names.table();
   }
 
-  /** Returns the DDL that is missing, which may be none. */
-  String script(Names names, Optional<Installed> installed) {
-    var steps = new ArrayList<String>();
-    if (installed.isEmpty()) {
-      Stream.of("tables", "coherence", "writes", "fences", "triggers")
-          .forEach(name -> steps.add(names.sql(resource(name))));
+  /** Returns the blueprint's parts, and then those that make the table logged and distributed. */
+  List<Part> parts(Blueprint blueprint, Names names) {
+    var parts = new ArrayList<>(blueprint.parts(names));
+    logged
+        .map(wanted -> wanted ? "logged" : "unlogged")
+        .map(
+            state ->
+                Part.of(
+                    1,
+                    "ALTER TABLE ${entries} SET " + state.toUpperCase(Locale.ROOT) + ";",
+                    state + " table " + names.table()))
+        .ifPresent(part -> parts.add(part.ofTable(names.table()).dispensable()));
+    if (features.contains(Feature.DISTRIBUTED)) {
+      String dropTriggers =
+          blueprint.all(Definition.Trigger.class).stream()
+              .map(trigger -> "DROP TRIGGER IF EXISTS " + trigger.name() + " ON ${entries};\n")
+              .collect(Collectors.joining());
+      parts.add(
+          Part.of(
+                  1,
+                  dropTriggers
+                      + "DO $$ BEGIN PERFORM pg_catalog.create_distributed_table(${entries_literal}, 'key', colocate_with => 'none'); END $$;",
+                  distribution(names))
+              .ofTable(names.table())
+              .dispensable());
     }
-    if (logged.isPresent()
-        && logged.get() != installed.map(Installed::logged).orElse(false).booleanValue()) {
-      steps.add(
-          names.sql(
-              logged.get()
-                  ? "ALTER TABLE ${entries} SET LOGGED;\n"
-                  : "ALTER TABLE ${entries} SET UNLOGGED;\n"));
-    }
-    for (Feature feature : Feature.values()) {
-      if (features.contains(feature)
-          && !installed.map(Installed::features).orElse(Set.of()).contains(feature)) {
-        steps.add(names.sql(resource(feature == Feature.ISOLATED ? "isolate" : "distribute")));
-      }
-    }
-    for (String role : roles) {
-      steps.add(
-          Stream.of(resource("grant").split("\\$\\{role}"))
-              .map(names::sql)
-              .collect(Collectors.joining(Names.quote(role))));
-    }
-    return String.join("\n", steps);
-  }
-
-  static String resource(String name) {
-    try (InputStream sql = requireNonNull(Layout.class.getResourceAsStream(name + ".sql"), name)) {
-      return new String(sql.readAllBytes(), UTF_8);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return parts;
   }
 }

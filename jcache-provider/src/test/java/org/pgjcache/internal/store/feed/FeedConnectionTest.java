@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.connection.Database;
-import org.pgjcache.internal.store.schema.Schema;
+import org.pgjcache.internal.store.schema.Startup;
 import org.pgjcache.testkit.TestDatabase;
 
 class FeedConnectionTest {
@@ -19,7 +19,8 @@ class FeedConnectionTest {
   final Workers workers = schema.own(new Workers("test", settings.loader()));
   final Database database =
       schema.own(
-          new Database("test", settings.manager(), workers, Schema.forCaching(settings.manager())));
+          new Database(
+              "test", settings.manager(), workers, Startup.forCaching(settings.manager())));
 
   @Test
   void lateStatementsOfAnAbandonedConnectionUndoNothing() {

@@ -1,29 +1,11 @@
--- How writers tell subscribers what changed. docs/architecture.md gives the protocol.
-
--- Starts a new epoch after a crash, with a quiet time in which forgotten leases run out.
-CREATE FUNCTION ${revive}() RETURNS boolean
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  INSERT INTO ${epoch} SELECT true, clock_timestamp() + longest_lease FROM ${meta} ON CONFLICT DO NOTHING;
-  SELECT true;
-$$;
-
--- Records, durably, that a node is about to hold leases of this length.
-CREATE FUNCTION ${declare_lease}(millis integer) RETURNS boolean
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
-  SELECT set_config('synchronous_commit', 'on', true);
-  UPDATE ${meta} SET longest_lease = millis * interval '1 ms'
-  WHERE longest_lease < millis * interval '1 ms' AND millis <= 60000;
-  SELECT ${revive}();
-$$;
-REVOKE ALL ON FUNCTION ${revive}, ${declare_lease} FROM PUBLIC;
-
 -- Notifies subscribers, and returns what the writer must wait for, or null if nothing:
 -- {ticket, longest lease in ms, last event for synchronous listeners or 0, nodes that must acknowledge...}.
 --
 -- kind: w if keys may have been created, else r. reach: copies, filters or nobody.
 -- hashes: 16 hexadecimal digits a key. own: the writer's subscription, which it updates by itself;
 -- negated, it is notified and waited for even if it is not strong.
-CREATE FUNCTION ${announce}(
+-- mailed: whether the write has queued events for listeners.
+CREATE OR REPLACE FUNCTION ${announce}(
   ns text, own bigint, kind text, hashes text, reach text, mailed boolean, last_event bigint, waits boolean
 ) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
@@ -55,12 +37,4 @@ BEGIN
   END IF;
   RETURN CASE WHEN waits AND (awaited IS NOT NULL OR last_event <> 0 OR reach <> 'nobody' AND NOT settled)
     THEN ARRAY[ticket, (date_part('epoch', lease) * 1000)::bigint, last_event] || awaited END;
-END $$;
-
--- A DELETE or TRUNCATE from outside pgjcache makes every node drop all its copies.
-CREATE FUNCTION ${flush}() RETURNS trigger LANGUAGE plpgsql AS $$
-BEGIN
-  PERFORM pg_advisory_xact_lock_shared(${barrier}, 0);
-  PERFORM pg_notify(channel, '0 0 f ') FROM ${nodes} WHERE channel IS NOT NULL;
-  RETURN NULL;
 END $$;

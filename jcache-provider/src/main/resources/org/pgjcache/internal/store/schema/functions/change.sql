@@ -1,123 +1,3 @@
--- Every write to a JCache entry.
---
--- Each function first takes a shared advisory lock on the namespace, and only then looks for subscribers.
--- Nobody takes that lock exclusively: a new subscriber watches pg_locks until the writers that may have
--- missed it are gone.
---
--- The short lock_timeout hands a blocked connection back to the pool; the client tries again. The planner
--- settings keep a plan made for an empty table from scanning a full one.
--- Times to live are in microseconds; -1 is eternal, and -2 keeps the expiry as it is.
-
--- Stores values in one statement. Skips the keys that need the change function: claimed ones, or all if anyone listens.
--- With a token, it stores one value under that claim.
-CREATE FUNCTION ${put}(
-  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, create_ttl bigint, update_ttl bigint,
-  token bigint, OUT skipped text[], OUT remaining bigint, OUT ticket bigint[]
-) LANGUAGE plpgsql
-SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
-DECLARE
-  t timestamptz := clock_timestamp();
-  born timestamptz := t + nullif(create_ttl, -1) * interval '1 microsecond';
-  renewed timestamptz := t + nullif(update_ttl, -1) * interval '1 microsecond';
-  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
-  heard boolean;
-  watched boolean;
-  expiry timestamptz;
-  written integer;
-  -- Citus 13.2 crashes on these subscripts inside an UPDATE.
-  only_key text := keys[1];
-  only_data bytea := nullif(key_datas[1], '');
-  only_value bytea := vals[1];
-BEGIN
-  SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
-  INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
-  IF heard THEN
-    skipped := keys;
-    RETURN;
-  END IF;
-
-  IF token <> 0 THEN
-    UPDATE ${entries} SET
-      key_data = only_data, value = only_value, updated_at = t, claim = NULL, claimed_until = NULL,
-      created_at = CASE WHEN value IS NULL THEN t ELSE created_at END,
-      expires_at = CASE WHEN value IS NULL THEN born WHEN update_ttl = -2 THEN expires_at ELSE renewed END
-    WHERE namespace = ns AND key = only_key AND claim = token
-    RETURNING expires_at INTO expiry;
-    skipped := CASE WHEN NOT FOUND THEN keys END;
-  ELSIF cardinality(keys) = 1 THEN
-    -- As below, but quicker to start; Citus sends it straight to one shard.
-    INSERT INTO ${entries} AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
-    VALUES (ns, only_key, only_data, only_value, t, t, born)
-    ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
-      key_data = excluded.key_data,
-      value = excluded.value,
-      updated_at = t,
-      created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
-      expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
-    WHERE e.claim IS NULL
-    RETURNING e.expires_at INTO expiry;
-    skipped := CASE WHEN NOT FOUND THEN keys END;
-  ELSE
-    WITH stored AS (
-      INSERT INTO ${entries} AS e (namespace, key, key_data, value, created_at, updated_at, expires_at)
-      SELECT ns, k, nullif(d, ''), v, t, t, born FROM unnest(keys, key_datas, vals) AS given (k, d, v)
-      ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
-        key_data = excluded.key_data,
-        value = excluded.value,
-        updated_at = t,
-        created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
-        expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
-      WHERE e.claim IS NULL
-      RETURNING e.expires_at)
-    SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
-    -- ON CONFLICT has locked the rows that it passed over, so they are still claimed.
-    IF written < cardinality(keys) THEN
-      SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
-    END IF;
-  END IF;
-  remaining := date_part('epoch', expiry - t) * 1e6;
-  IF watched AND skipped IS DISTINCT FROM keys THEN
-    ticket := ${announce}(ns, own, 'w', hashes, 'copies', false, 0, true);
-  END IF;
-END $$;
-
--- Deletes rows in one statement. Skips the keys that need the change function: claimed or fenced ones, or all if anyone must hear.
-CREATE FUNCTION ${delete}(
-  ns text, own bigint, keys text[], hashes text, only_expired boolean, silent boolean,
-  OUT skipped text[], OUT live text[], OUT expired text[], OUT ticket bigint[]
-) LANGUAGE plpgsql
-SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
-DECLARE
-  t timestamptz := clock_timestamp();
-  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
-  heard boolean;
-  watched boolean;
-BEGIN
-  SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
-  INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
-  IF heard AND NOT silent THEN
-    skipped := keys;
-    RETURN;
-  END IF;
-
-  PERFORM set_config('pgjcache.deleting', 'on', true);
-  WITH gone AS (
-    DELETE FROM ${entries}
-    WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
-      AND (NOT only_expired OR expires_at <= t)
-    RETURNING key, expires_at <= t AS lapsed)
-  SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
-  IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
-    -- The DELETE passed over claimed rows without locking them, so their claims may be gone by now.
-    SELECT array_agg(key) INTO skipped FROM ${entries}
-    WHERE namespace = ns AND key = ANY (keys) AND (NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL);
-  END IF;
-  -- Even if no row was there: the write that removed it may not have been acknowledged yet.
-  IF watched AND NOT only_expired THEN
-    ticket := ${announce}(ns, own, 'r', hashes, 'copies', false, 0, true);
-  END IF;
-END $$;
-
 -- Applies an action to each key that meets a condition, under the row's lock. Returns a row for each key,
 -- in order, and a last one with only the ticket.
 --
@@ -128,13 +8,13 @@ END $$;
 -- deadline: an expiry in microseconds since 1970 that overrides the times to live, or 0.
 -- me: the node that gives events to its own listeners itself, or 0.
 -- patience: inside a longer transaction, how many milliseconds to wait for a row; else 0.
-CREATE FUNCTION ${change}(
+CREATE OR REPLACE FUNCTION ${change}(
   ns text, own bigint, me bigint, action text, condition text, keys text[], key_datas bytea[], vals bytea[], hashes text,
   expected bytea, operand bigint, token bigint, create_ttl bigint, update_ttl bigint, deadline bigint,
   wants_old boolean, silent boolean, patience integer
 ) RETURNS TABLE (outcome text, existed boolean, before bytea, lapsed bytea, after bytea, remaining bigint, posted boolean, ticket bigint[])
 LANGUAGE plpgsql
-SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
   barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
   t timestamptz := clock_timestamp();
@@ -266,7 +146,7 @@ BEGIN
     posted := false;
 
     IF listeners IS NOT NULL AND (lapsed IS NOT NULL OR outcome IN ('created', 'updated', 'removed')) THEN
-      -- The writer's own listeners hear by mail too while earlier mail waits, which keeps each key's events in order.
+      -- The writer's own listeners hear through the table too while earlier events wait there, which keeps each key's events in order.
       IF me = ANY (listeners) THEN
         posted := EXISTS (SELECT FROM ${events} WHERE node = me AND namespace = ns);
       END IF;

@@ -1,0 +1,79 @@
+package org.pgjcache.internal.store.schema;
+
+import java.util.List;
+import java.util.stream.Stream;
+import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.schema.Definition.Index;
+import org.pgjcache.internal.store.schema.Definition.Routine;
+import org.pgjcache.internal.store.schema.Definition.Routine.Use;
+import org.pgjcache.internal.store.schema.Definition.Table;
+import org.pgjcache.internal.store.schema.Definition.Trigger;
+
+/**
+ * Everything that an installation consists of. Creating, upgrading and repairing are one thing:
+ * supplying the parts that a database lacks.
+ *
+ * <p>To change the schema, edit a function's file, or add a definition with the revision that is
+ * not released yet. Never take away or reshape what the last release uses, as its nodes keep
+ * running.
+ *
+ * @param revision rises with each release that changes the schema; release 0.1.0 has 1
+ */
+record Blueprint(int revision, List<Definition> definitions) {
+  /**
+   * The function whose body is the installation's revision. Unlike a row it survives a truncation,
+   * and unlike a new column it takes no lock and upsets no logical replica.
+   */
+  static final String STAMP = "cache_revision";
+
+  static final Blueprint CURRENT =
+      new Blueprint(
+          2,
+          List.of(
+              new Table("meta", 1, ""),
+              new Table("epoch", 1, ""),
+              new Table("entries", 1, "namespace, key"),
+              new Table("nodes", 1, "node"),
+              new Table("subscriptions", 1, "namespace, node"),
+              new Table("events", 1, "node, namespace, id"),
+              new Index("entries", "expiry", 1, "(expires_at) WHERE expires_at IS NOT NULL"),
+              new Routine("revive", 1, Use.PRIVILEGED),
+              new Routine("declare_lease", 1, Use.PRIVILEGED),
+              new Routine("announce", 1, Use.PLAIN),
+              new Routine("flush", 1, Use.INTERNAL),
+              new Routine("put", 1, Use.BY_KEY),
+              new Routine("delete", 1, Use.BY_KEY),
+              new Routine("change", 1, Use.BY_KEY),
+              new Routine("fence", 1, Use.BY_KEY),
+              new Routine("fill", 1, Use.BY_KEY),
+              new Trigger(
+                  "flush_on_delete",
+                  1,
+                  "AFTER DELETE",
+                  "FOR EACH STATEMENT WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on') EXECUTE FUNCTION ${flush}()"),
+              new Trigger(
+                  "flush_on_truncate",
+                  1,
+                  "AFTER TRUNCATE",
+                  "FOR EACH STATEMENT EXECUTE FUNCTION ${flush}()")));
+
+  /** Returns the parts of every kind of installation, in the order of their creation. */
+  List<Part> parts(Names names) {
+    return all().flatMap(definition -> definition.parts(names, revision).stream()).toList();
+  }
+
+  <T extends Definition> List<T> all(Class<T> kind) {
+    return all().filter(kind::isInstance).map(kind::cast).toList();
+  }
+
+  private Stream<Definition> all() {
+    var stamp =
+        new Routine(
+            STAMP,
+            2,
+            Use.INTERNAL,
+            "CREATE OR REPLACE FUNCTION ${%s}() RETURNS integer LANGUAGE sql AS $$ SELECT %s $$;"
+                .formatted(STAMP, revision));
+    return Stream.concat(definitions.stream(), Stream.of(stamp));
+  }
+}

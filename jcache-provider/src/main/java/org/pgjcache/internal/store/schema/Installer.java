@@ -1,0 +1,185 @@
+package org.pgjcache.internal.store.schema;
+
+import java.sql.SQLException;
+import java.time.Duration;
+import javax.cache.CacheException;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.connection.Citus;
+import org.pgjcache.internal.store.connection.Failures;
+import org.pgjcache.internal.store.connection.Jdbc;
+import org.pgjcache.internal.store.connection.Names;
+
+/** Examines one installation, and brings it to the blueprint. */
+final class Installer {
+  /** Switching a large table to logged rewrites it. */
+  private static final Duration LONGEST_RUN = Duration.ofMinutes(30);
+
+  private final Jdbc jdbc;
+  private final ManagerSettings settings;
+  private final Blueprint blueprint;
+  private final Names names;
+
+  Installer(Jdbc jdbc, ManagerSettings settings, Blueprint blueprint) {
+    this.jdbc = new Jdbc(jdbc.connection(), jdbc.names(), Jdbc.Isolation.AS_IS);
+    this.settings = settings;
+    this.blueprint = blueprint;
+    this.names = jdbc.names();
+  }
+
+  /** Returns what is there, or throws if it is not for this release to use. */
+  Survey survey() throws SQLException {
+    Survey found = surveyOurs();
+    if (found.format().filter(format -> format != Names.FORMAT).isPresent()) {
+      throw new CacheException(
+          "Table "
+              + names
+              + " is in format "
+              + found.format().get()
+              + ", and this release of pgjcache reads format "
+              + Names.FORMAT
+              + ". Upgrade pgjcache, or choose another table with "
+              + Setting.TABLE);
+    }
+    return found;
+  }
+
+  Diagnosis diagnose(Survey found) {
+    return Diagnosis.of(found, blueprint, names);
+  }
+
+  /** Returns whether {@link #install} would change anything. */
+  boolean hasWork(Survey found, Layout layout) {
+    Diagnosis diagnosis = diagnose(found);
+    return diagnosis.state() == Diagnosis.State.ABSENT
+        || diagnosis.state() == Diagnosis.State.EARLIER
+        || !diagnosis.faults().isEmpty()
+        || !found.fits(layout)
+        || !layout.roles().isEmpty();
+  }
+
+  /** Brings the installation to the layout, unless it is there. */
+  SetupResult bringTo(Layout layout, Layout.Existing existing) throws SQLException {
+    Survey found = existing == Layout.Existing.KEEP ? survey() : surveyOurs();
+    boolean changed = existing == Layout.Existing.DROP || hasWork(found, layout);
+    if (changed) {
+      install(found, layout, existing);
+    }
+    return new SetupResult(diagnose(found), changed);
+  }
+
+  /** Runs the migration, in one transaction. */
+  void install(Survey found, Layout layout, Layout.Existing existing) throws SQLException {
+    if (layout.features().contains(Layout.Feature.DISTRIBUTED) && !Citus.isInstalled(jdbc)) {
+      throw new CacheException(
+          "Table "
+              + names
+              + " cannot be distributed, as this database has no Citus extension. Connect to a Citus coordinator, or do without "
+              + Setting.DISTRIBUTED);
+    }
+    if (existing == Layout.Existing.KEEP && found.revision() > blueprint.revision()) {
+      throw new CacheException(
+          "Table "
+              + names
+              + " belongs to a later release of pgjcache, and this one leaves it as it is. With that release, run: "
+              + command("setup"));
+    }
+    if (existing == Layout.Existing.KEEP && !found.mayChange()) {
+      throw new CacheException(
+          problem(found) + ", and this role may not change it. " + remedy(found));
+    }
+    String migration =
+        new Scripts(blueprint, names, settings.lockTimeout(), settings.lease())
+            .setup(layout, existing);
+    try {
+      jdbc.inTransaction(
+          LONGEST_RUN,
+          same -> {
+            same.script(migration);
+            return true;
+          });
+    } catch (SQLException e) {
+      if (Failures.isContention(e)) {
+        throw new CacheUnavailableException(
+            problem(found)
+                + ", and nothing was changed: "
+                + reason(e)
+                + ". Try again, or allow more time with "
+                + Setting.LOCK_TIMEOUT,
+            e);
+      }
+      if (Failures.isDenied(e) && found.installed()) {
+        throw new CacheException(
+            problem(found)
+                + ", and this role may not change it: "
+                + reason(e)
+                + ". "
+                + remedy(found),
+            e);
+      }
+      throw e;
+    }
+  }
+
+  /** Says why the installation needs work. */
+  String problem(Survey found) {
+    Diagnosis diagnosis = diagnose(found);
+    return "Table "
+        + names
+        + (diagnosis.state() == Diagnosis.State.ABSENT
+            ? " does not exist"
+            : diagnosis.state() == Diagnosis.State.EARLIER
+                ? " was set up by an earlier release of pgjcache and needs upgrading"
+                : diagnosis.faults().isEmpty()
+                    ? " is not as "
+                        + Setting.LOGGED
+                        + ", "
+                        + Setting.DISTRIBUTED
+                        + " or the options say"
+                    : " needs repair (" + String.join("; ", diagnosis.faults()) + ")");
+  }
+
+  /** Says who must run which command. */
+  String remedy(Survey found) {
+    return !found.installed()
+        ? "Have an administrator run: pgjcache setup --grant ROLE" + location()
+        : "As its owner, "
+            + Messages.quote(found.owner())
+            + ", run: "
+            + command(found.revision() < blueprint.revision() ? "upgrade" : "setup");
+  }
+
+  private Survey surveyOurs() throws SQLException {
+    Survey found = Survey.take(jdbc, blueprint);
+    if (found.stranger().isPresent()) {
+      throw new CacheException(
+          Messages.quote(found.stranger().get())
+              + " exists in schema "
+              + Messages.quote(names.schema())
+              + " but is not pgjcache's, or has lost a column; choose another name with "
+              + Setting.TABLE);
+    }
+    return found;
+  }
+
+  private static String reason(SQLException e) {
+    return Failures.reason(e).replaceFirst("^ERROR: ", "");
+  }
+
+  private String command(String name) {
+    return "pgjcache " + name + location();
+  }
+
+  private String location() {
+    return " --schema "
+        + word(names.schema())
+        + (names.table().equals(Setting.TABLE.fallback()) ? "" : " --table " + word(names.table()));
+  }
+
+  /** Quotes a name for a shell. */
+  private static String word(String name) {
+    return name.matches("\\w+") ? name : "'" + Messages.printable(name).replace("'", "'\\''") + "'";
+  }
+}

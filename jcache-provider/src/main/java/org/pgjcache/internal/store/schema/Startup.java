@@ -1,0 +1,118 @@
+package org.pgjcache.internal.store.schema;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Set;
+import javax.cache.CacheException;
+import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.connection.Jdbc;
+import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.connection.Tables;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a manager does on its first connection. */
+public final class Startup {
+  private static final Logger LOG = LoggerFactory.getLogger(Startup.class);
+
+  /**
+   * Unless one is named: the schema on the search path that has one of the tables, else where
+   * CREATE TABLE would put them.
+   */
+  private static final String DEFAULT_SCHEMA =
+      """
+      SELECT coalesce(
+        (SELECT n.nspname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+         WHERE c.oid = coalesce(to_regclass(quote_ident(?)), to_regclass(quote_ident(?)))),
+        current_schema(), 'public')""";
+
+  private Startup() {}
+
+  /** Finds where the tables belong, whether or not they are there. */
+  public static Tables.Finder forAdministration(ManagerSettings settings) {
+    return connection -> new Tables(locate(connection, settings), false);
+  }
+
+  /**
+   * Refuses a database that a cache cannot work on, and creates, upgrades or repairs the tables if
+   * the settings allow.
+   */
+  public static Tables.Finder forCaching(ManagerSettings settings) {
+    return connection -> {
+      var jdbc = new Jdbc(connection, locate(connection, settings), Jdbc.Isolation.AS_IS);
+      checkServer(jdbc);
+      Set<Layout.Feature> features =
+          prepare(new Installer(jdbc, settings, Blueprint.CURRENT), settings).features();
+      if (features.contains(Layout.Feature.ISOLATED)
+          && !jdbc.test("SELECT row_security_active(${entries_literal})")) {
+        throw new CacheException(
+            "Table "
+                + jdbc.names()
+                + " isolates users, but this role bypasses row-level security and would mix up their entries. Set "
+                + Setting.USER
+                + " to a role that is neither its owner nor a superuser");
+      }
+      return new Tables(jdbc.names(), features.contains(Layout.Feature.DISTRIBUTED));
+    };
+  }
+
+  private static Names locate(Connection connection, ManagerSettings settings) throws SQLException {
+    var unplaced = new Names("", settings.table());
+    String schema =
+        settings.schema().isPresent()
+            ? settings.schema().get()
+            : new Jdbc(connection, unplaced, Jdbc.Isolation.AS_IS)
+                .one(
+                    DEFAULT_SCHEMA, row -> row.getString(1), unplaced.table(), unplaced.of("meta"));
+    return new Names(schema, settings.table());
+  }
+
+  private static void checkServer(Jdbc jdbc) throws SQLException {
+    if (jdbc.test("SELECT pg_is_in_recovery()")) {
+      throw new SQLException("the server is a standby", "25006");
+    }
+    if (jdbc.test("SELECT current_setting('server_version_num')::integer < 140000")) {
+      throw new CacheException(
+          "pgjcache needs PostgreSQL 14 or later; point " + Setting.URL + " at one");
+    }
+  }
+
+  /** Returns what is there afterwards. */
+  private static Survey prepare(Installer installer, ManagerSettings settings) throws SQLException {
+    Survey found = installer.survey();
+    Layout layout = Layout.of(settings);
+    if (!installer.hasWork(found, layout)) {
+      return found;
+    }
+    Diagnosis before = installer.diagnose(found);
+    try {
+      if (!settings.autoCreate()) {
+        throw new CacheException(
+            installer.problem(found)
+                + ", and "
+                + Setting.AUTO_CREATE
+                + " is off. "
+                + installer.remedy(found));
+      }
+      installer.install(found, layout, Layout.Existing.KEEP);
+    } catch (CacheException e) {
+      // What the settings ask for must not be passed over where the node was told to see to it.
+      if (!before.usable() || (settings.autoCreate() && !found.fits(layout))) {
+        throw e;
+      }
+      LOG.warn(e.getMessage());
+      return found;
+    }
+    if (before.state() == Diagnosis.State.EARLIER) {
+      LOG.info(
+          "Upgraded pgjcache's tables from revision {} to {}",
+          before.revision(),
+          Diagnosis.REVISION);
+    }
+    if (!before.faults().isEmpty()) {
+      LOG.warn("Repaired pgjcache's tables: {}", String.join("; ", before.faults()));
+    }
+    return installer.survey();
+  }
+}

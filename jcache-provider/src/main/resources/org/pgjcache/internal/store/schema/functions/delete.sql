@@ -1,0 +1,36 @@
+-- Deletes rows in one statement. Skips the keys that need the change function: claimed or fenced ones, or all if anyone must hear.
+CREATE OR REPLACE FUNCTION ${delete}(
+  ns text, own bigint, keys text[], hashes text, only_expired boolean, silent boolean,
+  OUT skipped text[], OUT live text[], OUT expired text[], OUT ticket bigint[]
+) LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+  t timestamptz := clock_timestamp();
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  heard boolean;
+  watched boolean;
+BEGIN
+  SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
+  INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
+  IF heard AND NOT silent THEN
+    skipped := keys;
+    RETURN;
+  END IF;
+
+  PERFORM set_config('pgjcache.deleting', 'on', true);
+  WITH gone AS (
+    DELETE FROM ${entries}
+    WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
+      AND (NOT only_expired OR expires_at <= t)
+    RETURNING key, expires_at <= t AS lapsed)
+  SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+  IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
+    -- The DELETE passed over claimed rows without locking them, so their claims may be gone by now.
+    SELECT array_agg(key) INTO skipped FROM ${entries}
+    WHERE namespace = ns AND key = ANY (keys) AND (NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL);
+  END IF;
+  -- Even if no row was there: the write that removed it may not have been acknowledged yet.
+  IF watched AND NOT only_expired THEN
+    ticket := ${announce}(ns, own, 'r', hashes, 'copies', false, 0, true);
+  END IF;
+END $$;

@@ -1,0 +1,127 @@
+-- Brings pgjcache's tables and functions to revision {{revision}}. This is one statement: it happens whole or not at all,
+-- does only what is necessary, and may run again, or from several places at once.
+DO $pgjcache$
+DECLARE
+  keeps CONSTANT boolean := {{keeps}};
+  may_create CONSTANT boolean := {{may_create}};
+  patience CONSTANT interval := {{patience}} * interval '1 ms';
+  callers_timeout CONSTANT text := current_setting('lock_timeout');
+  site record;
+  has text[];
+  isolated boolean;
+  distributed boolean;
+  stored_format integer;
+  longest interval;
+  contested regclass[];
+  holders text[];
+  give_up_at timestamptz;
+  pause double precision := 0.05;
+  absent record;
+  forgets boolean;
+BEGIN
+  -- One installer at a time in a schema.
+  PERFORM set_config('lock_timeout', '{{patience}}', true);
+  PERFORM pg_advisory_xact_lock({{installer_lock}});
+
+  SELECT * INTO site FROM (
+{{survey}}
+  ) survey;
+  has := site.has;
+  IF site.stranger IS NOT NULL THEN
+    RAISE '% exists in schema % but is not pgjcache''s', site.stranger, {{schema}};
+  ELSIF NOT site.installed AND NOT may_create THEN
+    RAISE 'There is no pgjcache table % in schema % to upgrade', {{table}}, {{schema}};
+  END IF;
+  IF {{meta_table}} = ANY (has) THEN
+    SELECT max(format), max(longest_lease) INTO stored_format, longest FROM ${meta};
+  END IF;
+  IF keeps AND (site.revision > {{revision}} OR stored_format <> ${format}) THEN
+    RAISE NOTICE 'A later release of pgjcache has upgraded these tables already';
+    PERFORM set_config('lock_timeout', callers_timeout, true);
+    RETURN;
+  END IF;
+  IF to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL THEN
+    has := has || ARRAY(
+      SELECT {{distribution}}::text FROM pg_catalog.pg_dist_partition
+      WHERE logicalrelid = to_regclass(${entries_literal}) AND partmethod = 'h');
+    -- Citus cannot change functions and shards in one transaction otherwise.
+    PERFORM set_config('citus.multi_shard_modify_mode', 'sequential', true);
+  END IF;
+  IF NOT keeps THEN
+    has := '{}';
+  END IF;
+  isolated := {{isolated}} OR keeps AND site.isolated;
+  distributed := {{distributed}} OR {{distribution}} = ANY (has);
+
+  -- The existing tables that the steps below must lock.
+  contested := ARRAY(
+    SELECT format('%I.%I', {{schema}}, name)::regclass FROM (VALUES
+{{locks}}
+    ) step (name, due) WHERE due AND 'table ' || name = ANY (site.has) GROUP BY name ORDER BY name);
+
+  give_up_at := clock_timestamp() + patience;
+  LOOP
+    -- Whoever asks for a lock makes all later callers queue. So first let those finish who use the tables now.
+    holders := ARRAY(
+      SELECT virtualtransaction FROM pg_locks
+      WHERE relation = ANY (contested) AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+        AND pid IS DISTINCT FROM pg_backend_pid());
+    WHILE holders <> '{}' LOOP
+      IF clock_timestamp() > give_up_at THEN
+        RAISE lock_not_available USING MESSAGE = 'the tables stayed in use by a transaction of ' || coalesce(
+          (SELECT string_agg(DISTINCT coalesce('process ' || pid, 'a prepared transaction'), ', ')
+           FROM pg_locks WHERE virtualtransaction = ANY (holders)), 'another process');
+      END IF;
+      PERFORM pg_sleep(0.02);
+      holders := ARRAY(SELECT virtualtransaction FROM pg_locks WHERE relation = ANY (contested) AND virtualtransaction = ANY (holders));
+    END LOOP;
+
+    -- A long transaction may have begun since. Then this block is undone, with all its locks, and tried again.
+    BEGIN
+      PERFORM set_config('lock_timeout', '100ms', true);
+      IF contested <> '{}' THEN
+        EXECUTE 'LOCK TABLE ' || array_to_string(contested, ', ');
+      END IF;
+      IF NOT site.has_schema THEN
+        CREATE SCHEMA ${schema};
+      END IF;
+
+{{steps}}
+
+      -- What is new belongs to the owner of the rest, and serves the same roles.
+      forgets := NOT keeps OR stored_format IS NULL;
+      FOR absent IN
+        SELECT * FROM jsonb_to_recordset(site.missing) AS (kind text, name text, since integer, privileges text) WHERE site.installed AND keeps
+      LOOP
+        EXECUTE format('ALTER %s %I.%I OWNER TO %I', absent.kind, {{schema}}, absent.name, site.owner);
+        IF absent.privileges <> '' AND site.roles <> '{}' THEN
+          EXECUTE format('GRANT %s ON %s %I.%I TO %s', absent.privileges, absent.kind, {{schema}}, absent.name, array_to_string(site.roles, ', '));
+        END IF;
+        forgets := forgets OR absent.kind = 'TABLE' AND absent.since <= site.revision;
+      END LOOP;
+
+      IF NOT site.installed THEN
+{{first_rows}}
+      ELSIF forgets THEN
+        -- To running nodes, lost rows must look like a crash: they subscribe again, and writers wait out the old leases.
+        DELETE FROM ${subscriptions};
+        WITH gone AS (DELETE FROM ${nodes} RETURNING lease_until)
+        SELECT coalesce(longest, greatest(max(lease_until) - clock_timestamp(), {{lease}} * interval '1 ms')) INTO longest FROM gone;
+        INSERT INTO ${meta} SELECT ${format}, longest WHERE NOT EXISTS (SELECT FROM ${meta});
+        DELETE FROM ${epoch};
+        PERFORM ${revive}();
+      ELSIF contested <> '{}' THEN
+        -- While a trigger was missing, for one, rows may have been deleted unnoticed. Nodes drop their copies.
+        PERFORM pg_notify(channel, '0 0 f ') FROM ${nodes} WHERE channel IS NOT NULL;
+      END IF;
+      EXIT;
+    EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
+      IF clock_timestamp() > give_up_at THEN
+        RAISE lock_not_available USING MESSAGE = 'the tables stayed in use by one transaction after another';
+      END IF;
+      pause := least(pause * 2, 2);
+      PERFORM pg_sleep(pause * (0.5 + random()));
+    END;
+  END LOOP;
+  PERFORM set_config('lock_timeout', callers_timeout, true);
+END $pgjcache$;

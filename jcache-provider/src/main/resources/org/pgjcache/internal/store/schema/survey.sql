@@ -1,0 +1,54 @@
+-- What the catalog shows of the installation. "has" lists its parts, each as a short phrase.
+WITH known (kind, name, since, privileges, columns) AS (VALUES
+{{objects}}
+), home AS (
+  SELECT oid FROM pg_namespace WHERE nspname = {{schema}}
+), tables AS (
+  SELECT known.*, c.oid, c.relkind, c.relowner, c.relacl, c.relpersistence, c.relrowsecurity,
+    ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped) AS has_columns
+  FROM known JOIN pg_class c ON kind = 'TABLE' AND c.relname = name::name AND c.relnamespace = (SELECT oid FROM home)
+), functions AS (
+  SELECT known.*, p.proowner, p.prosrc, p.proconfig
+  FROM known JOIN pg_proc p ON kind = 'FUNCTION' AND p.proname = name::name AND p.pronamespace = (SELECT oid FROM home)
+), ours AS (
+  -- With no table left, it takes this function to tell ours from an application's of the same names.
+  SELECT relowner AS owner, name FROM tables UNION ALL SELECT proowner, name FROM functions WHERE name = {{telltale}}
+), stamp AS (
+  SELECT coalesce(max(substring(prosrc FROM '[0-9]+')::integer), 1) AS revision FROM functions WHERE name = {{stamp}}
+)
+SELECT
+  ARRAY(
+    SELECT 'revision ' || revision FROM stamp
+    UNION ALL SELECT 'table ' || name FROM tables
+    UNION ALL SELECT CASE relpersistence WHEN 'p' THEN 'logged table ' ELSE 'unlogged table ' END || name FROM tables
+    UNION ALL SELECT 'column ' || unnest(has_columns) || ' of ' || name FROM tables
+    UNION ALL SELECT 'row-level security on ' || name FROM tables WHERE relrowsecurity
+    UNION ALL SELECT 'policy ' || polname || ' on ' || name FROM tables JOIN pg_policy ON polrelid = tables.oid
+    UNION ALL SELECT 'index ' || relname FROM tables JOIN pg_index ON indrelid = tables.oid JOIN pg_class c ON c.oid = indexrelid
+    UNION ALL SELECT lower(replace(pg_get_constraintdef(c.oid), '"', '')) || ' of ' || name
+      FROM tables JOIN pg_constraint c ON conrelid = tables.oid WHERE contype = 'p' AND conname = name || '_pkey'
+    UNION ALL SELECT state || 'trigger ' || tgname || ' on ' || name
+      FROM tables JOIN pg_trigger ON tgrelid = tables.oid, unnest(ARRAY['', 'enabled ']) AS state WHERE state = '' OR tgenabled IN ('O', 'A')
+    UNION ALL SELECT 'function ' || name FROM functions
+    -- Migration tools and editors may change comments and line ends.
+    UNION ALL SELECT 'body ' || left(encode(sha256(convert_to(regexp_replace(prosrc, '(?n)-{2}.*|[[:space:]]', '', 'g'), 'UTF8')), 'hex'), 16)
+      || ' of ' || name FROM functions
+    UNION ALL SELECT CASE WHEN 'plan_cache_mode=force_generic_plan' = ANY (proconfig) THEN 'generic' ELSE 'custom' END
+      || ' planning in ' || name FROM functions
+  ) AS has,
+  EXISTS (SELECT FROM home) AS has_schema,
+  EXISTS (SELECT FROM ours) AS installed,
+  (SELECT revision FROM stamp),
+  EXISTS (SELECT FROM tables WHERE 'owner' = ANY (has_columns)) AS isolated,
+  (SELECT min(name) FROM (
+    SELECT name FROM tables WHERE relkind <> 'r' OR NOT has_columns @> columns
+    UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours)) strangers) AS stranger,
+  (SELECT pg_get_userbyid(owner)::text FROM ours ORDER BY length(name), name LIMIT 1) AS owner,
+  (SELECT bool_and(pg_has_role(owner, 'USAGE')) IS NOT FALSE FROM ours) AS may_change,
+  -- The applications' roles are those that may insert into every table that applications write.
+  ARRAY(
+    SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
+    FROM tables, aclexplode(relacl) WHERE privileges LIKE '%INSERT%' AND privilege_type = 'INSERT' AND grantee <> relowner
+    GROUP BY grantee HAVING count(DISTINCT name) = (SELECT count(*) FROM tables WHERE privileges LIKE '%INSERT%')
+  ) AS roles,
+  (SELECT jsonb_agg(known) FROM known WHERE name NOT IN (SELECT name FROM tables UNION ALL SELECT name FROM functions)) AS missing

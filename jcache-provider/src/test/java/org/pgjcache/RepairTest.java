@@ -1,0 +1,203 @@
+package org.pgjcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.pgjcache.testkit.Waiting.eventually;
+
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.pgjcache.internal.admin.Admin;
+import org.pgjcache.internal.admin.Doctor;
+import org.pgjcache.internal.admin.Installation;
+import org.pgjcache.internal.admin.Setup;
+import org.pgjcache.testkit.Catalog;
+import org.pgjcache.testkit.FaultyProxy;
+
+/** Installations that have lost a part. */
+class RepairTest extends OwnServerTest {
+  private final String role = "app_" + database.schema();
+
+  static Stream<String> damages() {
+    return Stream.of(
+            Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events")
+                .map(
+                    table ->
+                        "DROP TABLE pgjcache_entries%1$s -> table pgjcache_entries%1$s is missing"
+                            .formatted(table)),
+            Stream.of(
+                    "revive",
+                    "declare_lease",
+                    "announce",
+                    "flush",
+                    "put",
+                    "delete",
+                    "change",
+                    "fence",
+                    "fill")
+                .map(
+                    function ->
+                        "DROP FUNCTION pgjcache_entries_%1$s CASCADE -> function pgjcache_entries_%1$s is missing"
+                            .formatted(function)),
+            Stream.of(
+                "DELETE FROM pgjcache_entries_meta -> the row of table pgjcache_entries_meta is missing",
+                "DROP TRIGGER flush_on_truncate ON pgjcache_entries -> trigger flush_on_truncate on pgjcache_entries is missing",
+                "ALTER TABLE pgjcache_entries DISABLE TRIGGER flush_on_delete -> trigger flush_on_delete on pgjcache_entries is disabled",
+                "DROP INDEX pgjcache_entries_expiry -> index pgjcache_entries_expiry is missing",
+                "ALTER TABLE pgjcache_entries_nodes DROP CONSTRAINT pgjcache_entries_nodes_pkey -> primary key (node) of pgjcache_entries_nodes is missing",
+                "CREATE OR REPLACE FUNCTION pgjcache_entries_revive() RETURNS boolean LANGUAGE sql AS 'SELECT true' -> function pgjcache_entries_revive has been altered"))
+        .flatMap(damages -> damages);
+  }
+
+  @ParameterizedTest
+  @MethodSource("damages")
+  void doctorFindsEachFaultAndAStartingNodeMendsItWithItsGrants(String damageAndFinding) {
+    String[] parts = damageAndFinding.split(" -> ", 2);
+    setUp(Set.of());
+    database.execute(
+        "INSERT INTO pgjcache_entries (namespace, key, value, created_at, updated_at) VALUES ('c', 'k', 'v', now(), now())");
+    List<String> whole = Catalog.of(database);
+    database.execute(parts[0]);
+
+    assertThat(failures()).contains(parts[1]);
+    node().close();
+
+    assertThat(Catalog.of(database)).isEqualTo(whole);
+    assertThat(database.number("SELECT count(*) FROM pgjcache_entries_meta")).isOne();
+    assertThat(rows()).isEqualTo(parts[0].equals("DROP TABLE pgjcache_entries") ? 0 : 1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "DROP TABLE pgjcache_entries",
+        "DROP TABLE pgjcache_entries_nodes",
+        "DROP POLICY own_rows ON pgjcache_entries_events",
+        "ALTER TABLE pgjcache_entries DISABLE ROW LEVEL SECURITY"
+      })
+  void isolatedInstallationStaysIsolatedAndItsOwnersWhoeverRepairsIt(String damage) {
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
+    database.execute(
+        """
+        CREATE ROLE owner_%1$s;
+        GRANT USAGE ON SCHEMA %2$s TO owner_%1$s;
+        DO $$ DECLARE object text; BEGIN
+          FOR object IN SELECT 'TABLE ' || tablename FROM pg_tables WHERE schemaname = current_schema
+            UNION SELECT 'FUNCTION ' || proname FROM pg_proc WHERE pronamespace = current_schema::regnamespace
+          LOOP EXECUTE 'ALTER ' || object || ' OWNER TO owner_%1$s'; END LOOP;
+        END $$"""
+            .formatted(role, database.schema()));
+    List<String> whole = Catalog.of(database);
+    database.execute(damage);
+    assertThatThrownBy(() -> node("user=" + role, "password=p"))
+        .hasMessageContainingAll("needs repair", "owner_" + role, "pgjcache setup");
+
+    try (Installation installation = admin(database).installation()) {
+      assertThat(installation.setUp(new Setup(Optional.empty(), Set.of(), List.of())).repaired())
+          .hasSize(1);
+    }
+
+    assertThat(Catalog.of(database)).isEqualTo(whole);
+    assertThat(failures()).isEmpty();
+  }
+
+  @Test
+  void nodeThatMayNotRepairStartsOnlyIfItCanDoWithoutThePart() {
+    setUp(Set.of());
+    database.execute("DROP TRIGGER flush_on_delete ON pgjcache_entries");
+    assertThat(cache("user=" + role, "password=p").putIfAbsent("k", "v")).isTrue();
+
+    database.execute("DROP FUNCTION pgjcache_entries_put");
+    assertThatThrownBy(() -> node("user=" + role, "password=p"))
+        .hasMessageContainingAll("function pgjcache_entries_put is missing", "pgjcache setup");
+    assertThatThrownBy(() -> node("auto-create=false")).hasMessageContaining("pgjcache setup");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "DROP TABLE pgjcache_entries_subscriptions",
+        "DROP TABLE pgjcache_entries_nodes",
+        "DROP TABLE pgjcache_entries_meta",
+        "DELETE FROM pgjcache_entries_meta"
+      })
+  void writeAfterARepairWaitsForANodeThatHasHeardNothingOfIt(String damage) throws Exception {
+    FaultyProxy feed = proxy();
+    PgCache<String, String> reader = cache("lease=3s", "listen-url=" + via(feed));
+    reader.put("k", "old");
+    makeNear(reader, "k");
+    feed.blackHole();
+    database.execute(damage);
+
+    cache("lease=250ms").put("k", "new");
+
+    assertThat(reader.get("k")).isEqualTo("new");
+    feed.heal();
+  }
+
+  @Test
+  void noLeaseIsTakenWhileItCannotBeRecorded() {
+    node().close();
+    database.execute("DELETE FROM pgjcache_entries_meta");
+
+    assertThatThrownBy(() -> database.execute("SELECT pgjcache_entries_declare_lease(1000)"))
+        .hasMessageContaining("pgjcache setup");
+  }
+
+  @Test
+  void copiesOfRowsDeletedWhileATriggerWasMissingGoWithTheRepair() {
+    PgCache<String, String> cache = cache();
+    cache.put("k", "v");
+    makeNear(cache, "k");
+    database.execute(
+        "DROP TRIGGER flush_on_delete ON pgjcache_entries; DELETE FROM pgjcache_entries");
+
+    node();
+
+    eventually(() -> assertThat(cache.get("k")).isNull());
+  }
+
+  @Test
+  void applicationsTablesAndFunctionsOfOurNamesAreLeftAlone() {
+    database.execute(
+        "CREATE TABLE shop_nodes (node bigint); INSERT INTO shop_nodes VALUES (1); CREATE FUNCTION store_revive() RETURNS boolean LANGUAGE sql AS 'SELECT false'");
+    List<String> before = Catalog.of(database);
+
+    assertThatThrownBy(() -> node("table=shop"))
+        .hasMessageContainingAll("shop_nodes", "is not pgjcache's");
+    assertThatThrownBy(() -> node("table=store"))
+        .hasMessageContainingAll("store_revive", "is not pgjcache's");
+    String printed =
+        new Admin(
+                URI.create("test"),
+                Map.of("pgjcache.schema", database.schema(), "pgjcache.table", "shop"))
+            .upgradeScript();
+    assertThatThrownBy(() -> database.execute(printed)).hasMessageContaining("is not pgjcache's");
+
+    assertThat(Catalog.of(database)).isEqualTo(before);
+    assertThat(database.number("SELECT count(*) FROM shop_nodes")).isOne();
+  }
+
+  private void setUp(Set<Setup.Option> options) {
+    database.execute("CREATE ROLE " + role + " LOGIN PASSWORD 'p'");
+    try (Installation installation = admin(database).installation()) {
+      installation.setUp(new Setup(Optional.empty(), options, List.of(role)));
+    }
+  }
+
+  private List<String> failures() {
+    try (Installation installation = admin(database).installation()) {
+      return installation.examine().stream()
+          .filter(finding -> finding.verdict() == Doctor.Verdict.FAILURE)
+          .map(Doctor.Finding::detail)
+          .toList();
+    }
+  }
+}
