@@ -46,8 +46,10 @@
     <caffeine.version>3.3.1</caffeine.version>
     <slf4j.version>2.0.20</slf4j.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.flags>
-    <!-- Tests tagged "system" need PgBouncer and libfaketime; the profile of that name runs them. -->
-    <skipped.tags>system</skipped.tags>
+    <!-- The profile "system" runs these too: they are long, or need PgBouncer, libfaketime or the last release. -->
+    <skipped.tags>faults,system,release</skipped.tags>
+    <!-- Where .ci/build-release leaves the last release's jars. -->
+    <released.dir>${maven.multiModuleProjectDirectory}/target/released</released.dir>
     <!-- Modules that are no library set this. -->
     <no.api>false</no.api>
   </properties>
@@ -222,10 +224,13 @@
           <configuration>
             <!-- Tests start further JVMs on this class path. -->
             <useManifestOnlyJar>false</useManifestOnlyJar>
+            <!-- No test runs long enough to repay the optimizing compiler. -->
+            <argLine>-XX:TieredStopAtLevel=1</argLine>
             <excludedGroups>${skipped.tags}</excludedGroups>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>3m</junit.jupiter.execution.timeout.default>
+              <released.dir>${released.dir}</released.dir>
             </systemPropertyVariables>
           </configuration>
         </plugin>
@@ -328,12 +333,6 @@
   </build>
 
   <profiles>
-    <profile>
-      <id>system</id>
-      <properties>
-        <skipped.tags>nothing</skipped.tags>
-      </properties>
-    </profile>
     <!-- No version of the formatter runs on both JDK 17 and 25, and versions format differently. -->
     <profile>
       <id>newer-jdk</id>
@@ -345,12 +344,10 @@
       </properties>
     </profile>
     <profile>
-      <id>compatibility</id>
-      <activation>
-        <property>
-          <name>baseline.version</name>
-        </property>
-      </activation>
+      <id>system</id>
+      <properties>
+        <skipped.tags>nothing</skipped.tags>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -360,12 +357,9 @@
             <configuration>
               <skip>${no.api}</skip>
               <oldVersion>
-                <dependency>
-                  <groupId>${project.groupId}</groupId>
-                  <artifactId>${project.artifactId}</artifactId>
-                  <version>${baseline.version}</version>
-                  <type>jar</type>
-                </dependency>
+                <file>
+                  <path>${released.dir}/${project.artifactId}.jar</path>
+                </file>
               </oldVersion>
               <parameter>
                 <excludes>
@@ -373,6 +367,8 @@
                   <exclude>*.internal</exclude>
                 </excludes>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
               </parameter>
             </configuration>
             <executions>

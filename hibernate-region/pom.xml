@@ -52,7 +52,7 @@
             <configuration>
               <reportNameSuffix>hibernate-7</reportNameSuffix>
               <!-- What the faults test is the provider, which is the same under both. -->
-              <excludedGroups>faults,system</excludedGroups>
+              <excludedGroups>faults,${skipped.tags}</excludedGroups>
               <systemPropertyVariables>
                 <expected.hibernate>${hibernate7.version}</expected.hibernate>
               </systemPropertyVariables>

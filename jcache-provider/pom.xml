@@ -89,6 +89,10 @@
     <plugins>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Every other module waits for this one, and its tests spend much of their time waiting. -->
+          <forkCount>2</forkCount>
+        </configuration>
         <executions>
           <!-- Spring Boot 3 brings HikariCP 6. -->
           <execution>

@@ -9,12 +9,20 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import javax.cache.Caching;
+import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
 import javax.cache.configuration.MutableConfiguration;
+import javax.cache.event.CacheEntryCreatedListener;
+import javax.cache.event.CacheEntryEvent;
+import javax.cache.event.CacheEntryUpdatedListener;
 import org.pgjcache.testkit.Workload;
 
-/** Every kind of write, for the two-JVM tests. */
+/**
+ * Every kind of write, for the two-JVM tests. It runs on the last release too, so it keeps to that
+ * API.
+ */
 public final class CacheWorkload extends Workload {
   private final PgCacheManager manager =
       (PgCacheManager) Caching.getCachingProvider().getCacheManager();
@@ -112,6 +120,25 @@ public final class CacheWorkload extends Workload {
   @Override
   protected long nearHits() {
     return cache.metrics().nearHits();
+  }
+
+  @Override
+  protected void listen(LongConsumer listener) {
+    final class Counting
+        implements CacheEntryCreatedListener<String, Long>,
+            CacheEntryUpdatedListener<String, Long> {
+      @Override
+      public void onCreated(Iterable<CacheEntryEvent<? extends String, ? extends Long>> events) {
+        onUpdated(events);
+      }
+
+      @Override
+      public void onUpdated(Iterable<CacheEntryEvent<? extends String, ? extends Long>> events) {
+        events.forEach(event -> listener.accept(event.getValue()));
+      }
+    }
+    counters.registerCacheEntryListener(
+        new MutableCacheEntryListenerConfiguration<>(Counting::new, null, false, true));
   }
 
   private void orPut(boolean applied, String key, long version) {

@@ -8,45 +8,58 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 
 /** Two JVMs that run a {@link Workload}. */
 public final class Cluster implements AutoCloseable {
   private final Path ledger = Files.createTempFile("pgjcache", ".ledger");
-  private final Jvm first;
-  private final Jvm second;
   private final List<Jvm> alive = new ArrayList<>();
+  private final List<Jvm> sides = new ArrayList<>();
+
+  /** JVMs that have handed their side over. They stay up, to answer for their totals. */
+  private final List<Jvm> retired = new ArrayList<>();
 
   /** Starts the load on two JVMs whose main class serves a workload. */
   public Cluster(Jvm first, Jvm second) throws IOException {
-    this.first = first;
-    this.second = second;
-    alive.addAll(List.of(first, second));
+    sides.addAll(List.of(first, second));
+    alive.addAll(sides);
     start();
   }
 
   /** Starts the load, or takes it up again. */
   public void start() {
-    first.ask("start 0 " + ledger);
-    second.ask("start 1 " + ledger);
+    start(0);
+    start(1);
+  }
+
+  /** Hands one side's load over to another JVM, while the other side goes on. */
+  public void replace(int side, Jvm successor) {
+    Jvm leaving = sides.set(side, successor);
+    leaving.ask("stop");
+    alive.set(alive.indexOf(leaving), successor);
+    retired.add(leaving);
+    start(side);
   }
 
   public Jvm first() {
-    return first;
+    return sides.get(0);
   }
 
   public Jvm second() {
-    return second;
+    return sides.get(1);
   }
 
   public void killSecond() {
-    alive.remove(second);
-    second.kill();
+    alive.remove(second());
+    second().kill();
   }
 
-  /** Sums one of the workload's totals over the JVMs that are alive. */
+  /** Sums one of the workload's totals over the JVMs that have not been killed. */
   public long total(String name) {
-    return alive.stream().mapToLong(jvm -> Long.parseLong(jvm.ask(name))).sum();
+    return Stream.concat(alive.stream(), retired.stream())
+        .mapToLong(jvm -> Long.parseLong(jvm.ask(name)))
+        .sum();
   }
 
   /** Waits until a total has grown by this much on every JVM that is alive. */
@@ -78,7 +91,7 @@ public final class Cluster implements AutoCloseable {
 
   /** Returns the counter that both JVMs increment. */
   public long counter() {
-    return Long.parseLong(first.ask("counter"));
+    return Long.parseLong(first().ask("counter"));
   }
 
   public void stop() {
@@ -87,8 +100,12 @@ public final class Cluster implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    first.kill();
-    second.kill();
+    sides.forEach(Jvm::kill);
+    retired.forEach(Jvm::kill);
     Files.delete(ledger);
+  }
+
+  private void start(int side) {
+    sides.get(side).ask("start " + side + " " + ledger);
   }
 }

@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongConsumer;
 
 /**
  * One of two JVMs that write and read the same keys. Each writes rising versions to its half of
@@ -27,6 +28,7 @@ public abstract class Workload {
   private final Map<String, LongAdder> totals = new ConcurrentHashMap<>();
   private final List<Thread> threads = new ArrayList<>();
   private final AtomicLong versions = new AtomicLong();
+  private final AtomicLong lastEvent = new AtomicLong();
   private volatile boolean running;
 
   /** Makes every older version of the key obsolete, by writing this one or by removing it. */
@@ -43,6 +45,11 @@ public abstract class Workload {
   /** Returns how many reads local copies have answered. */
   protected abstract long nearHits();
 
+  /** Gives each new value of the counter to this listener, if the workload has events. */
+  protected void listen(LongConsumer listener) {
+    throw new UnsupportedOperationException("This workload has no events");
+  }
+
   /** Takes commands from {@link Cluster} until the input ends. */
   public final void serve() throws IOException {
     Jvm.serve(
@@ -55,12 +62,31 @@ public abstract class Workload {
               case "stop" -> stop();
               case "counter" -> counter();
               case "nearHits" -> nearHits();
+              case "listen" -> {
+                listen(this::hear);
+                yield true;
+              }
+              case "last-event" -> lastEvent.get();
+              case "is-released" -> Release.contains(Class.forName("org.pgjcache.PgCache"));
               case "clock" -> System.currentTimeMillis();
               default -> total(words.get(0)).sum();
             });
   }
 
+  /** From its first event on, a listener must hear each value of the counter once, in order. */
+  private void hear(long count) {
+    long before = lastEvent.getAndSet(count);
+    if (before != 0 && count != before + 1) {
+      total("events-out-of-turn").increment();
+      System.err.println("The event for " + count + " followed that for " + before);
+    }
+  }
+
   private boolean start(int side, Ledger ledger) {
+    // Another JVM may have written this side's keys before.
+    for (int key = side; key < KEYS; key += 2) {
+      versions.accumulateAndGet(ledger.get(key), Math::max);
+    }
     running = true;
     var lastKey = new AtomicInteger();
     var present = new AtomicBoolean();

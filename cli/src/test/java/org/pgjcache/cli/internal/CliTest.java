@@ -25,13 +25,17 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.PgCache;
 import org.pgjcache.PgCacheManager;
+import org.pgjcache.testkit.Catalog;
 import org.pgjcache.testkit.DatabricksStandIn;
 import org.pgjcache.testkit.Jvm;
 import org.pgjcache.testkit.PgBouncer;
 import org.pgjcache.testkit.Ports;
 import org.pgjcache.testkit.PostgresServer;
+import org.pgjcache.testkit.Release;
 import org.pgjcache.testkit.TestDatabase;
 
 class CliTest {
@@ -76,8 +80,69 @@ class CliTest {
                 persistenceAfter("--no-logged")))
         .containsExactly("p", "p", "u");
     assertThat(run("get", "c", "k").out()).isEqualTo("v\n");
-    assertThat(run("setup", "--force").code()).isZero();
+    assertThat(run("setup", "--force"))
+        .returns(0, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("wiped, with all its entries");
     assertThat(run("get", "c", "k").code()).isEqualTo(3);
+  }
+
+  @Test
+  void doctorReportsEachMissingPartAndSetupSaysWhatItMended() throws Exception {
+    assertThat(run("upgrade"))
+        .returns(1, Run::code)
+        .extracting(Run::err)
+        .asString()
+        .contains("pgjcache setup");
+    run("setup");
+    assertThat(run("upgrade").out()).contains("is up to date");
+    database.execute("DROP FUNCTION pgjcache_entries_put; DROP TABLE pgjcache_entries_events");
+
+    assertThat(run("doctor"))
+        .returns(1, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains(
+            "function pgjcache_entries_put is missing", "table pgjcache_entries_events is missing");
+    assertThat(run("setup").out())
+        .contains("pgjcache_entries_put", "pgjcache_entries_events", "is repaired");
+    assertThat(run("doctor").code()).isZero();
+  }
+
+  @ParameterizedTest
+  @Tag("release")
+  @ValueSource(strings = {"--no-logged", "--logged", "--isolate-users"})
+  void eachKindOfTheLastReleasesInstallationUpgradesToAFreshOne(String kind) throws Exception {
+    String role = "app" + database.schema().substring("test".length());
+    database.execute("CREATE ROLE " + role + " LOGIN PASSWORD 'p'");
+    TestDatabase fresh = database.own(new TestDatabase(SERVER.url()));
+    exactly("setup", kind, "--grant", role, "--url", fresh.url());
+    TestDatabase printed = database.own(new TestDatabase(SERVER.url()));
+    for (TestDatabase old : List.of(database, printed)) {
+      Release.command(List.of("setup", kind, "--grant", role, "--url", old.url()));
+    }
+    database.execute(
+        "SET ROLE "
+            + role
+            + "; INSERT INTO pgjcache_entries (namespace, key, value, created_at, updated_at) VALUES ('c', 'k', 'kept', now(), now())");
+    List<String> rows = Catalog.rowVersions(database);
+    assertThat(run("doctor"))
+        .returns(1, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .contains("pgjcache upgrade")
+        .doesNotContain("is missing");
+
+    assertThat(run("upgrade").out()).contains("is upgraded");
+    printed.execute(exactly("upgrade", "--print", "--schema", printed.schema()).out());
+
+    assertThat(Catalog.of(database)).isEqualTo(Catalog.of(fresh)).isEqualTo(Catalog.of(printed));
+    assertThat(Catalog.rowVersions(database)).isEqualTo(rows);
+    List<String> get =
+        List.of("get", "c", "k", "--url", database.url() + "&user=" + role + "&password=p");
+    assertThat(exactly(get.toArray(String[]::new)).out()).isEqualTo("kept\n");
+    assertThat(Release.command(get)).isEqualTo("kept\n");
   }
 
   @Test
@@ -166,7 +231,7 @@ class CliTest {
         .contains("does not exist", "pgjcache setup");
     run("setup");
     assertThat(run("doctor", "--json").json().findValuesAsText("verdict"))
-        .hasSize(10)
+        .hasSize(12)
         .containsOnly("ok");
     run("setup", "--logged");
     assertThat(run("doctor"))
@@ -211,7 +276,9 @@ class CliTest {
   @Test
   void everyCommandHasHelpAndBadUsageRepeatsNoPassword() {
     for (String command :
-        List.of("setup", "stats", "keys", "get", "ttl", "evict", "clear", "sweep", "doctor")) {
+        List.of(
+            "setup", "upgrade", "stats", "keys", "get", "ttl", "evict", "clear", "sweep",
+            "doctor")) {
       assertThat(exactly(command, "--help"))
           .returns(0, Run::code)
           .extracting(Run::out)
