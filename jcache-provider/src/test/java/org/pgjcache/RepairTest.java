@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -121,6 +122,7 @@ class RepairTest extends OwnServerTest {
   }
 
   @ParameterizedTest
+  @Tag("faults")
   @ValueSource(
       strings = {
         "DROP TABLE pgjcache_entries_subscriptions",

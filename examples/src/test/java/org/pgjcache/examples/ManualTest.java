@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.config.Setting;
@@ -46,6 +47,23 @@ class ManualTest {
         .allMatch(
             page ->
                 Manual.read(Path.of("README.md")).contains("(docs/" + page.getFileName() + ")"));
+  }
+
+  @Test
+  void linksToSectionsNameAHeading() {
+    for (Path page : Manual.pages()) {
+      for (String link : Manual.matches(page, "]\\(([^):]*#[^)]+)\\)")) {
+        String[] parts = link.split("#", 2);
+        assertThat(
+                Manual.matches(
+                    parts[0].isEmpty() ? page : page.resolveSibling(parts[0]), "(?m)^#+ (.*)"))
+            .as("%s in %s", link, page)
+            .map(
+                heading ->
+                    heading.toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+            .contains(parts[1]);
+      }
+    }
   }
 
   private static String squeeze(String code) {
