@@ -145,6 +145,21 @@ class RepairTest extends OwnServerTest {
   }
 
   @Test
+  void roleWithFewerRightsThanAnApplicationGainsNone() {
+    setUp(Set.of());
+    database.execute(
+        "CREATE ROLE loader_%1$s; GRANT SELECT, INSERT ON ALL TABLES IN SCHEMA %1$s TO loader_%1$s; DROP TABLE pgjcache_entries_events"
+            .formatted(database.schema()));
+
+    node().close();
+
+    assertThat(Catalog.of(database))
+        .filteredOn(line -> line.startsWith("pgjcache_entries_events DELETE"))
+        .containsExactly(
+            "pgjcache_entries_events DELETE app_SCHEMA", "pgjcache_entries_events DELETE postgres");
+  }
+
+  @Test
   void noLeaseIsTakenWhileItCannotBeRecorded() {
     node().close();
     database.execute("DELETE FROM pgjcache_entries_meta");

@@ -45,10 +45,11 @@ SELECT
     UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours)) strangers) AS stranger,
   (SELECT pg_get_userbyid(owner)::text FROM ours ORDER BY length(name), name LIMIT 1) AS owner,
   (SELECT bool_and(pg_has_role(owner, 'USAGE')) IS NOT FALSE FROM ours) AS may_change,
-  -- The applications' roles are those that may insert into every table that applications write.
+  -- The applications' roles are those that may read and change every table that applications write.
   ARRAY(
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
-    FROM tables, aclexplode(relacl) WHERE privileges LIKE '%INSERT%' AND privilege_type = 'INSERT' AND grantee <> relowner
-    GROUP BY grantee HAVING count(DISTINCT name) = (SELECT count(*) FROM tables WHERE privileges LIKE '%INSERT%')
+    FROM tables, aclexplode(relacl)
+    WHERE privileges LIKE '%INSERT%' AND privilege_type IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE') AND grantee <> relowner
+    GROUP BY grantee HAVING count(DISTINCT (name, privilege_type)) = 4 * (SELECT count(*) FROM tables WHERE privileges LIKE '%INSERT%')
   ) AS roles,
   (SELECT jsonb_agg(known) FROM known WHERE name NOT IN (SELECT name FROM tables UNION ALL SELECT name FROM functions)) AS missing
