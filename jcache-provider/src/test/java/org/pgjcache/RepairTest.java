@@ -160,6 +160,16 @@ class RepairTest extends OwnServerTest {
   }
 
   @Test
+  void columnThatAnOperatorAddedIsNotTakenForIsolation() {
+    node().close();
+    database.execute("ALTER TABLE pgjcache_entries ADD owner text");
+    List<String> before = Catalog.of(database);
+
+    assertThat(cache().putIfAbsent("k", "v")).isTrue();
+    assertThat(Catalog.of(database)).isEqualTo(before);
+  }
+
+  @Test
   void noLeaseIsTakenWhileItCannotBeRecorded() {
     node().close();
     database.execute("DELETE FROM pgjcache_entries_meta");

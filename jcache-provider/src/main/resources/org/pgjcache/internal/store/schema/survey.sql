@@ -39,7 +39,7 @@ SELECT
   EXISTS (SELECT FROM home) AS has_schema,
   EXISTS (SELECT FROM ours) AS installed,
   (SELECT revision FROM stamp),
-  EXISTS (SELECT FROM tables WHERE 'owner' = ANY (has_columns)) AS isolated,
+  EXISTS (SELECT FROM tables JOIN pg_attribute ON attrelid = tables.oid WHERE attname = 'owner' AND atttypid = 'name'::regtype) AS isolated,
   (SELECT min(name) FROM (
     SELECT name FROM tables WHERE relkind <> 'r' OR NOT has_columns @> columns
     UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours)) strangers) AS stranger,
