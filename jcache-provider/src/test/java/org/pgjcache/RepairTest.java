@@ -80,21 +80,13 @@ class RepairTest extends OwnServerTest {
       strings = {
         "DROP TABLE pgjcache_entries",
         "DROP TABLE pgjcache_entries_nodes",
+        "ALTER POLICY own_rows ON pgjcache_entries USING (true)",
         "DROP POLICY own_rows ON pgjcache_entries_events",
         "ALTER TABLE pgjcache_entries DISABLE ROW LEVEL SECURITY"
       })
   void isolatedInstallationStaysIsolatedAndItsOwnersWhoeverRepairsIt(String damage) {
     setUp(Set.of(Setup.Option.ISOLATE_USERS));
-    database.execute(
-        """
-        CREATE ROLE owner_%1$s;
-        GRANT USAGE ON SCHEMA %2$s TO owner_%1$s;
-        DO $$ DECLARE object text; BEGIN
-          FOR object IN SELECT 'TABLE ' || tablename FROM pg_tables WHERE schemaname = current_schema
-            UNION SELECT 'FUNCTION ' || proname FROM pg_proc WHERE pronamespace = current_schema::regnamespace
-          LOOP EXECUTE 'ALTER ' || object || ' OWNER TO owner_%1$s'; END LOOP;
-        END $$"""
-            .formatted(role, database.schema()));
+    handToAnOwner();
     List<String> whole = Catalog.of(database);
     database.execute(damage);
     assertThatThrownBy(() -> node("user=" + role, "password=p"))
@@ -170,6 +162,74 @@ class RepairTest extends OwnServerTest {
   }
 
   @Test
+  void forcedRowLevelSecurityHidesNoNodeFromARepairAndStaysForced() {
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
+    handToAnOwner();
+    Stream.of("", "_nodes", "_subscriptions", "_events")
+        .forEach(
+            table ->
+                database.execute(
+                    "ALTER TABLE pgjcache_entries" + table + " FORCE ROW LEVEL SECURITY"));
+    PgCache<String, String> reader = cache("user=" + role, "password=p", "lease=500ms");
+    reader.put("k", "old");
+    makeNear(reader, "k");
+    database.execute("DROP TABLE pgjcache_entries_subscriptions");
+
+    database.execute("SET ROLE owner_" + role + ";" + admin(database).upgradeScript());
+    cache("user=" + role, "password=p", "lease=500ms").put("k", "new");
+
+    assertThat(reader.get("k")).isEqualTo("new");
+    assertThat(
+            database.number(
+                "SELECT count(*) FROM pg_class WHERE relnamespace = current_schema::regnamespace AND relforcerowsecurity"))
+        .isEqualTo(4);
+  }
+
+  @Test
+  void usersStayIsolatedAfterTheLossOfEveryTable() {
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
+    List<String> whole = Catalog.of(database);
+    Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events")
+        .forEach(table -> database.execute("DROP TABLE pgjcache_entries" + table));
+
+    try (Installation installation = admin(database).installation()) {
+      installation.setUp(new Setup(Optional.empty(), Set.of(), List.of(role)));
+    }
+
+    assertThat(Catalog.of(database)).isEqualTo(whole);
+  }
+
+  @Test
+  void defaultPrivilegesDoNotReachWhatIsRestored() {
+    setUp(Set.of());
+    database.execute(
+        """
+        CREATE ROLE reports_%1$s;
+        ALTER DEFAULT PRIVILEGES IN SCHEMA %1$s GRANT ALL ON TABLES TO reports_%1$s;
+        ALTER DEFAULT PRIVILEGES IN SCHEMA %1$s GRANT ALL ON FUNCTIONS TO reports_%1$s;
+        REVOKE ALL ON ALL FUNCTIONS IN SCHEMA %1$s FROM PUBLIC"""
+            .formatted(database.schema()));
+    List<String> whole = Catalog.of(database);
+    database.execute(
+        "DROP TABLE pgjcache_entries; DROP FUNCTION pgjcache_entries_declare_lease, pgjcache_entries_put");
+
+    node().close();
+
+    assertThat(Catalog.of(database)).isEqualTo(whole);
+  }
+
+  @Test
+  void writeThatCouldNotWaitForOthersFailsClearlyAndDoesNotHappen() {
+    PgCache<String, String> writer = cache("near-cache=off");
+    writer.put("k", "old");
+    makeNear(cache(), "k");
+    database.execute("DELETE FROM pgjcache_entries_meta");
+
+    assertThatThrownBy(() -> writer.put("k", "new")).hasMessageContaining("pgjcache setup");
+    assertThat(writer.get("k")).isEqualTo("old");
+  }
+
+  @Test
   void noLeaseIsTakenWhileItCannotBeRecorded() {
     node().close();
     database.execute("DELETE FROM pgjcache_entries_meta");
@@ -210,6 +270,19 @@ class RepairTest extends OwnServerTest {
 
     assertThat(Catalog.of(database)).isEqualTo(before);
     assertThat(database.number("SELECT count(*) FROM shop_nodes")).isOne();
+  }
+
+  private void handToAnOwner() {
+    database.execute(
+        """
+        CREATE ROLE owner_%1$s LOGIN PASSWORD 'p';
+        GRANT ALL ON SCHEMA %2$s TO owner_%1$s;
+        DO $$ DECLARE object text; BEGIN
+          FOR object IN SELECT 'TABLE ' || tablename FROM pg_tables WHERE schemaname = current_schema
+            UNION SELECT 'FUNCTION ' || proname FROM pg_proc WHERE pronamespace = current_schema::regnamespace
+          LOOP EXECUTE 'ALTER ' || object || ' OWNER TO owner_%1$s'; END LOOP;
+        END $$"""
+            .formatted(role, database.schema()));
   }
 
   private void setUp(Set<Setup.Option> options) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
 import java.sql.Connection;
+import java.time.Duration;
 import java.util.List;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.BeforeEach;
@@ -111,6 +112,31 @@ class UpgradeTest extends OwnServerTest {
       node("lock-timeout=1s");
     }
     assertThat(Catalog.of(database)).isEqualTo(fresh());
+  }
+
+  @Test
+  void triggerThatCannotBeRestoredNowHoldsUpNeitherTheUpgradeNorTheStart() throws Exception {
+    database.execute("ALTER TABLE pgjcache_entries DISABLE TRIGGER flush_on_delete");
+    try (Connection report = database.connect()) {
+      report.setAutoCommit(false);
+      report.createStatement().execute("SELECT FROM pgjcache_entries");
+
+      assertThat(async(() -> node("lock-timeout=10m"))).succeedsWithin(Duration.ofSeconds(30));
+    }
+    node();
+    assertThat(Catalog.of(database)).isEqualTo(fresh());
+  }
+
+  @Test
+  void applicationsFunctionsOfOurNamesAreNeitherReplacedNorInTheWay() {
+    database.execute(
+        "CREATE FUNCTION pgjcache_entries_put(k text) RETURNS text LANGUAGE sql AS 'SELECT k'; CREATE FUNCTION pgjcache_entries_cache_revision() RETURNS integer LANGUAGE sql AS 'SELECT 7'");
+    assertThatThrownBy(this::node).hasMessageContainingAll("cache_revision", "is not pgjcache's");
+    assertThat(database.number("SELECT pgjcache_entries_cache_revision()")).isEqualTo(7);
+
+    database.execute("DROP FUNCTION pgjcache_entries_cache_revision");
+    cache().put("k", "v");
+    assertThat(database.column("SELECT pgjcache_entries_put('mine')")).containsExactly("mine");
   }
 
   private List<String> fresh() {

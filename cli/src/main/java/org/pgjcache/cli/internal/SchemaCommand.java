@@ -36,7 +36,7 @@ abstract class SchemaCommand extends BaseCommand {
 
   private static String summary(Changes changes) {
     if (changes.wiped()) {
-      return "was wiped, with all its entries and grants, and is set up afresh";
+      return "was wiped, with all its entries, its grants and any isolation of users, and is set up afresh";
     }
     boolean repaired = !changes.repaired().isEmpty();
     return changes

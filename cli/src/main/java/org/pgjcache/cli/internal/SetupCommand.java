@@ -38,7 +38,9 @@ final class SetupCommand extends SchemaCommand {
       description = "Distribute the entry table across a Citus cluster.")
   private boolean distributed;
 
-  @Option(names = "--force", description = "Drop the tables first, with all entries and grants.")
+  @Option(
+      names = "--force",
+      description = "Drop the tables first, with all entries, grants and isolation.")
   private boolean force;
 
   @Option(

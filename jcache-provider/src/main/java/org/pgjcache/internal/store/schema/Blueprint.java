@@ -26,6 +26,12 @@ record Blueprint(int revision, List<Definition> definitions) {
    */
   static final String STAMP = "cache_revision";
 
+  /** The function that shows an installation with no table left to be ours. */
+  static final String TELLTALE = "declare_lease";
+
+  /** That function's comment, which keeps users apart even if all their tables are lost. */
+  static final String ISOLATION_NOTE = "Users are isolated";
+
   static final Blueprint CURRENT =
       new Blueprint(
           2,
@@ -59,7 +65,18 @@ record Blueprint(int revision, List<Definition> definitions) {
 
   /** Returns the parts of every kind of installation, in the order of their creation. */
   List<Part> parts(Names names) {
-    return all().flatMap(definition -> definition.parts(names, revision).stream()).toList();
+    Part note =
+        Part.of(
+                2,
+                "COMMENT ON FUNCTION ${%s}(integer) IS '%s';".formatted(TELLTALE, ISOLATION_NOTE),
+                "note of isolation")
+            .ofFunction(names.of(TELLTALE))
+            .onlyIf(Part.Scope.ISOLATED)
+            .dispensable();
+    return Stream.concat(
+            all().flatMap(definition -> definition.parts(names, revision).stream()),
+            Stream.of(note))
+        .toList();
   }
 
   <T extends Definition> List<T> all(Class<T> kind) {
@@ -72,7 +89,7 @@ record Blueprint(int revision, List<Definition> definitions) {
             STAMP,
             2,
             Use.INTERNAL,
-            "CREATE OR REPLACE FUNCTION ${%s}() RETURNS integer LANGUAGE sql AS $$ SELECT %s $$;"
+            "CREATE OR REPLACE FUNCTION ${%s}() RETURNS integer LANGUAGE sql AS $$ SELECT %s AS pgjcache_revision $$;"
                 .formatted(STAMP, revision));
     return Stream.concat(definitions.stream(), Stream.of(stamp));
   }

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.schema.Part.Scope;
@@ -24,6 +26,14 @@ sealed interface Definition {
     String name();
 
     int since();
+
+    /** Returns what tells a function from others of its name, or nothing for a table. */
+    String arguments();
+
+    /** Returns how a template refers to it. */
+    default String reference() {
+      return "${" + name() + "}" + arguments();
+    }
 
     /** Returns what an application's role is granted on it, which may be nothing. */
     String privileges();
@@ -45,6 +55,11 @@ sealed interface Definition {
     @Override
     public String kind() {
       return "TABLE";
+    }
+
+    @Override
+    public String arguments() {
+      return "";
     }
 
     @Override
@@ -80,8 +95,10 @@ sealed interface Definition {
               .onlyIf(Scope.ISOLATED),
           Part.of(
                   since,
-                  "CREATE POLICY own_rows ON ${%s} USING (owner = current_user);".formatted(name),
-                  "policy own_rows on " + table)
+                  "DROP POLICY IF EXISTS own_rows ON ${%1$s};\nCREATE POLICY own_rows ON ${%1$s} USING (owner = current_user);"
+                      .formatted(name),
+                  "policy own_rows on " + table,
+                  "unaltered policy own_rows on " + table)
               .ofTable(table)
               .onlyIf(Scope.ISOLATED));
     }
@@ -154,6 +171,15 @@ sealed interface Definition {
     }
 
     @Override
+    public String arguments() {
+      int start = ddl.indexOf("}(") + 2;
+      return Stream.of(ddl.substring(start, ddl.indexOf(')', start)).strip().split("\\s*,\\s*"))
+          .filter(parameter -> !parameter.isEmpty() && !parameter.startsWith("OUT "))
+          .map(parameter -> parameter.substring(parameter.indexOf(' ') + 1))
+          .collect(Collectors.joining(", ", "(", ")"));
+    }
+
+    @Override
     public String privileges() {
       return use == Use.INTERNAL ? "" : "EXECUTE";
     }
@@ -171,15 +197,17 @@ sealed interface Definition {
             List.of(
                 itself,
                 Part.of(
-                    since, "REVOKE ALL ON FUNCTION ${%s} FROM PUBLIC;".formatted(name), exists));
+                    since,
+                    "REVOKE ALL ON FUNCTION %s FROM PUBLIC;".formatted(reference()),
+                    exists));
         // Replacing a function takes the setting away.
         case BY_KEY ->
             List.of(
                 itself,
                 Part.of(
                         since,
-                        "ALTER FUNCTION ${%s} SET plan_cache_mode = force_generic_plan;"
-                            .formatted(name),
+                        "ALTER FUNCTION %s SET plan_cache_mode = force_generic_plan;"
+                            .formatted(reference()),
                         "generic planning in " + function,
                         body,
                         current)
@@ -188,7 +216,7 @@ sealed interface Definition {
                     .dispensable(),
                 Part.of(
                         since,
-                        "ALTER FUNCTION ${%s} RESET plan_cache_mode;".formatted(name),
+                        "ALTER FUNCTION %s RESET plan_cache_mode;".formatted(reference()),
                         "custom planning in " + function)
                     .ofFunction(function)
                     .onlyIf(Scope.DISTRIBUTED)

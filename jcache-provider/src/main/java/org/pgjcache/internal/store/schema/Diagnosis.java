@@ -67,7 +67,9 @@ public record Diagnosis(
       return Optional.of(part.name() + " is missing");
     }
     if (part.locks().isPresent()) {
-      return Optional.of(part.name() + " is disabled");
+      return Optional.of(
+          part.name()
+              + (part.name().startsWith("trigger ") ? " is disabled" : " has been altered"));
     }
     // An earlier release's functions differ anyway.
     return state == State.CURRENT

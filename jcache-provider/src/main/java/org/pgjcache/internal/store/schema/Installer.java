@@ -2,6 +2,9 @@ package org.pgjcache.internal.store.schema;
 
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import javax.cache.CacheException;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.base.Messages;
@@ -16,6 +19,8 @@ import org.pgjcache.internal.store.connection.Names;
 final class Installer {
   /** Switching a large table to logged rewrites it. */
   private static final Duration LONGEST_RUN = Duration.ofMinutes(30);
+
+  private static final Duration SHORT_WAIT = Duration.ofMillis(500);
 
   private final Jdbc jdbc;
   private final ManagerSettings settings;
@@ -65,13 +70,42 @@ final class Installer {
     Survey found = existing == Layout.Existing.KEEP ? survey() : surveyOurs();
     boolean changed = existing == Layout.Existing.DROP || hasWork(found, layout);
     if (changed) {
-      install(found, layout, existing);
+      install(found, layout, existing, part -> true, settings.lockTimeout());
     }
     return new SetupResult(diagnose(found), changed);
   }
 
+  /** Supplies what a node needs, but nothing else that would have to wait for a table's lock. */
+  void installEssentials(Survey found, Layout layout) throws SQLException {
+    List<Part> deferred =
+        blueprint.parts(names).stream()
+            .filter(
+                part ->
+                    part.need() == Part.Need.DISPENSABLE
+                        && part.locks().isPresent()
+                        && found.has().contains(part.of()))
+            .toList();
+    install(
+        found,
+        layout,
+        Layout.Existing.KEEP,
+        part -> !deferred.contains(part),
+        settings.lockTimeout());
+  }
+
+  /** Supplies the rest, if that is possible without a wait worth mentioning. */
+  void installTheRest(Survey found) throws SQLException {
+    install(found, Layout.AS_IT_IS, Layout.Existing.KEEP, part -> true, SHORT_WAIT);
+  }
+
   /** Runs the migration, in one transaction. */
-  void install(Survey found, Layout layout, Layout.Existing existing) throws SQLException {
+  private void install(
+      Survey found,
+      Layout layout,
+      Layout.Existing existing,
+      Predicate<Part> wanted,
+      Duration patience)
+      throws SQLException {
     if (layout.features().contains(Layout.Feature.DISTRIBUTED) && !Citus.isInstalled(jdbc)) {
       throw new CacheException(
           "Table "
@@ -91,8 +125,7 @@ final class Installer {
           problem(found) + ", and this role may not change it. " + remedy(found));
     }
     String migration =
-        new Scripts(blueprint, names, settings.lockTimeout(), settings.lease())
-            .setup(layout, existing);
+        new Scripts(blueprint, names, patience, settings.lease()).setup(layout, existing, wanted);
     try {
       jdbc.inTransaction(
           LONGEST_RUN,
@@ -145,9 +178,12 @@ final class Installer {
   String remedy(Survey found) {
     return !found.installed()
         ? "Have an administrator run: pgjcache setup --grant ROLE" + location()
-        : "As its owner, "
-            + Messages.quote(found.owner())
-            + ", run: "
+        : "As a superuser, or with the rights of "
+            + found.owners().stream()
+                .sorted()
+                .map(Messages::quote)
+                .collect(Collectors.joining(" and "))
+            + " and the right to create in the schema, run: "
             + command(found.revision() < blueprint.revision() ? "upgrade" : "setup");
   }
 

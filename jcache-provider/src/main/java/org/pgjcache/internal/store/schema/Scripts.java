@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.store.connection.Names;
@@ -57,12 +58,14 @@ public final class Scripts {
    * Returns the statement that upgrades and repairs any installation, and fails if there is none.
    */
   public String upgrade() {
-    return migration(Layout.AS_IT_IS, Layout.Existing.KEEP, Absent.FAIL);
+    return migration(Layout.AS_IT_IS, Layout.Existing.KEEP, Absent.FAIL, part -> true);
   }
 
-  /** Returns the statement that brings any database to this layout. */
-  String setup(Layout layout, Layout.Existing existing) {
-    return migration(layout, existing, Absent.CREATE);
+  /**
+   * Returns the statement that brings any database to this layout, as far as its parts are wanted.
+   */
+  String setup(Layout layout, Layout.Existing existing, Predicate<Part> wanted) {
+    return migration(layout, existing, Absent.CREATE, wanted);
   }
 
   /** What a migration does where there is no installation. */
@@ -71,8 +74,9 @@ public final class Scripts {
     FAIL
   }
 
-  private String migration(Layout layout, Layout.Existing existing, Absent absent) {
-    List<Part> parts = layout.parts(blueprint, names);
+  private String migration(
+      Layout layout, Layout.Existing existing, Absent absent, Predicate<Part> wanted) {
+    List<Part> parts = layout.parts(blueprint, names).stream().filter(wanted).toList();
     var steps = new ArrayList<String>();
     var locks = new ArrayList<String>();
     if (existing == Layout.Existing.DROP) {
@@ -85,7 +89,6 @@ public final class Scripts {
       steps.add("IF " + isDue(part) + " THEN\n" + part.ddl() + "\nEND IF;");
       part.locks().ifPresent(table -> locks.add(lock(table, isDue(part))));
     }
-    layout.roles().forEach(role -> steps.add(grant(role)));
 
     var slots = new HashMap<String, String>();
     slots.put("revision", Integer.toString(blueprint.revision()));
@@ -106,6 +109,7 @@ public final class Scripts {
     slots.put("survey", Survey.query(blueprint, names));
     slots.put("locks", String.join(",\n", locks));
     slots.put("steps", String.join("\n\n", steps));
+    slots.put("grants", layout.roles().stream().map(this::grant).collect(Collectors.joining("\n")));
     slots.put("first_rows", FIRST_ROWS);
     return names.sql(SqlFiles.fill(MIGRATION, slots)) + "\n";
   }
@@ -129,7 +133,7 @@ public final class Scripts {
 
   private String list(Class<? extends Definition.Owned> kind) {
     return blueprint.all(kind).stream()
-        .map(object -> "${" + object.name() + "}")
+        .map(Definition.Owned::reference)
         .collect(Collectors.joining(", "));
   }
 
@@ -138,9 +142,9 @@ public final class Scripts {
         .filter(object -> !object.privileges().isEmpty())
         .map(
             object ->
-                "GRANT %s ON %s ${%s} TO %s;"
+                "GRANT %s ON %s %s TO %s;"
                     .formatted(
-                        object.privileges(), object.kind(), object.name(), Names.quote(role)))
+                        object.privileges(), object.kind(), object.reference(), Names.quote(role)))
         .collect(
             Collectors.joining(
                 "\n", "GRANT USAGE ON SCHEMA ${schema} TO " + Names.quote(role) + ";\n", ""));

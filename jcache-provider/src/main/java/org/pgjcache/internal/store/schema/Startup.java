@@ -86,23 +86,22 @@ public final class Startup {
       return found;
     }
     Diagnosis before = installer.diagnose(found);
-    try {
-      if (!settings.autoCreate()) {
-        throw new CacheException(
-            installer.problem(found)
-                + ", and "
-                + Setting.AUTO_CREATE
-                + " is off. "
-                + installer.remedy(found));
+    if (!settings.autoCreate()) {
+      String message =
+          installer.problem(found)
+              + ", and "
+              + Setting.AUTO_CREATE
+              + " is off. "
+              + installer.remedy(found);
+      if (!before.usable()) {
+        throw new CacheException(message);
       }
-      installer.install(found, layout, Layout.Existing.KEEP);
-    } catch (CacheException e) {
-      // What the settings ask for must not be passed over where the node was told to see to it.
-      if (!before.usable() || (settings.autoCreate() && !found.fits(layout))) {
-        throw e;
-      }
-      LOG.warn(e.getMessage());
+      LOG.warn(message);
       return found;
+    }
+    if (!before.usable() || !found.fits(layout)) {
+      installer.installEssentials(found, layout);
+      found = installer.survey();
     }
     if (before.state() == Diagnosis.State.EARLIER) {
       LOG.info(
@@ -110,9 +109,16 @@ public final class Startup {
           before.revision(),
           Diagnosis.REVISION);
     }
-    if (!before.faults().isEmpty()) {
-      LOG.warn("Repaired pgjcache's tables: {}", String.join("; ", before.faults()));
+    try {
+      if (!installer.diagnose(found).faults().isEmpty()) {
+        installer.installTheRest(found);
+      }
+      if (!before.faults().isEmpty()) {
+        LOG.warn("Repaired pgjcache's tables: {}", String.join("; ", before.faults()));
+      }
+    } catch (CacheException canDoWithout) {
+      LOG.warn(canDoWithout.getMessage());
     }
-    return installer.survey();
+    return found;
   }
 }

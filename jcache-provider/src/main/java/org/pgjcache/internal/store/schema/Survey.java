@@ -1,7 +1,5 @@
 package org.pgjcache.internal.store.schema;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.sql.SQLException;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -30,7 +28,7 @@ record Survey(
     Set<Layout.Feature> features,
     boolean logged,
     Optional<String> stranger,
-    String owner,
+    Set<String> owners,
     boolean mayChange) {
   private static final String TEMPLATE = SqlFiles.read("survey");
 
@@ -43,7 +41,7 @@ record Survey(
       int revision,
       boolean isolated,
       Optional<String> stranger,
-      String owner,
+      Set<String> owners,
       boolean mayChange) {}
 
   static Survey take(Jdbc jdbc, Blueprint blueprint) throws SQLException {
@@ -58,7 +56,7 @@ record Survey(
                     row.getInt("revision"),
                     row.getBoolean("isolated"),
                     Optional.ofNullable(row.getString("stranger")),
-                    requireNonNullElse(row.getString("owner"), ""),
+                    Jdbc.texts(row, row.findColumn("owners")),
                     row.getBoolean("may_change")));
     var has = new HashSet<>(found.has());
     Set<Layout.Feature> features = EnumSet.noneOf(Layout.Feature.class);
@@ -84,7 +82,7 @@ record Survey(
         features,
         has.contains("logged table " + names.table()),
         found.stranger(),
-        found.owner(),
+        found.owners(),
         found.mayChange());
   }
 
@@ -94,12 +92,17 @@ record Survey(
         TEMPLATE,
         Map.of(
             "objects",
-                blueprint.all(Definition.Owned.class).stream()
-                    .map(object -> row(object, names))
-                    .collect(Collectors.joining(",\n")),
-            "schema", Names.literal(names.schema()),
-            "telltale", Names.literal(names.of("declare_lease")),
-            "stamp", Names.literal(names.of(Blueprint.STAMP))));
+            blueprint.all(Definition.Owned.class).stream()
+                .map(object -> row(object, names))
+                .collect(Collectors.joining(",\n")),
+            "schema",
+            Names.literal(names.schema()),
+            "telltale",
+            Names.literal(names.of(Blueprint.TELLTALE)),
+            "note",
+            Names.literal(Blueprint.ISOLATION_NOTE),
+            "stamp",
+            Names.literal(names.of(Blueprint.STAMP))));
   }
 
   /** Returns the parts that are not in order, of those that this installation should have. */
@@ -115,10 +118,11 @@ record Survey(
   }
 
   private static String row(Definition.Owned object, Names names) {
-    return "  ('%s', %s, %s, '%s', '{%s}'::text[])"
+    return "  ('%s', %s, '%s', %s, '%s', '{%s}'::text[])"
         .formatted(
             object.kind(),
             Names.literal(names.of(object.name())),
+            object.arguments(),
             object.since(),
             object.privileges(),
             object instanceof Definition.Table table ? String.join(",", table.columns()) : "");

@@ -13,10 +13,14 @@ DECLARE
   stored_format integer;
   longest interval;
   contested regclass[];
+  lifted regclass[] := '{}';
+  flushes boolean;
   holders text[];
   give_up_at timestamptz;
   pause double precision := 0.05;
   absent record;
+  object text;
+  stray text;
   forgets boolean;
 BEGIN
   -- One installer at a time in a schema.
@@ -59,6 +63,15 @@ BEGIN
 {{locks}}
     ) step (name, due) WHERE due AND 'table ' || name = ANY (site.has) GROUP BY name ORDER BY name);
 
+  forgets := site.installed AND (NOT keeps OR stored_format IS NULL OR EXISTS (
+    SELECT FROM jsonb_to_recordset(site.missing) AS (kind text, since integer) WHERE kind = 'TABLE' AND since <= site.revision));
+  -- Forced row-level security would hide the other roles' nodes, and is lifted while they are dealt with.
+  IF keeps AND (forgets OR contested <> '{}') THEN
+    lifted := ARRAY(SELECT format('%I.%I', {{schema}}, name)::regclass FROM unnest(site.forced) name WHERE name <> {{table}});
+  END IF;
+  flushes := contested <> '{}';
+  contested := contested || lifted;
+
   give_up_at := clock_timestamp() + patience;
   LOOP
     -- Whoever asks for a lock makes all later callers queue. So first let those finish who use the tables now.
@@ -88,18 +101,32 @@ BEGIN
 
 {{steps}}
 
-      -- What is new belongs to the owner of the rest, and serves the same roles.
-      forgets := NOT keeps OR stored_format IS NULL;
+      -- What is new belongs to the owner of the rest and serves the same roles, whatever the default privileges say.
       FOR absent IN
-        SELECT * FROM jsonb_to_recordset(site.missing) AS (kind text, name text, since integer, privileges text) WHERE site.installed AND keeps
+        SELECT * FROM jsonb_to_recordset(site.missing) AS (kind text, name text, arguments text, privileges text) WHERE site.installed AND keeps
       LOOP
-        EXECUTE format('ALTER %s %I.%I OWNER TO %I', absent.kind, {{schema}}, absent.name, site.owner);
+        object := format('%I.%I%s', {{schema}}, absent.name, absent.arguments);
+        EXECUTE format('ALTER %s %s OWNER TO %I', absent.kind, object, site.owner);
+        FOR stray IN
+          SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END FROM (
+            SELECT relacl, relowner FROM pg_class WHERE absent.kind = 'TABLE' AND oid = to_regclass(format('%I.%I', {{schema}}, absent.name))
+            UNION ALL SELECT coalesce(proacl, acldefault('f', proowner)), proowner FROM pg_proc
+            WHERE oid = CASE absent.kind WHEN 'FUNCTION' THEN to_regprocedure(object) END
+          ) made (acl, made_for), aclexplode(acl)
+          WHERE grantee <> made_for AND NOT (grantee = 0 AND absent.kind = 'FUNCTION' AND site.public_calls)
+        LOOP
+          EXECUTE format('REVOKE ALL ON %s %s FROM %s', absent.kind, object, stray);
+        END LOOP;
         IF absent.privileges <> '' AND site.roles <> '{}' THEN
-          EXECUTE format('GRANT %s ON %s %I.%I TO %s', absent.privileges, absent.kind, {{schema}}, absent.name, array_to_string(site.roles, ', '));
+          EXECUTE format('GRANT %s ON %s %s TO %s', absent.privileges, absent.kind, object, array_to_string(site.roles, ', '));
         END IF;
-        forgets := forgets OR absent.kind = 'TABLE' AND absent.since <= site.revision;
       END LOOP;
 
+{{grants}}
+
+      FOREACH object IN ARRAY lifted::text[] LOOP
+        EXECUTE 'ALTER TABLE ' || object || ' NO FORCE ROW LEVEL SECURITY';
+      END LOOP;
       IF NOT site.installed THEN
 {{first_rows}}
       ELSIF forgets THEN
@@ -110,10 +137,16 @@ BEGIN
         INSERT INTO ${meta} SELECT ${format}, longest WHERE NOT EXISTS (SELECT FROM ${meta});
         DELETE FROM ${epoch};
         PERFORM ${revive}();
-      ELSIF contested <> '{}' THEN
+      ELSIF flushes THEN
         -- While a trigger was missing, for one, rows may have been deleted unnoticed. Nodes drop their copies.
         PERFORM pg_notify(channel, '0 0 f ') FROM ${nodes} WHERE channel IS NOT NULL;
       END IF;
+      FOR object IN
+        SELECT unnest(lifted::text[]) UNION SELECT format('%I.%I', {{schema}}, name)
+        FROM jsonb_to_recordset(site.missing) AS (name text, privileges text) WHERE keeps AND site.forced <> '{}' AND privileges LIKE '%INSERT%'
+      LOOP
+        EXECUTE 'ALTER TABLE ' || object || ' FORCE ROW LEVEL SECURITY';
+      END LOOP;
       EXIT;
     EXCEPTION WHEN lock_not_available OR deadlock_detected THEN
       IF clock_timestamp() > give_up_at THEN

@@ -1,20 +1,25 @@
 -- What the catalog shows of the installation. "has" lists its parts, each as a short phrase.
-WITH known (kind, name, since, privileges, columns) AS (VALUES
+WITH known (kind, name, arguments, since, privileges, columns) AS (VALUES
 {{objects}}
 ), home AS (
   SELECT oid FROM pg_namespace WHERE nspname = {{schema}}
 ), tables AS (
-  SELECT known.*, c.oid, c.relkind, c.relowner, c.relacl, c.relpersistence, c.relrowsecurity,
+  SELECT known.*, c.oid, c.relkind, c.relowner, c.relacl, c.relpersistence, c.relrowsecurity, c.relforcerowsecurity,
     ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped) AS has_columns
   FROM known JOIN pg_class c ON kind = 'TABLE' AND c.relname = name::name AND c.relnamespace = (SELECT oid FROM home)
 ), functions AS (
-  SELECT known.*, p.proowner, p.prosrc, p.proconfig
+  SELECT known.*, p.proowner, p.prosrc, p.proconfig, p.prosecdef, p.oid, coalesce(p.proacl, acldefault('f', p.proowner)) AS proacl
   FROM known JOIN pg_proc p ON kind = 'FUNCTION' AND p.proname = name::name AND p.pronamespace = (SELECT oid FROM home)
+    AND '(' || oidvectortypes(p.proargtypes) || ')' = arguments
 ), ours AS (
   -- With no table left, it takes this function to tell ours from an application's of the same names.
   SELECT relowner AS owner, name FROM tables UNION ALL SELECT proowner, name FROM functions WHERE name = {{telltale}}
+), owners AS (
+  SELECT relowner AS owner FROM tables UNION SELECT proowner FROM functions
+), noted AS (
+  SELECT FROM functions WHERE name = {{telltale}} AND obj_description(oid, 'pg_proc') = {{note}}
 ), stamp AS (
-  SELECT coalesce(max(substring(prosrc FROM '[0-9]+')::integer), 1) AS revision FROM functions WHERE name = {{stamp}}
+  SELECT coalesce(max(substring(prosrc FROM '([0-9]+) AS pgjcache_revision')::integer), 1) AS revision FROM functions WHERE name = {{stamp}}
 )
 SELECT
   ARRAY(
@@ -24,6 +29,9 @@ SELECT
     UNION ALL SELECT 'column ' || unnest(has_columns) || ' of ' || name FROM tables
     UNION ALL SELECT 'row-level security on ' || name FROM tables WHERE relrowsecurity
     UNION ALL SELECT 'policy ' || polname || ' on ' || name FROM tables JOIN pg_policy ON polrelid = tables.oid
+    UNION ALL SELECT 'unaltered policy ' || polname || ' on ' || name FROM tables JOIN pg_policy ON polrelid = tables.oid
+      WHERE pg_get_expr(polqual, polrelid) = '(owner = CURRENT_USER)' AND polwithcheck IS NULL
+    UNION ALL SELECT 'note of isolation' FROM noted
     UNION ALL SELECT 'index ' || relname FROM tables JOIN pg_index ON indrelid = tables.oid JOIN pg_class c ON c.oid = indexrelid
     UNION ALL SELECT lower(replace(pg_get_constraintdef(c.oid), '"', '')) || ' of ' || name
       FROM tables JOIN pg_constraint c ON conrelid = tables.oid WHERE contype = 'p' AND conname = name || '_pkey'
@@ -39,12 +47,17 @@ SELECT
   EXISTS (SELECT FROM home) AS has_schema,
   EXISTS (SELECT FROM ours) AS installed,
   (SELECT revision FROM stamp),
-  EXISTS (SELECT FROM tables JOIN pg_attribute ON attrelid = tables.oid WHERE attname = 'owner' AND atttypid = 'name'::regtype) AS isolated,
+  EXISTS (SELECT FROM tables JOIN pg_attribute ON attrelid = tables.oid WHERE attname = 'owner' AND atttypid = 'name'::regtype)
+    OR EXISTS (SELECT FROM noted) AND NOT EXISTS (SELECT FROM tables WHERE privileges LIKE '%INSERT%') AS isolated,
+  ARRAY(SELECT name FROM tables WHERE relforcerowsecurity) AS forced,
+  EXISTS (SELECT FROM functions, aclexplode(proacl) WHERE grantee = 0 AND NOT prosecdef AND name <> {{stamp}}) AS public_calls,
   (SELECT min(name) FROM (
     SELECT name FROM tables WHERE relkind <> 'r' OR NOT has_columns @> columns
-    UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours)) strangers) AS stranger,
+    UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours) OR name = {{stamp}} AND prosrc NOT LIKE '%pgjcache_revision%'
+  ) strangers) AS stranger,
   (SELECT pg_get_userbyid(owner)::text FROM ours ORDER BY length(name), name LIMIT 1) AS owner,
-  (SELECT bool_and(pg_has_role(owner, 'USAGE')) IS NOT FALSE FROM ours) AS may_change,
+  ARRAY(SELECT pg_get_userbyid(owner)::text FROM owners) AS owners,
+  (SELECT bool_and(pg_has_role(owner, 'USAGE')) IS NOT FALSE FROM owners) AS may_change,
   -- The applications' roles are those that may read and change every table that applications write.
   ARRAY(
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END

@@ -60,7 +60,8 @@ class MigrationTest {
     var layout = new Layout(Optional.of(true), Set.of(Layout.Feature.ISOLATED), List.of(role));
     TestDatabase fresh = database.own(new TestDatabase());
     fresh.execute(scripts(NEXT, fresh).creation(layout, Layout.Existing.KEEP));
-    database.execute(scripts(Blueprint.CURRENT, database).setup(layout, Layout.Existing.KEEP));
+    database.execute(
+        scripts(Blueprint.CURRENT, database).setup(layout, Layout.Existing.KEEP, part -> true));
 
     upgrade();
 
@@ -140,7 +141,8 @@ class MigrationTest {
   @Test
   void givesUpInTimeAndSaysWhoIsInTheWay() throws Exception {
     cache();
-    database.execute("DROP TABLE pgjcache_entries_events; DROP INDEX pgjcache_entries_expiry");
+    database.execute(
+        "DROP TABLE pgjcache_entries_events; ALTER TABLE pgjcache_entries DROP CONSTRAINT pgjcache_entries_pkey");
     List<String> before = Catalog.of(database);
 
     try (Connection report = longTransaction()) {

@@ -30,6 +30,9 @@ BEGIN
   FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
   WHERE b.namespace = ns AND n.lease_until > t AND n.channel IS NOT NULL
     AND b.copies AND b.incarnation <> own AND (reach = 'copies' OR reach = 'filters' AND b.filters);
+  IF lease IS NULL THEN
+    RAISE 'pgjcache''s meta row is missing. Have an administrator run: pgjcache setup';
+  END IF;
   IF mailed THEN
     PERFORM pg_notify(n.channel, concat_ws(' ', 0, b.incarnation, 'm', ''))
     FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
