@@ -83,6 +83,30 @@
       <version>7.1.0</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+      <version>33.8.0-jre</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
+      <version>2.15.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.projectlombok</groupId>
+      <artifactId>lombok</artifactId>
+      <version>1.18.48</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-compiler-embeddable</artifactId>
+      <version>2.4.21</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -94,21 +118,30 @@
           <forkCount>2</forkCount>
         </configuration>
         <executions>
-          <!-- Spring Boot 3 brings HikariCP 6. -->
+          <!-- Spring Boot 3.5 brings HikariCP 6, and its first release this driver. -->
           <execution>
-            <id>hikari-6</id>
+            <id>oldest-libraries</id>
             <goals>
               <goal>test</goal>
             </goals>
             <configuration>
-              <reportNameSuffix>hikari-6</reportNameSuffix>
+              <reportNameSuffix>oldest-libraries</reportNameSuffix>
               <includes>
                 <include>RoleTest</include>
+                <include>BrokenConnectionTest</include>
+                <include>FeedConnectionTest</include>
+                <include>ToolkitTest</include>
               </includes>
               <classpathDependencyExcludes>
                 <exclude>com.zaxxer:HikariCP</exclude>
+                <exclude>org.postgresql:postgresql</exclude>
               </classpathDependencyExcludes>
               <additionalClasspathDependencies>
+                <dependency>
+                  <groupId>org.postgresql</groupId>
+                  <artifactId>postgresql</artifactId>
+                  <version>42.7.5</version>
+                </dependency>
                 <dependency>
                   <groupId>com.zaxxer</groupId>
                   <artifactId>HikariCP</artifactId>

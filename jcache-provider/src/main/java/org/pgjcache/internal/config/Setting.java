@@ -45,7 +45,7 @@ public enum Setting {
   ALLOWED_CLASSES(Reach.CACHE, ""),
   MAX_KEY_SIZE(Reach.CACHE, "1MB"),
   MAX_VALUE_SIZE(Reach.CACHE, "100MB"),
-  MAX_DEPTH(Reach.CACHE, "256");
+  MAX_DEPTH(Reach.CACHE, "100000");
 
   public static final String PREFIX = "pgjcache.";
 

@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.CacheManager;
@@ -19,6 +20,7 @@ import javax.cache.processor.EntryProcessorResult;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Unwrapping;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
+import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.write.Intent;
 import org.pgjcache.internal.jcache.write.Outcome;
 import org.pgjcache.internal.store.connection.Transaction;
@@ -113,7 +115,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
 
   @Override
   public void removeAll(Set<? extends K> keys) {
-    open().writes().applyAll(Intent.remove(), TypedEntries.ordered(keys.stream().map(typed::of)));
+    applyAll(open(), Intent.remove(), keys.stream().map(typed::of));
   }
 
   @Override
@@ -229,13 +231,15 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
   }
 
   final void writeAll(Intent<V> intent, Map<? extends K, ? extends V> entries) {
-    open()
-        .writes()
-        .applyAll(
-            intent,
-            TypedEntries.ordered(
-                entries.entrySet().stream()
-                    .map(entry -> typed.of(entry.getKey(), entry.getValue()))));
+    applyAll(
+        open(),
+        intent,
+        entries.entrySet().stream().map(entry -> typed.of(entry.getKey(), entry.getValue())));
+  }
+
+  private void applyAll(
+      Operations<K, V> operations, Intent<V> intent, Stream<TypedEntry<K, V>> items) {
+    TypedEntries.ordered(items).forEach(round -> operations.writes().applyAll(intent, round));
   }
 
   final Intent<V> ifEqualTo(Intent<V> intent, V expected) {

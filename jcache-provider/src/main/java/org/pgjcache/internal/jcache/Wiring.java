@@ -53,7 +53,7 @@ final class Wiring<K, V> {
     ExpiryRule rule = integrations.expiryRule();
     var path = new WritePath(namespace, session, statistics, listeners, waits);
     var accessExpiry = new AccessExpiry(namespace, rule, path);
-    var claimer = new Claimer(namespace, claims, queues, waits, path);
+    var claimer = new Claimer(namespace, entries.values(), claims, queues, waits, path);
     var claimed = new ClaimedWrites<>(claimer, entries, rule, integrations.writeThrough());
     var writes = new Writes<>(path, claimed, entries, rule, accessExpiry, statistics, waits);
     var reads = new Reads<>(namespace, session, entries, accessExpiry, statistics);

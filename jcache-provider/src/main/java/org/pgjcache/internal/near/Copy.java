@@ -1,5 +1,6 @@
 package org.pgjcache.internal.near;
 
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.key.Key;
@@ -15,7 +16,9 @@ public final class Copy {
 
   private final String key;
   private final byte @Nullable [] stored;
+  private final byte[] keyData;
   private final long fence;
+  private volatile @Nullable Object owner;
   private final long deadline;
   private volatile @Nullable Object shared;
   private volatile boolean judged;
@@ -25,6 +28,7 @@ public final class Copy {
   public Copy(Row row, long askedNanos) {
     key = row.key().text();
     stored = row.value();
+    keyData = row.key().data();
     fence = row.fence();
     deadline = askedNanos + Math.min(row.remainingMicros(), FARTHEST_MICROS) * 1000;
   }
@@ -32,6 +36,16 @@ public final class Copy {
   /** Returns the stored value; a mark has none. */
   public byte @Nullable [] stored() {
     return stored;
+  }
+
+  /** Returns the key that the row was stored under, restoring it the first time. */
+  public Object owner(Function<byte[], Object> restore) {
+    Object known = owner;
+    if (known == null) {
+      known = restore.apply(keyData);
+      owner = known;
+    }
+    return known;
   }
 
   public long fence() {
@@ -75,6 +89,7 @@ public final class Copy {
             Integer.MAX_VALUE,
             OVERHEAD
                 + 2L * key.length()
+                + 2L * keyData.length
                 + (stored == null ? 0L : (long) stored.length + ValueCodec.weigh(stored)));
   }
 }

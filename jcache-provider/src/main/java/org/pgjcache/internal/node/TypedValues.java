@@ -61,10 +61,26 @@ public final class TypedValues<V> {
 
   /** Returns an instance that is the caller's own, or one that nobody can change. */
   public @Nullable V decode(Key key, Copy copy) {
+    if (!owns(key, copy)) {
+      return null;
+    }
     Object shared = copy.shared();
     return shared != null
         ? type.cast(ValueCodec.share(shared))
         : decode(key, copy, ValueCodec::shareable);
+  }
+
+  /**
+   * Returns whether a row that was read for this key is not that of an unequal key with the same
+   * text.
+   */
+  public boolean owns(Key key, Row row) {
+    return !key.isGuess() || keys().owns(key, keys().owner(row.key().data()));
+  }
+
+  /** Does the same for a copy. */
+  public boolean owns(Key key, Copy copy) {
+    return !key.isGuess() || keys().owns(key, copy.owner(keys()::owner));
   }
 
   /** Returns an instance that other callers get too. */

@@ -3,6 +3,7 @@ package org.pgjcache.internal.codec;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.Map;
 import java.util.Random;
 import org.pgjcache.internal.codec.format.Envelope;
@@ -22,8 +23,8 @@ public final class DecoderFuzzer {
         words ->
             switch (words.get(0)) {
               case "filtered" ->
-                  isMiss(CODEC.encode(Codecs.KEY, new ValueCodecTest.Node("a")))
-                      && !isMiss(CODEC.encode(Codecs.KEY, new ValueCodecTest.Point(1, "a")));
+                  isMiss(HexFormat.of().parseHex(words.get(1)))
+                      && !isMiss(CODEC.encode(Codecs.KEY, new Samples.Point(1, "a")));
               case "bomb" -> isMiss(bomb());
               default -> fuzz();
             });
@@ -45,7 +46,7 @@ public final class DecoderFuzzer {
   private static int fuzz() {
     var random = new Random(7);
     int misses = 0;
-    for (Object sample : ValueCodecTest.samples().toList()) {
+    for (Object sample : Samples.all().filter(one -> !(one instanceof Samples.Node)).toList()) {
       byte[] intact = CODEC.encode(Codecs.KEY, sample);
       for (int round = 0; round < 500; round++) {
         byte[] damaged =

@@ -4,8 +4,13 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableMultiset;
+import com.google.common.collect.LinkedHashMultiset;
+import java.io.File;
 import java.math.BigDecimal;
 import java.net.URI;
+import java.nio.file.Path;
 import java.sql.Timestamp;
 import java.time.DayOfWeek;
 import java.time.Instant;
@@ -18,17 +23,20 @@ import java.util.LinkedHashSet;
 import java.util.LinkedList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import javax.xml.namespace.QName;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.codec.format.UndecodableException;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyCodec;
 import org.springframework.cache.interceptor.SimpleKey;
+import org.springframework.util.MimeType;
 
 @SuppressWarnings({"JavaUtilDate", "JdkObsolete", "EqualsHashCode", "UnusedVariable"})
 class KeyCodecTest {
@@ -136,13 +144,134 @@ class KeyCodecTest {
         .hasMessageContainingAll("prices", "does not define equals", "use a string");
     assertThatThrownBy(() -> keys.identify(new Pair(1, new AtomicInteger())))
         .hasMessageContaining("AtomicInteger");
-    assertThatThrownBy(() -> keys.identify(new Login("Ada")))
-        .hasMessageContaining("ignores the case");
     assertThatThrownBy(() -> keys.identify(cyclic)).hasMessageContaining("pgjcache.max-depth");
     assertThatThrownBy(() -> keys.identify("é".repeat(600_000)))
         .hasMessage("Cache \"prices\": key is 1.1 MB, over pgjcache.max-key-size (1 MB)");
     assertThatThrownBy(() -> keys.identify(Collections.nCopies(Integer.MAX_VALUE, "x")))
         .hasMessageContaining("pgjcache.max-key-size");
+  }
+
+  @Test
+  void equalKeysThatAreSpeltDifferentlyHaveOneText() throws Exception {
+    Map<Object, Object> twins =
+        Map.of(
+            new File("/a b").toURI(),
+            Path.of("/a b").toUri(),
+            new Login("Ada"),
+            new Login("ada"),
+            new QName("urn:a", "b", "x"),
+            new QName("urn:a", "b", "y"),
+            String.class.getMethod("length"),
+            String.class.getMethod("length"),
+            MimeType.valueOf("text/html;charset=UTF-8"),
+            MimeType.valueOf("TEXT/html; CHARSET=utf-8"),
+            ImmutableMultiset.of("a", "b", "a"),
+            LinkedHashMultiset.create(List.of("b", "a", "a")),
+            ImmutableList.of(1, 2),
+            List.of(1, 2));
+
+    twins.forEach(
+        (one, other) -> {
+          assertThat(one).isEqualTo(other);
+          Key stored = keys.describe(one);
+          assertThat(keys.identify(other)).isEqualTo(stored);
+          assertThat(keys.owns(keys.identify(other), keys.owner(stored.data())))
+              .as("%s", one)
+              .isTrue();
+        });
+    assertThat(keys.describe(URI.create("http://127.0.0.1:80/a").toURL()))
+        .isEqualTo(keys.identify(URI.create("HTTP://127.0.0.1/a").toURL()))
+        .isNotEqualTo(keys.identify(URI.create("http://127.0.0.1/b").toURL()));
+  }
+
+  record Person(Long id, String name) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Person that
+          && ((id != null && that.id != null) ? id.equals(that.id) : name.equals(that.name));
+    }
+  }
+
+  record Annotated(Product product) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Annotated that
+          && product.sku.equals(that.product.sku)
+          && Objects.equals(product.comment, that.product.comment);
+    }
+  }
+
+  record Link(URI uri) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Link that && uri.toString().equals(that.uri.toString());
+    }
+  }
+
+  static final class TaggedMap extends HashMap<String, String> {
+    private static final long serialVersionUID = 1;
+    final String tag;
+
+    TaggedMap(String tag) {
+      this.tag = tag;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return super.equals(other) && (!(other instanceof TaggedMap that) || tag.equals(that.tag));
+    }
+  }
+
+  record Asserting(String name) {
+    @Override
+    public boolean equals(Object other) {
+      if (other instanceof Asserting that && that.name == null) {
+        throw new AssertionError("no name");
+      }
+      return other instanceof Asserting that && that.name.equals(name);
+    }
+  }
+
+  static final ThreadLocal<String> TENANT = ThreadLocal.withInitial(() -> "nobody");
+
+  record Scoped(String tenant, int id) {
+    String effectiveTenant() {
+      return tenant != null ? tenant : TENANT.get();
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Scoped that
+          && id == that.id
+          && effectiveTenant().equals(that.effectiveTenant());
+    }
+  }
+
+  @Test
+  void unequalKeysThatABlankFieldWouldJoinHaveTwoTexts() {
+    var commented = new Product("a");
+    commented.comment = "x";
+    var texts =
+        Stream.of(
+                new Person(1L, "Kim"),
+                new Person(2L, "Kim"),
+                new Annotated(new Product("a")),
+                new Annotated(commented),
+                new Link(URI.create("http://A/")),
+                new Link(URI.create("http://a/")),
+                new TaggedMap("a"),
+                new TaggedMap("b"),
+                new Asserting("a"),
+                new Asserting("b"))
+            .map(keys::identify)
+            .collect(Collectors.toCollection(ArrayList::new));
+    for (String tenant : List.of("a", "b")) {
+      TENANT.set(tenant);
+      texts.add(keys.identify(new Scoped(tenant, 1)));
+      TENANT.remove();
+    }
+
+    assertThat(texts).doesNotHaveDuplicates();
   }
 
   private Object restore(Key key) {

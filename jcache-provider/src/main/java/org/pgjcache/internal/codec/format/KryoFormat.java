@@ -1,43 +1,47 @@
 package org.pgjcache.internal.codec.format;
 
 import com.esotericsoftware.kryo.KryoException;
-import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.KryoBufferOverflowException;
-import com.esotericsoftware.kryo.io.Output;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import javax.cache.CacheException;
-import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.codec.kryo.GraphKryo;
+import org.pgjcache.internal.codec.kryo.Graphs;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
 
 /** The default format: Kryo's bytes in an {@link Envelope}. */
 public final class KryoFormat implements Format {
-  private static final int POOLED = 32;
 
   private final CacheSettings cache;
   private final int readLimit;
-  private final AtomicReferenceArray<@Nullable GraphKryo> idle = new AtomicReferenceArray<>(POOLED);
+  private final Graphs graphs;
 
   public KryoFormat(CacheSettings cache, int readLimit) {
     this.cache = cache;
     this.readLimit = readLimit;
+    this.graphs = new Graphs(cache.codec(), Envelope.HEADER);
   }
 
   @Override
   public byte[] encode(Object value) {
+    return encode(value, Graphs.Proof.READ_BACK);
+  }
+
+  /** Encodes a key, which a cache can use even if it cannot restore it. */
+  public byte[] encodeKey(Object key) {
+    return encode(key, Graphs.Proof.NONE);
+  }
+
+  private byte[] encode(Object value, Graphs.Proof proof) {
     if (value instanceof Long number) {
       return Envelope.counter(number);
     }
-    GraphKryo kryo = borrow();
     try {
-      Output output = kryo.write(value);
-      byte[] stored =
-          Envelope.seal(
-              output.getBuffer(), output.position(), cache.codec().compressionThreshold());
-      giveBack(kryo);
-      return stored;
+      return graphs.write(
+          value,
+          proof,
+          output ->
+              Envelope.seal(
+                  output.getBuffer(), output.position(), cache.codec().compressionThreshold()));
     } catch (RuntimeException | StackOverflowError e) {
       throw new CacheException(
           cache.say("cannot store a " + value.getClass().getName() + ": " + reason(e)), e);
@@ -50,12 +54,12 @@ public final class KryoFormat implements Format {
       return Envelope.readCounter(stored);
     }
     try {
-      Input input = Envelope.open(stored, readLimit);
-      GraphKryo kryo = borrow();
-      Object value = kryo.read(input);
-      giveBack(kryo);
-      return value;
-    } catch (RuntimeException | LinkageError | StackOverflowError | OutOfMemoryError e) {
+      return graphs.read(Envelope.open(stored, readLimit));
+    } catch (RuntimeException
+        | LinkageError
+        | AssertionError
+        | StackOverflowError
+        | OutOfMemoryError e) {
       // Each allocation is in proportion to the input, but a large input can still be too much for
       // a small heap.
       throw new UndecodableException(reason(e), e);
@@ -83,28 +87,5 @@ public final class KryoFormat implements Format {
     return failure instanceof KryoException
         ? String.valueOf(failure.getMessage())
         : failure.toString();
-  }
-
-  /** Threads mostly keep to a slot of their own. An instance that failed is never given back. */
-  private GraphKryo borrow() {
-    GraphKryo kryo = idle.getAndSet(slot(), null);
-    for (int other = 0; kryo == null && other < POOLED; other++) {
-      kryo = idle.get(other) == null ? null : idle.getAndSet(other, null);
-    }
-    return kryo != null ? kryo : new GraphKryo(cache.codec(), Envelope.HEADER);
-  }
-
-  private void giveBack(GraphKryo kryo) {
-    kryo.shrink();
-    int first = slot();
-    for (int step = 0; step < POOLED; step++) {
-      if (idle.compareAndSet((first + step) % POOLED, null, kryo)) {
-        return;
-      }
-    }
-  }
-
-  private static int slot() {
-    return System.identityHashCode(Thread.currentThread()) % POOLED;
   }
 }

@@ -1,116 +1,202 @@
 package org.pgjcache.internal.codec.key;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
-import java.util.Objects;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.shape.Shape;
 
 /**
- * The part of an object that its {@code equals} looks at.
+ * The fields of an object that matter to a key's {@code equals}.
  *
- * <p>Names cannot tell a cached hash or a comment from an identifying field, so we ask the object:
- * a field is left out if a copy with that field blank still equals the original. What remains
- * describes an object equal to the original, and so two objects with the same state are equal.
+ * <p>Names cannot tell a cached hash or a comment from an identifying field, so we ask the key,
+ * about copies in which one field differs. That is a guess, since an {@code equals} may do
+ * anything. Whoever relies on it must compare the keys themselves before using a value.
+ *
+ * @param isGuess false only for a record whose equals the compiler wrote
  */
-record EqualityState(Class<?> type, List<Part> fields) {
+record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
   private static final String ADVICE =
       "; use a string, a number, a record or a class whose equals compares its fields";
 
-  record Part(String name, @Nullable Object value) {}
+  /** A field, with the probe that asks about it if there is an equals to ask. */
+  record Part(String name, @Nullable Object value, @Nullable Probe probe) {}
 
-  static EqualityState of(Object object) {
-    Shape shape = Shape.of(object.getClass());
-    if (shape.equalsOwner() == Object.class) {
+  /**
+   * Examines an object.
+   *
+   * @param outer asks the key that holds the object, which may look at more or less of it than the
+   *     object's own equals does
+   */
+  static EqualityState of(Object object, @Nullable Probe outer) {
+    Shape own = Shape.of(object.getClass());
+    boolean buildable =
+        own.isOpen() || (own.isReachable() && Containers.extendsConcreteJdkContainer(own.type()));
+    boolean askOuter =
+        outer != null && buildable && outer.accepts(tryCopy(object, own, own.read(object)));
+    if (own.equalsOwner() == Object.class && !askOuter) {
+      throw new IllegalArgumentException(own.type().getName() + " does not define equals" + ADVICE);
+    }
+    if (!buildable) {
       throw new IllegalArgumentException(
-          object.getClass().getName() + " does not define equals" + ADVICE);
+          "the fields of "
+              + own.type().getName()
+              + " are not accessible"
+              + own.missingOpens().map(advice -> "; " + advice).orElse(ADVICE));
     }
-    if (!shape.isOpen()) {
-      throw new IllegalArgumentException(
-          "the fields of " + object.getClass().getName() + " are not accessible" + ADVICE);
-    }
-    // A subclass that inherits equals may be equal to its parent.
-    Shape parent = Shape.of(shape.equalsOwner());
-    if (parent.type() != shape.type() && equalsCopy(object, parent, parent.read(object))) {
-      shape = parent;
-    }
-    boolean probe = !shape.hasGeneratedEquals();
+    Probe probe = askOuter ? outer : own.hasGeneratedEquals() ? null : Probe.of(object);
+    Shape shape = probe == null ? own : parentIfEqual(object, own, probe);
     // Comparing may fill a lazily cached field, so once before the fields are read.
-    if (probe) {
-      var unused = equalsCopy(object, shape, shape.read(object));
+    if (probe != null) {
+      var unused = probe.accepts(tryCopy(object, shape, shape.read(object)));
     }
+
     @Nullable Object[] values = shape.read(object);
     var parts = new ArrayList<Part>();
     for (int i = 0; i < values.length; i++) {
       Field field = shape.fields().get(i);
       Object value = values[i];
       Object blank = Shape.blank(field.getType());
-      if (Objects.equals(blank, value) || isHibernateHash(field)) {
+      if (value == null || (blank != null && blank.equals(value)) || isHibernateHash(field)) {
         continue;
       }
-      if (probe && ignores(object, shape, values, i, blank)) {
+      int place = i;
+      Function<@Nullable Object, Object> around =
+          other -> copy(object, shape, with(values, place, other));
+      Probe inField = probe == null ? null : probe.into(around);
+      if (inField != null && ignores(inField, around, field, value, blank)) {
         values[i] = blank;
-      } else if (probe
+      } else if (inField != null
           && value instanceof String
           && shape.type().isRecord()
-          && ignores(object, shape, values, i, "")) {
+          && ignores(inField, around, field, value, "")) {
         // The record's constructor refuses null.
         values[i] = "";
-        parts.add(new Part(field.getName(), ""));
-      } else if (probe
-          && value instanceof String text
-          && ignoresCase(object, shape, values, i, text)) {
-        throw new IllegalArgumentException(
-            shape.type().getName()
-                + " ignores the case of "
-                + field.getName()
-                + "; store that field in one case");
-      } else {
-        boolean shadowed =
-            shape.fields().subList(i + 1, values.length).stream()
-                .anyMatch(later -> later.getName().equals(field.getName()));
-        parts.add(
-            new Part(
-                shadowed
-                    ? field.getDeclaringClass().getName() + "." + field.getName()
-                    : field.getName(),
-                value));
+        parts.add(new Part(field.getName(), "", null));
+      } else if (inField == null || !isComparedCoarsely(inField, value)) {
+        parts.add(new Part(nameOf(shape, i), value, inField));
       }
     }
-    return new EqualityState(shape.type(), parts);
+    return new EqualityState(shape.type(), parts, !own.hasGeneratedEquals());
   }
 
-  private static boolean ignoresCase(
-      Object object, Shape shape, @Nullable Object[] values, int field, String text) {
-    String upper = text.toUpperCase(Locale.ROOT);
-    String flipped = upper.equals(text) ? text.toLowerCase(Locale.ROOT) : upper;
-    return !flipped.equals(text) && ignores(object, shape, values, field, flipped);
+  /** A subclass that inherits equals may be equal to its parent. */
+  private static Shape parentIfEqual(Object object, Shape own, Probe probe) {
+    Shape parent = Shape.of(own.equalsOwner());
+    return parent.type() != own.type()
+            && parent.isOpen()
+            && !Modifier.isAbstract(parent.type().getModifiers())
+            && probe.accepts(tryCopy(object, parent, parent.read(object)))
+        ? parent
+        : own;
   }
 
+  /**
+   * That a blank field leaves the key equal is not enough to leave the field out: the blank may
+   * match any id, or stand for the thread's tenant.
+   */
   private static boolean ignores(
-      Object object,
-      Shape shape,
-      @Nullable Object[] values,
-      int field,
-      @Nullable Object replacement) {
-    @Nullable Object[] changed = values.clone();
-    changed[field] = replacement;
-    return equalsCopy(object, shape, changed);
+      Probe probe,
+      Function<@Nullable Object, Object> around,
+      Field field,
+      Object value,
+      @Nullable Object blank) {
+    if (!probe.accepts(blank)) {
+      return false;
+    }
+    Object other = Variants.unlike(value);
+    if (other == null
+        || probe.ask(other) != Probe.Answer.UNEQUAL
+        || refillsItself(around.apply(blank), field, value)) {
+      return true;
+    }
+    // What remains is a blank that is another spelling of just this value, such as null for "".
+    return !probe.joins(blank, other) && (isEmpty(value) || acceptsOnAnyThread(probe, blank));
   }
 
-  private static boolean equalsCopy(Object object, Shape shape, @Nullable Object[] values) {
-    if (Modifier.isAbstract(shape.type().getModifiers())) {
-      return false;
-    }
+  /**
+   * Returns whether a neighbouring value would do as well, as when equals rounds or looks only at a
+   * prefix. Equal keys could then differ in the field. Leaving it out costs misses where keeping it
+   * would leave an outdated entry under the other text.
+   */
+  private static boolean isComparedCoarsely(Probe probe, Object value) {
+    return Variants.neighbours(value).anyMatch(neighbour -> probe.accepts(neighbour));
+  }
+
+  /** Returns whether the field is a cache that comparing or hashing fills from the other fields. */
+  private static boolean refillsItself(Object blanked, Field field, Object value) {
     try {
-      Object copy = shape.build(values);
-      return object.equals(copy) && copy.equals(object);
-    } catch (RuntimeException neededWhatWasChanged) {
+      var unused =
+          List.of(
+              blanked.hashCode(),
+              Probe.areEqual(
+                  blanked,
+                  tryCopy(
+                      blanked,
+                      Shape.of(blanked.getClass()),
+                      Shape.of(blanked.getClass()).read(blanked))));
+      return !Modifier.isFinal(field.getModifiers()) && value.equals(field.get(blanked));
+    } catch (RuntimeException | IllegalAccessException | AssertionError e) {
       return false;
     }
+  }
+
+  private static boolean isEmpty(Object value) {
+    return "".equals(value)
+        || Boolean.FALSE.equals(value)
+        || Optional.empty().equals(value)
+        || (value instanceof Number number && number.doubleValue() == 0)
+        || (value instanceof Collection<?> elements && elements.isEmpty())
+        || (value instanceof Map<?, ?> map && map.isEmpty())
+        || (value.getClass().isArray() && Array.getLength(value) == 0);
+  }
+
+  /** Asks on a thread that has none of this one's thread-local state. */
+  private static boolean acceptsOnAnyThread(Probe probe, @Nullable Object blank) {
+    var answer = new CompletableFuture<Boolean>();
+    var thread =
+        new Thread(
+            null, () -> answer.complete(probe.accepts(blank)), "pgjcache-key-probe", 0, false);
+    thread.setDaemon(true);
+    thread.start();
+    return answer.completeOnTimeout(true, 1, SECONDS).join();
+  }
+
+  private static @Nullable Object[] with(
+      @Nullable Object[] values, int place, @Nullable Object other) {
+    @Nullable Object[] changed = values.clone();
+    changed[place] = other;
+    return changed;
+  }
+
+  private static Object copy(Object object, Shape shape, @Nullable Object[] values) {
+    return shape.isOpen() ? shape.build(values) : shape.fill(Containers.cloneOf(object), values);
+  }
+
+  /** Returns something that is equal to nothing if no copy can be built. */
+  private static Object tryCopy(Object object, Shape shape, @Nullable Object[] values) {
+    try {
+      return copy(object, shape, values);
+    } catch (RuntimeException refused) {
+      return new Object();
+    }
+  }
+
+  private static String nameOf(Shape shape, int place) {
+    Field field = shape.fields().get(place);
+    boolean shadowed =
+        shape.fields().subList(place + 1, shape.fields().size()).stream()
+            .anyMatch(later -> later.getName().equals(field.getName()));
+    return shadowed ? field.getDeclaringClass().getName() + "." + field.getName() : field.getName();
   }
 
   /**

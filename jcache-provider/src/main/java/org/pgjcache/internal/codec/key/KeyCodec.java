@@ -3,6 +3,7 @@ package org.pgjcache.internal.codec.key;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
@@ -28,7 +29,15 @@ public final class KeyCodec {
 
   /** Returns the key to look an entry up by. */
   public Key identify(Object key) {
-    String text = KeyText.escape(key instanceof String string ? string : canonical(key));
+    if (key instanceof String string) {
+      return fit(KeyText.escape(string), "");
+    }
+    var form = new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
+    Key identity = fit(KeyText.escape(canonical(form, key)), String.valueOf(KeyText.MARK));
+    return form.isGuess() ? identity.asGuessFrom(key) : identity;
+  }
+
+  private Key fit(String text, String mark) {
     int limit = cache.codec().maxKeySize();
     if (text.length() > limit / 3 && text.getBytes(UTF_8).length > limit) {
       throw new CacheException(
@@ -41,12 +50,14 @@ public final class KeyCodec {
                   + Messages.size(limit)
                   + ")"));
     }
-    return Key.of(KeyText.fit(key instanceof String ? text : KeyText.MARK + text));
+    return Key.of(KeyText.fit(mark.isEmpty() ? text : mark + text));
   }
 
   /** Returns a readable key for an identifier within a kind of thing. It cannot be restored. */
   public Key identify(String kind, Object identifier) {
-    return identify(kind + '#' + canonical(identifier));
+    var form = new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
+    Key identity = identify(kind + '#' + canonical(form, identifier));
+    return form.isGuess() ? identity.asGuessFrom(identifier) : identity;
   }
 
   /**
@@ -62,7 +73,7 @@ public final class KeyCodec {
             || key instanceof UUID;
     return inText && !KeyText.isCut(identity.text())
         ? identity
-        : identity.withData(objects.encode(key));
+        : identity.withData(objects.encodeKey(key));
   }
 
   /** Restores a key object. */
@@ -83,9 +94,37 @@ public final class KeyCodec {
     }
   }
 
-  private String canonical(Object key) {
+  /**
+   * Returns what {@link #owns} compares with: the stored key, or its bytes if it cannot be restored
+   * here.
+   */
+  public Object owner(byte[] data) {
     try {
-      return new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize()).of(key);
+      return objects.decode(data);
+    } catch (UndecodableException e) {
+      return new Unrestorable(ByteBuffer.wrap(data));
+    }
+  }
+
+  private record Unrestorable(ByteBuffer data) {}
+
+  /** Returns whether an entry with this {@link #owner} is the asked key's. */
+  public boolean owns(Key asked, Object owner) {
+    Object key = asked.guessedFrom();
+    if (key == null) {
+      return true;
+    }
+    // A key's class may be off the list of allowed ones, and then only the same state is known to
+    // be equal.
+    return owner instanceof Unrestorable stored
+        ? stored.data().hasRemaining()
+            && stored.data().equals(ByteBuffer.wrap(objects.encodeKey(key)))
+        : Probe.areEqual(key, owner);
+  }
+
+  private String canonical(CanonicalForm form, Object key) {
+    try {
+      return form.of(key);
     } catch (IllegalArgumentException e) {
       throw new CacheException(
           cache.say("cannot use a " + key.getClass().getName() + " as a key: " + e.getMessage()),

@@ -1,11 +1,14 @@
 package org.pgjcache.internal.codec.key;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.io.File;
 import java.lang.reflect.Method;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.InetAddress;
 import java.net.URI;
+import java.net.URL;
 import java.nio.ByteBuffer;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
@@ -36,6 +39,7 @@ import java.util.Set;
 import java.util.TimeZone;
 import java.util.UUID;
 import java.util.regex.Pattern;
+import javax.xml.namespace.QName;
 import org.jspecify.annotations.Nullable;
 
 /** The canonical forms of the JDK's value types. Each is as exact as the type's {@code equals}. */
@@ -142,7 +146,27 @@ final class ScalarForms {
       return "ByteBuffer(" + Base64.getEncoder().encodeToString(remaining) + ")";
     }
     if (value instanceof URI uri) {
-      return tagged("URI", normalize(uri));
+      return tagged("URI", normalize(uri).toString());
+    }
+    // Its equals would look the host up, and take two names of one address for the same.
+    if (value instanceof URL url) {
+      return tagged(
+          "URL",
+          url.getProtocol()
+              + "://"
+              + (url.getUserInfo() == null ? "" : url.getUserInfo() + "@")
+              + requireNonNullElse(url.getHost(), "").toLowerCase(Locale.ROOT)
+              + ":"
+              + (url.getPort() < 0 ? url.getDefaultPort() : url.getPort())
+              + url.getFile()
+              + (url.getRef() == null ? "" : "#" + url.getRef()));
+    }
+    if (value instanceof QName name) {
+      return "QName("
+          + CanonicalForm.quote(name.getNamespaceURI())
+          + ","
+          + CanonicalForm.quote(name.getLocalPart())
+          + ")";
     }
     return null;
   }
@@ -151,12 +175,15 @@ final class ScalarForms {
     return type + "(" + CanonicalForm.quote(text) + ")";
   }
 
-  /** Folds what {@link URI#equals} ignores: the case of the scheme, the host and escapes. */
-  private static String normalize(URI uri) {
+  /**
+   * Folds what {@link URI#equals} ignores: the case of the scheme, the host and escapes, and an
+   * empty authority.
+   */
+  static URI normalize(URI uri) {
     String scheme = uri.getScheme() == null ? "" : uri.getScheme().toLowerCase(Locale.ROOT) + ":";
     String rest =
         uri.getHost() == null
-            ? uri.getRawSchemeSpecificPart()
+            ? uri.getRawSchemeSpecificPart().replaceFirst("^//(?=/(?!/))", "")
             : "//"
                 + (uri.getRawUserInfo() == null ? "" : uri.getRawUserInfo() + "@")
                 + uri.getHost().toLowerCase(Locale.ROOT)
@@ -164,8 +191,9 @@ final class ScalarForms {
                 + uri.getRawPath()
                 + (uri.getRawQuery() == null ? "" : "?" + uri.getRawQuery());
     String whole = scheme + rest + (uri.getRawFragment() == null ? "" : "#" + uri.getRawFragment());
-    return PERCENT_ESCAPE
-        .matcher(whole)
-        .replaceAll(escape -> escape.group().toUpperCase(Locale.ROOT));
+    return URI.create(
+        PERCENT_ESCAPE
+            .matcher(whole)
+            .replaceAll(escape -> escape.group().toUpperCase(Locale.ROOT)));
   }
 }

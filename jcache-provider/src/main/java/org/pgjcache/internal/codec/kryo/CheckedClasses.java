@@ -6,11 +6,15 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.DefaultClassResolver;
 import java.io.ObjectInputFilter;
+import java.io.ObjectStreamClass;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.shape.Shape;
 import org.pgjcache.internal.config.CodecSettings;
@@ -28,6 +32,14 @@ final class CheckedClasses extends DefaultClassResolver {
           "java\\.(lang|math|time|util|util\\.concurrent|util\\.concurrent\\.atomic|util\\.concurrent\\.locks)\\.[\\w$]+|java\\.sql\\.(Date|Time|Timestamp)|java\\.net\\.URI");
 
   private final CodecSettings settings;
+  private static final ClassValue<Integer> VERSIONS =
+      new ClassValue<>() {
+        @Override
+        protected Integer computeValue(Class<?> type) {
+          return version(type);
+        }
+      };
+
   private final List<Class<?>> inGraph = new ArrayList<>();
   private final Map<String, Class<?>> loaded = new HashMap<>();
 
@@ -39,6 +51,40 @@ final class CheckedClasses extends DefaultClassResolver {
     return Shape.isJdk(type) || type.isArray() || Enum.class.isAssignableFrom(type)
         ? 0
         : Shape.of(type).fingerprint();
+  }
+
+  /**
+   * Returns a negative digest of the declared serialVersionUIDs, or 0 if the class can have none.
+   * It stands where release 0.1.0 writes 0 before a name, and that release reads it as 0.
+   */
+  private static int version(Class<?> type) {
+    if (Shape.isJdk(type)
+        || type.isArray()
+        || Enum.class.isAssignableFrom(type)
+        || !Serializable.class.isAssignableFrom(type)) {
+      return 0;
+    }
+    long digest = 0;
+    for (Class<?> level = type;
+        level != null && !Shape.isJdk(level);
+        level = level.getSuperclass()) {
+      ObjectStreamClass description = ObjectStreamClass.lookup(level);
+      if (description != null
+          && Stream.of(level.getDeclaredFields())
+              .anyMatch(field -> field.getName().equals("serialVersionUID"))) {
+        digest = Hashes.scramble(digest + 1) + description.getSerialVersionUID();
+      }
+    }
+    return -1 - (int) (Hashes.scramble(digest) >>> 34);
+  }
+
+  /** Returns a number for the set of classes that have been named in this graph. */
+  long signature() {
+    long sum = 0;
+    for (Class<?> type : inGraph) {
+      sum += Hashes.scramble(System.identityHashCode(type));
+    }
+    return sum;
   }
 
   /** Loads a class without initializing it. */
@@ -71,7 +117,7 @@ final class CheckedClasses extends DefaultClassResolver {
   protected void writeName(Output output, Class type, Registration registration) {
     output.writeByte(NAME + 2);
     int known = inGraph.indexOf(registration.getType());
-    output.writeVarInt(known + 1, true);
+    output.writeVarInt(known >= 0 ? known + 1 : VERSIONS.get(registration.getType()), true);
     if (known < 0) {
       inGraph.add(registration.getType());
       output.writeString(registration.getType().getName());
@@ -81,9 +127,9 @@ final class CheckedClasses extends DefaultClassResolver {
 
   @Override
   protected Registration readName(Input input) {
-    int known = input.readVarInt(true) - 1;
-    if (known >= 0) {
-      return kryo.getRegistration(inGraph.get(known));
+    int lead = input.readVarInt(true);
+    if (lead > 0) {
+      return kryo.getRegistration(inGraph.get(lead - 1));
     }
     String name = input.readString();
     Class<?> type;
@@ -98,6 +144,9 @@ final class CheckedClasses extends DefaultClassResolver {
     }
     if (input.readInt() != fingerprint(type)) {
       throw new KryoException(name + " had other fields when the value was stored");
+    }
+    if (lead < 0 && lead != VERSIONS.get(type)) {
+      throw new KryoException(name + " had another serialVersionUID when the value was stored");
     }
     inGraph.add(type);
     return kryo.getRegistration(type);

@@ -75,7 +75,22 @@ final class ContainerSerializers {
                       optional, () -> kryo.writeClassAndObject(output, optional.orElse(null))),
           (kryo, input) -> Optional.ofNullable(kryo.readClassAndObject(input)));
     }
-    return Shape.isJdk(type) && !Serializable.class.isAssignableFrom(type) ? view(type) : null;
+    return Shape.isJdk(type) && !Serializable.class.isAssignableFrom(type)
+        ? readBack(view(type))
+        : null;
+  }
+
+  /** What stands in for a view may not fit the field that held it. */
+  @SuppressWarnings("NullAway") // these serializers ignore the class
+  private static <T> @Nullable Serializer<T> readBack(@Nullable Serializer<T> view) {
+    return view == null
+        ? null
+        : JdkSerializers.of(
+            (kryo, output, value) -> {
+              kryo.noteUnusual();
+              view.write(kryo, output, value);
+            },
+            (kryo, input) -> view.read(kryo, input, null));
   }
 
   /** A sublist, key set or entry comes back as an equal one that stands alone. */
@@ -108,7 +123,12 @@ final class ContainerSerializers {
           Runnable fill =
               () -> {
                 collection.clear();
-                collection.addAll(elements);
+                for (Object element : elements) {
+                  if (collection instanceof Set) {
+                    kryo.effort().beforeHashing(element);
+                  }
+                  collection.add(element);
+                }
               };
           if (collection instanceof Set) {
             fillHashed(kryo, fill);
@@ -135,6 +155,7 @@ final class ContainerSerializers {
               () -> {
                 map.clear();
                 for (int i = 0; i < pairs.length; i += 2) {
+                  kryo.effort().beforeHashing(pairs[i]);
                   map.put(pairs[i], pairs[i + 1]);
                 }
               });
@@ -147,7 +168,7 @@ final class ContainerSerializers {
     try {
       fill.run();
     } catch (NullPointerException hashedAFieldNotYetRead) {
-      if (!kryo.references().sawBackReference()) {
+      if (!kryo.references().sawCycle()) {
         throw hashedAFieldNotYetRead;
       }
     }

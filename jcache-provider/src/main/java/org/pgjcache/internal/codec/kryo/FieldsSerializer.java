@@ -5,10 +5,17 @@ import com.esotericsoftware.kryo.KryoException;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.Constants;
+import org.pgjcache.internal.codec.shape.FieldWriter;
 import org.pgjcache.internal.codec.shape.Immutability;
+import org.pgjcache.internal.codec.shape.SerialHooks;
 import org.pgjcache.internal.codec.shape.Shape;
 
 /**
@@ -18,6 +25,8 @@ import org.pgjcache.internal.codec.shape.Shape;
 final class FieldsSerializer extends Serializer<Object> {
   private final Shape shape;
   private final List<Field> stored;
+  private final FieldWriter writer;
+  private final int scalars;
 
   FieldsSerializer(Shape shape) {
     this.shape = shape;
@@ -27,6 +36,9 @@ final class FieldsSerializer extends Serializer<Object> {
             .filter(Shape::isStored)
             .sorted(Comparator.comparing(field -> !Immutability.isScalar(field.getType())))
             .toList();
+    this.writer = FieldWriter.of(stored);
+    this.scalars =
+        (int) stored.stream().filter(field -> Immutability.isScalar(field.getType())).count();
   }
 
   @Override
@@ -43,14 +55,45 @@ final class FieldsSerializer extends Serializer<Object> {
   @Override
   public Object read(Kryo kryo, Input input, Class<?> type) {
     try {
-      Object object = shape.newInstance();
+      Object only = stored.isEmpty() ? Constants.of(shape.type()).only() : null;
+      Object object = only != null ? only : shape.newInstance();
       kryo.reference(object);
-      for (Field field : stored) {
-        field.set(object, kryo.readClassAndObject(input));
+      @Nullable Object[] values = new Object[stored.size()];
+      for (int done = 0, i = 0; i < values.length; i++) {
+        values[i] = fit(kryo.readClassAndObject(input), stored.get(i).getType());
+        // Whatever is read next may lead back here, and finds all that came before it.
+        if (i + 1 >= scalars) {
+          writer.write(object, values, done, i + 1);
+          done = i + 1;
+        }
       }
       return object;
     } catch (ReflectiveOperationException e) {
-      throw new KryoException("cannot build a " + type.getName(), e);
+      throw new KryoException("cannot build a " + shape.type().getName(), e);
     }
+  }
+
+  /**
+   * Some collections, such as Gson's maps, have a JDK collection serialized in their place. A field
+   * of their own class gets one of those back.
+   */
+  @SuppressWarnings("unchecked")
+  private static @Nullable Object fit(@Nullable Object value, Class<?> fieldType)
+      throws ReflectiveOperationException {
+    if (!(value instanceof Map<?, ?> || value instanceof Collection<?>)
+        || fieldType.isInstance(value)
+        || Shape.isJdk(fieldType)
+        || !SerialHooks.of(fieldType).replaces()) {
+      return value;
+    }
+    Constructor<?> constructor = fieldType.getDeclaredConstructor();
+    constructor.setAccessible(true);
+    Object rebuilt = constructor.newInstance();
+    if (value instanceof Map<?, ?> map) {
+      ((Map<Object, Object>) rebuilt).putAll(map);
+    } else {
+      ((Collection<Object>) rebuilt).addAll((Collection<?>) value);
+    }
+    return rebuilt;
   }
 }

@@ -10,6 +10,8 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.SerialHooks;
 import org.pgjcache.internal.codec.shape.Shape;
 import org.pgjcache.internal.config.CodecSettings;
 
@@ -23,21 +25,27 @@ import org.pgjcache.internal.config.CodecSettings;
  * plain class or record; or Java serialization.
  */
 @SuppressWarnings("rawtypes") // Kryo's own signatures are raw
-public final class GraphKryo extends Kryo {
+final class GraphKryo extends Kryo {
   private static final int SMALL_BUFFER = 1024;
   private static final int LARGEST_KEPT_BUFFER = 64 * 1024;
 
   private final CodecSettings settings;
   private final int header;
-  private final References references = new References();
+  private final Effort effort = new Effort();
+  private final References references = new References(effort);
+  private final StandIns standIns = new StandIns(this);
   private final Output output;
   private final List<Class<?>> customized = new ArrayList<>();
   private final List<Runnable> rehashes = new ArrayList<>();
+  private final List<Runnable> checks = new ArrayList<>();
   private long elementsLeft;
   private long slotsLeft;
+  private boolean linking;
+  private boolean unusual;
+  private long shape;
 
   /** Creates an instance whose output leaves this many bytes free for a header. */
-  public GraphKryo(CodecSettings settings, int header) {
+  GraphKryo(CodecSettings settings, int header) {
     super(new CheckedClasses(settings), null);
     this.settings = settings;
     this.header = header;
@@ -50,19 +58,24 @@ public final class GraphKryo extends Kryo {
     setClassLoader(settings.loader());
     setMaxDepth(settings.maxDepth());
     JdkSerializers.registerCommon(this);
+    StandIns.register(this);
     customized.clear();
     settings.kryoCustomizer().accept(this);
   }
 
   /** Returns a buffer that holds the value after room for the header. */
-  public Output write(Object value) {
+  Output write(Object value) {
     output.setPosition(header);
+    unusual = false;
     writeClassAndObject(output, value);
+    checkNothingWasSwallowed();
+    shape = classes().signature();
+    standIns.reset();
     reset();
     return output;
   }
 
-  public Object read(Input input) {
+  Object read(Input input) {
     // Each element takes a byte of input; in Java serialization, hash tables ask for a few slots
     // per element.
     elementsLeft = (long) input.limit() - input.position();
@@ -71,16 +84,96 @@ public final class GraphKryo extends Kryo {
     if (value == null || input.position() != input.limit()) {
       throw new KryoException("the value does not fill its bytes");
     }
-    if (references.sawBackReference()) {
+    if (references.sawCycle()) {
       rehashes.forEach(Runnable::run);
+      checks.forEach(Runnable::run);
     }
+    checkNothingWasSwallowed();
     rehashes.clear();
+    checks.clear();
+    effort.reset();
     reset();
     return value;
   }
 
+  /** Returns a number that tells the last written graph's classes from another set. */
+  long shape() {
+    return shape;
+  }
+
+  /** Returns whether the last written graph's classes do not tell if it can be read. */
+  boolean isUnusual() {
+    return unusual || effort.hasRoom();
+  }
+
+  void noteUnusual() {
+    unusual = true;
+  }
+
+  /** Writes Java serialization streams in the form that allows cycles through their objects. */
+  void linkStreams() {
+    linking = true;
+  }
+
+  boolean linksStreams() {
+    return linking;
+  }
+
+  Effort effort() {
+    return effort;
+  }
+
+  @Override
+  public void writeClassAndObject(Output target, @Nullable Object object) {
+    effort.checkDepth(getDepth());
+    super.writeClassAndObject(target, standIns.of(object));
+  }
+
+  /** Writes an object anew, whether or not it has been written before. */
+  void writeUnshared(Output target, @Nullable Object object) {
+    Object written = standIns.of(object);
+    references.unshare(written);
+    super.writeClassAndObject(target, written);
+    references.unshare(null);
+  }
+
+  @Override
+  public @Nullable Object readClassAndObject(Input input) {
+    effort.checkDepth(getDepth());
+    long before = effort.weight();
+    int start = input.position();
+    int id = references.nextId();
+    effort.add(1);
+    Object object = super.readClassAndObject(input);
+    // Comparing or hashing a long string or number takes its time too.
+    references.weigh(id, effort.weight() - before + (input.position() - start) / 64);
+    return object;
+  }
+
+  /**
+   * Returns whether the object is a stand-in that only its {@code readResolve} turns into the
+   * original.
+   */
+  boolean isProxyForAnother(Object object) {
+    return standIns.isReplacement(object) && SerialHooks.of(object.getClass()).resolves();
+  }
+
+  /**
+   * Returns whether the object's {@code writeReplace} has been asked, and has nothing else to give.
+   */
+  @SuppressWarnings("ReferenceEquality")
+  boolean standsForItself(Object object) {
+    return standIns.of(object) == object;
+  }
+
+  private void checkNothingWasSwallowed() {
+    if (effort.isOutgrown() || references.metUnfinished()) {
+      throw new KryoException("a serialization hook went on after a failure");
+    }
+  }
+
   /** Lets go of a buffer that one large value grew. */
-  public void shrink() {
+  void shrink() {
     if (output.getBuffer().length > LARGEST_KEPT_BUFFER) {
       output.setBuffer(new byte[SMALL_BUFFER], output.getMaxCapacity());
     }
@@ -104,6 +197,11 @@ public final class GraphKryo extends Kryo {
   /** In a cycle, an element may be hashed before its fields are read; this runs once all are. */
   void rehashIfCyclic(Runnable rehash) {
     rehashes.add(rehash);
+  }
+
+  /** Runs this after the rehashing. */
+  void checkIfCyclic(Runnable check) {
+    checks.add(check);
   }
 
   References references() {
@@ -137,7 +235,7 @@ public final class GraphKryo extends Kryo {
     if (shape.isOpen() && !shape.hasSerializationHooks()) {
       return type.isRecord() ? new RecordSerializer(shape) : new FieldsSerializer(shape);
     }
-    return new JavaStreamSerializer();
+    return JavaStreamSerializer.INSTANCE;
   }
 
   /** Lambdas and proxies go the way of any other closed class. */

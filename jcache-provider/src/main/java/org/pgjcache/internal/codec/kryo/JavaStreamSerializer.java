@@ -5,88 +5,167 @@ import com.esotericsoftware.kryo.KryoException;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InvalidClassException;
-import java.io.ObjectInputFilter;
-import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
-import java.io.ObjectStreamClass;
 import java.io.OutputStream;
 import java.io.Serializable;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Locale;
 import org.pgjcache.internal.codec.JavaSerializer.Slot;
+import org.pgjcache.internal.codec.shape.SerialHooks;
 import org.pgjcache.internal.codec.shape.Shape;
 
 /**
- * Stores an object by Java serialization, which honours its hooks and reaches the JDK's private
- * fields. What it holds that is not serializable, or that Kryo has already seen, is handed back to
- * Kryo and written ahead of the stream.
+ * Stores one object as a Java serialization stream, which honours its hooks and reaches the JDK's
+ * private fields. Every object that it holds goes back to Kryo, as a part, so that the whole value
+ * has one table of references.
+ *
+ * <p>Usually the number of parts comes first, then the parts and then the stream, and a reader
+ * takes them in that order. If a part leads back to the object, {@link #LINKED} and the parts'
+ * length stand in place of their number. The reader then starts on the stream, and reads each part
+ * when it is met.
  */
 final class JavaStreamSerializer extends Serializer<Object> {
+  static final JavaStreamSerializer INSTANCE = new JavaStreamSerializer();
+
+  private static final int LINKED = -1;
+
+  /** A number whose value is not known yet gets the longest form of a varint. */
+  private static final int LONGEST_VARINT = 5;
+
+  private JavaStreamSerializer() {}
+
   @Override
-  public void write(Kryo engine, Output output, Object object) {
-    var kryo = (GraphKryo) engine;
-    if (!(object instanceof Serializable)) {
-      throw new KryoException(
-          object.getClass().getName()
-              + " is neither serializable nor open to reflection; make the field transient, or give a Kryo serializer or a codec");
-    }
-    kryo.references().writeParts(object, () -> writeStream(kryo, output, object));
+  public void write(Kryo kryo, Output output, Object object) {
+    write((GraphKryo) kryo, output, object, object);
   }
 
-  private static void writeStream(GraphKryo kryo, Output output, Object object) {
-    var bytes = new ByteArrayOutputStream();
-    var handedBack = new ArrayList<Object>();
-    try (var stream = new Writer(bytes, kryo, handedBack)) {
-      stream.writeObject(object);
-    } catch (IOException e) {
-      throw new KryoException(e);
+  /** Writes an object that the table of references knows as another. */
+  void write(GraphKryo kryo, Output output, Object object, Object known) {
+    Class<?> type = object.getClass();
+    if (!(object instanceof Serializable)) {
+      throw new KryoException(
+          type.getName()
+              + " is neither serializable nor open to reflection; "
+              + Shape.of(type)
+                  .missingOpens()
+                  .orElse("make the field transient, or give a Kryo serializer or a codec"));
     }
-    output.writeVarInt(handedBack.size(), true);
-    handedBack.forEach(part -> kryo.writeClassAndObject(output, part));
-    output.writeVarInt(bytes.size(), true);
-    output.writeBytes(bytes.toByteArray());
+    kryo.noteUnusual();
+    // A Kryo serializer of the application's may come here with an object that is yet to be
+    // replaced.
+    boolean plain =
+        OneObjectStream.canWrite(type)
+            && (!SerialHooks.of(type).replaces() || kryo.standsForItself(object));
+    if (kryo.linksStreams() && plain && !type.isRecord() && !kryo.isProxyForAnother(object)) {
+      output.writeVarInt(LINKED, true);
+      int start = reserve(output);
+      byte[] stream = OneObjectStream.linked(kryo, output, object).bytes();
+      finish(output, start, output.position() - start - LONGEST_VARINT, stream);
+      return;
+    }
+    kryo.references()
+        .writeParts(
+            known,
+            () -> {
+              int start = reserve(output);
+              WrittenStream stream =
+                  plain
+                      ? OneObjectStream.slotted(kryo, output, object)
+                      : writeByJdk(kryo, output, object);
+              finish(output, start, stream.parts(), stream.bytes());
+            });
   }
+
+  /** A stream, and how many parts were written for it. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record WrittenStream(byte[] bytes, int parts) {}
 
   @Override
   public Object read(Kryo engine, Input input, Class<?> type) {
     var kryo = (GraphKryo) engine;
-    var handedBack = new Object[kryo.readLength(input)];
-    for (int i = 0; i < handedBack.length; i++) {
-      handedBack[i] = kryo.readClassAndObject(input);
+    int start = input.position();
+    if (input.readVarInt(true) == LINKED) {
+      return readLinked(kryo, input);
     }
-    try (var stream =
-        new Reader(
-            new ByteArrayInputStream(input.readBytes(kryo.readLength(input))), kryo, handedBack)) {
-      return stream.readObject();
-    } catch (IOException | ClassNotFoundException e) {
+    input.setPosition(start);
+    var parts = new Object[kryo.readLength(input)];
+    long before = kryo.effort().weight();
+    for (int i = 0; i < parts.length; i++) {
+      parts[i] = kryo.readClassAndObject(input);
+    }
+    return StreamReader.read(
+        kryo,
+        input.readBytes(kryo.readLength(input)),
+        kryo.effort().weight() - before,
+        StreamReader.Parts.of(parts));
+  }
+
+  private static Object readLinked(GraphKryo kryo, Input input) {
+    // How often the stream uses each part is not known beforehand.
+    kryo.effort().needRoom();
+    int id = kryo.references().nextId() - 1;
+    int length = input.readVarInt(true);
+    int first = input.position();
+    if (length < 0 || length > input.limit() - first) {
+      throw new KryoException("the value claims more bytes than it holds");
+    }
+    input.setPosition(first + length);
+    byte[] stream = input.readBytes(kryo.readLength(input));
+    int end = input.position();
+    input.setPosition(first);
+    Object object =
+        StreamReader.read(
+            kryo,
+            stream,
+            0,
+            StreamReader.Parts.linked(
+                owner -> {
+                  kryo.references().setReadObject(id, owner);
+                  return kryo.readClassAndObject(input);
+                }));
+    if (input.position() != first + length) {
+      throw new KryoException("the object did not read all that it wrote");
+    }
+    input.setPosition(end);
+    return object;
+  }
+
+  /** Leaves the few kinds of object that have a grammar of their own to the JDK. */
+  private static WrittenStream writeByJdk(GraphKryo kryo, Output output, Object object) {
+    var bytes = new ByteArrayOutputStream();
+    try (var stream = new JdkStream(bytes, kryo, output)) {
+      stream.writeObject(object);
+      stream.flush();
+      return new WrittenStream(bytes.toByteArray(), stream.parts);
+    } catch (IOException e) {
       throw new KryoException(e);
     }
   }
 
-  /** Java serialization passes over the fields of a parent that is not serializable. */
-  private static boolean losesFields(Class<?> type) {
-    return !Shape.isJdk(type)
-        && !type.isArray()
-        && Shape.of(type).isOpen()
-        && !Shape.of(type).hasSerializationHooks()
-        && Shape.of(type).fields().stream()
-            .anyMatch(field -> !Serializable.class.isAssignableFrom(field.getDeclaringClass()));
+  private static int reserve(Output output) {
+    output.writeBytes(new byte[LONGEST_VARINT]);
+    return output.position() - LONGEST_VARINT;
   }
 
-  private static final class Writer extends ObjectOutputStream {
-    private final GraphKryo kryo;
-    private final List<Object> handedBack;
+  private static void finish(Output output, int reserved, int number, byte[] stream) {
+    for (int i = 0; i < LONGEST_VARINT; i++) {
+      output.getBuffer()[reserved + i] =
+          (byte) (((number >>> (7 * i)) & 0x7F) | (i < LONGEST_VARINT - 1 ? 0x80 : 0));
+    }
+    output.writeVarInt(stream.length, true);
+    output.writeBytes(stream);
+  }
 
-    Writer(OutputStream bytes, GraphKryo kryo, List<Object> handedBack) throws IOException {
+  private static final class JdkStream extends ObjectOutputStream {
+    private final GraphKryo kryo;
+    private final Output output;
+    private boolean begun;
+    private int parts;
+
+    JdkStream(OutputStream bytes, GraphKryo kryo, Output output) throws IOException {
       super(bytes);
       this.kryo = kryo;
-      this.handedBack = handedBack;
+      this.output = output;
       enableReplaceObject(true);
     }
 
@@ -97,63 +176,12 @@ final class JavaStreamSerializer extends Serializer<Object> {
 
     @Override
     protected Object replaceObject(Object object) {
-      if (object instanceof Serializable
-          && !losesFields(object.getClass())
-          && !kryo.references().isAvailable(object)
-          && !kryo.isCustomized(object.getClass())) {
+      if (!begun) {
+        begun = true;
         return object;
       }
-      handedBack.add(object);
-      return new Slot(handedBack.size() - 1);
-    }
-  }
-
-  private static final class Reader extends ObjectInputStream {
-    private final GraphKryo kryo;
-    private final Object[] handedBack;
-
-    Reader(InputStream bytes, GraphKryo kryo, Object[] handedBack) throws IOException {
-      super(bytes);
-      this.kryo = kryo;
-      this.handedBack = handedBack;
-      enableResolveObject(true);
-      setObjectInputFilter(this::check);
-    }
-
-    @Override
-    protected Class<?> resolveClass(ObjectStreamClass description)
-        throws IOException, ClassNotFoundException {
-      Class<?> type = description.forClass() != null ? description.forClass() : find(description);
-      if (readInt() != CheckedClasses.fingerprint(type)) {
-        throw new InvalidClassException(
-            type.getName(), "had other fields when the value was stored");
-      }
-      return type;
-    }
-
-    @Override
-    protected Object resolveObject(Object object) {
-      return object instanceof Slot slot ? handedBack[slot.index()] : object;
-    }
-
-    private Class<?> find(ObjectStreamClass description)
-        throws IOException, ClassNotFoundException {
-      String name = description.getName();
-      // Only the stream itself knows primitive types by name, and the application's loader may not
-      // see Slot.
-      return !name.contains(".")
-              && !name.contains("[")
-              && name.equals(name.toLowerCase(Locale.ROOT))
-          ? super.resolveClass(description)
-          : name.equals(Slot.class.getName()) ? Slot.class : kryo.classes().load(name);
-    }
-
-    private ObjectInputFilter.Status check(ObjectInputFilter.FilterInfo info) {
-      boolean allowed =
-          info.depth() <= kryo.remainingDepth()
-              && kryo.mayAllocate(Math.max(0, info.arrayLength()))
-              && (info.serialClass() == Slot.class || kryo.classes().allows(info));
-      return allowed ? ObjectInputFilter.Status.UNDECIDED : ObjectInputFilter.Status.REJECTED;
+      kryo.writeClassAndObject(output, object);
+      return new Slot(parts++);
     }
   }
 }

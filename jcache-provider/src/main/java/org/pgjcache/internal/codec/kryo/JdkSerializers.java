@@ -4,14 +4,17 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.KryoException;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.io.Serializable;
 import java.lang.reflect.Array;
+import java.lang.reflect.Method;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.sql.Timestamp;
@@ -45,6 +48,7 @@ import java.util.UUID;
 import java.util.function.BiFunction;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Compact serializers for the JDK's common classes; the rest go by Java serialization. */
@@ -163,11 +167,18 @@ final class JdkSerializers {
     if (ByteBuffer.class.isAssignableFrom(type)) {
       return JdkSerializers.<ByteBuffer>of(
           (kryo, output, buffer) -> {
+            if (buffer.order() != ByteOrder.BIG_ENDIAN) {
+              throw new KryoException(
+                  "a little-endian ByteBuffer would come back big-endian; store its bytes");
+            }
             var remaining = new byte[buffer.remaining()];
             buffer.duplicate().get(remaining);
             writeBytes(output, remaining);
           },
           (kryo, input) -> ByteBuffer.wrap(readBytes(kryo, input)));
+    }
+    if (type == Method.class) {
+      return of(JdkSerializers::writeMethod, JdkSerializers::readMethod);
     }
     if (type == Object.class) {
       return JdkSerializers.<Object>of((kryo, output, lock) -> {}, (kryo, input) -> new Object());
@@ -200,6 +211,21 @@ final class JdkSerializers {
         return reader.apply((GraphKryo) kryo, input);
       }
     };
+  }
+
+  private static void writeMethod(GraphKryo kryo, Output output, Method method) {
+    kryo.writeClassAndObject(output, method.getDeclaringClass());
+    output.writeString(method.toString());
+  }
+
+  private static Method readMethod(GraphKryo kryo, Input input) {
+    var owner = (Class<?>) requireNonNull(kryo.readClassAndObject(input));
+    String signature = input.readString();
+    return Stream.of(owner.getDeclaredMethods())
+        .filter(method -> method.toString().equals(signature))
+        .findFirst()
+        .orElseThrow(
+            () -> new KryoException(owner.getName() + " lacks a method that the value holds"));
   }
 
   private static Serializer<Date> date(LongFunction<Date> fromMillis) {

@@ -6,6 +6,7 @@ import java.io.Externalizable;
 import java.io.Serializable;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -60,7 +62,11 @@ public final class Shape {
   private final Class<?> type;
   private final List<Field> fields = new ArrayList<>();
   private final boolean open;
+  private final boolean reachable;
   private final boolean hooks;
+  private final List<Field> transientScalars;
+  private final boolean hasHelpers;
+  private final FieldWriter writer;
   private final int fingerprint;
   private final Method equalsMethod;
   private final @Nullable Constructor<?> constructor;
@@ -69,8 +75,14 @@ public final class Shape {
   private Shape(Class<?> type) {
     this.type = type;
     boolean hooked = Externalizable.class.isAssignableFrom(type);
+    boolean closedParents = false;
     for (Class<?> level = type; level != null; level = level.getSuperclass()) {
-      fields.addAll(0, declaredFields(level));
+      List<Field> declared = declaredFields(level);
+      if (isJdk(level)) {
+        closedParents |= !declared.isEmpty() && !isSkeleton(level, declared);
+      } else {
+        fields.addAll(0, declared);
+      }
       hooked |=
           Stream.of(level.getDeclaredMethods())
               .anyMatch(method -> HOOKS.contains(method.getName()));
@@ -78,17 +90,24 @@ public final class Shape {
     hooks = hooked && Serializable.class.isAssignableFrom(type);
     constructor = findConstructor(type, fields);
     // The JDK's classes count as closed even under --add-opens, so that all nodes agree.
-    open =
+    reachable =
         !isJdk(type)
             && !type.isHidden()
             && !Proxy.isProxyClass(type)
-            && fields.stream()
-                .allMatch(field -> !isJdk(field.getDeclaringClass()) && field.trySetAccessible());
+            && fields.stream().allMatch(Field::trySetAccessible);
+    open = reachable && !closedParents;
+    transientScalars =
+        fields.stream()
+            .filter(field -> !isStored(field) && Immutability.isValue(field.getType()))
+            .toList();
+    hasHelpers =
+        fields.stream().filter(field -> !isStored(field)).count() > transientScalars.size();
+    writer = FieldWriter.of(fields);
     fingerprint =
         (int)
             Hashes.of(
                 fields.stream()
-                    .filter(field -> isStored(field) && !isJdk(field.getDeclaringClass()))
+                    .filter(Shape::isStored)
                     .map(field -> field.getName() + ":" + field.getGenericType().getTypeName())
                     .collect(Collectors.joining(",")));
     try {
@@ -122,6 +141,7 @@ public final class Shape {
     return type;
   }
 
+  /** Returns the fields that classes other than the JDK's declare. */
   public List<Field> fields() {
     return fields;
   }
@@ -129,6 +149,29 @@ public final class Shape {
   /** Returns whether reflection reaches every field. */
   public boolean isOpen() {
     return open;
+  }
+
+  /**
+   * Returns whether reflection reaches {@link #fields}, though perhaps not those of a JDK parent.
+   */
+  public boolean isReachable() {
+    return reachable;
+  }
+
+  /** Says how to let reflection in, if the class is in a module that keeps it out. */
+  public Optional<String> missingOpens() {
+    return Stream.concat(Stream.of(type), fields.stream().map(Field::getDeclaringClass))
+        .filter(
+            level ->
+                !isJdk(level)
+                    && !level.getModule().isOpen(level.getPackageName(), Shape.class.getModule()))
+        .findFirst()
+        .map(
+            level ->
+                "add 'opens "
+                    + level.getPackageName()
+                    + " to org.pgjcache;' to module "
+                    + level.getModule().getName());
   }
 
   /** Returns whether the class takes part in its own Java serialization. */
@@ -171,22 +214,41 @@ public final class Shape {
       if (type.isRecord()) {
         return requireNonNull(constructor).newInstance(values);
       }
-      Object instance = allocate();
-      for (int i = 0; i < values.length; i++) {
-        fields.get(i).set(instance, values[i]);
-      }
-      return instance;
+      return fill(allocate(), values);
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException("Cannot build a " + type.getName(), e);
     }
   }
 
+  /** Sets an instance's fields, and returns it. */
+  public Object fill(Object instance, @Nullable Object[] values) {
+    try {
+      writer.write(instance, values, 0, values.length);
+      return instance;
+    } catch (IllegalAccessException e) {
+      throw new IllegalStateException("Cannot build a " + type.getName(), e);
+    }
+  }
+
   /**
-   * Returns an instance to fill in. A constructor without arguments runs, which sets up transient
-   * fields.
+   * Returns an instance to fill in. If the class has a transient helper, such as a lock, the
+   * constructor without arguments makes it. What that put into transient scalars derives from its
+   * defaults and not from the stored fields, and is taken out again.
    */
-  public Object newInstance() throws ReflectiveOperationException {
-    return constructor != null ? constructor.newInstance() : allocate();
+  public Object newInstance() throws IllegalAccessException {
+    if (constructor == null || !hasHelpers) {
+      return allocate();
+    }
+    Object instance;
+    try {
+      instance = constructor.newInstance();
+    } catch (InvocationTargetException | InstantiationException notMeantToBeCalled) {
+      return allocate();
+    }
+    for (Field field : transientScalars) {
+      FieldWriter.set(field, instance, blank(field.getType()));
+    }
+    return instance;
   }
 
   private Object allocate() {
@@ -196,6 +258,16 @@ public final class Shape {
       allocator = known;
     }
     return known.newInstance();
+  }
+
+  /**
+   * AbstractList and its kin keep only caches. A serializable subclass has always been stored by
+   * Java serialization, and so stays closed.
+   */
+  private boolean isSkeleton(Class<?> level, List<Field> declared) {
+    return level.getName().startsWith("java.util.Abstract")
+        && declared.stream().noneMatch(Shape::isStored)
+        && !Serializable.class.isAssignableFrom(type);
   }
 
   private static List<Field> declaredFields(Class<?> level) {

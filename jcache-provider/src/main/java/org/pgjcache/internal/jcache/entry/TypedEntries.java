@@ -1,6 +1,8 @@
 package org.pgjcache.internal.jcache.entry;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -49,13 +51,26 @@ public record TypedEntries<K, V>(
   }
 
   /**
-   * Returns distinct items in the order they are locked in. Of two that are one entry, the later
-   * wins.
+   * Returns rounds of distinct items, each in the order they are locked in. Of two equal keys the
+   * later wins. There is a second round only for unequal keys that share a text.
    */
-  public static <K, V> List<TypedEntry<K, V>> ordered(Stream<TypedEntry<K, V>> items) {
-    var byKey = new TreeMap<Key, TypedEntry<K, V>>();
-    items.forEachOrdered(item -> byKey.put(item.id(), item));
-    return List.copyOf(byKey.values());
+  public static <K, V> List<List<TypedEntry<K, V>>> ordered(Stream<TypedEntry<K, V>> items) {
+    var rounds = new ArrayList<Map<Key, TypedEntry<K, V>>>();
+    items.forEachOrdered(
+        item -> {
+          int round = 0;
+          for (; round < rounds.size(); round++) {
+            TypedEntry<K, V> other = rounds.get(round).get(item.id());
+            if (other == null || item.id().agreesWith(other.id())) {
+              break;
+            }
+          }
+          if (round == rounds.size()) {
+            rounds.add(new TreeMap<>());
+          }
+          rounds.get(round).put(item.id(), item);
+        });
+    return rounds.stream().map(round -> List.copyOf(round.values())).toList();
   }
 
   private <T> T checked(@Nullable T given, Class<T> type, String what) {

@@ -2,15 +2,15 @@ package org.pgjcache.internal.jcache.read;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
-import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.write.ClaimedKeys;
@@ -31,7 +31,7 @@ final class LoadCall<K, V> {
   private final Function<List<K>, Map<K, V>> loader;
   private final Intent<V> intent;
   private final Map<K, V> values = new HashMap<>();
-  private final Set<Key> settled = new HashSet<>();
+  private final Set<TypedEntry<K, V>> settled = Collections.newSetFromMap(new IdentityHashMap<>());
   private @Nullable CacheUnavailableException loadersOwn;
 
   /** Prepares one call's loads; the intent gives their expiry. */
@@ -46,7 +46,11 @@ final class LoadCall<K, V> {
    * cache is set to miss, it loads them without storing them.
    */
   Map<K, V> fill(Collection<? extends K> keys) {
-    List<TypedEntry<K, V>> items = itemsOf(keys);
+    itemsOf(keys).forEach(this::fillDistinct);
+    return values;
+  }
+
+  private void fillDistinct(List<TypedEntry<K, V>> items) {
     // No other node sees a claim that is not committed, so a remove could not break it.
     boolean stored =
         loads.session() instanceof Database
@@ -65,17 +69,16 @@ final class LoadCall<K, V> {
     if (!stored) {
       load(unsettled(items));
     }
-    return values;
   }
 
   /** Loads the keys that are absent. */
   void addAll(Collection<? extends K> keys) {
-    run(Action.STORE, IF_ABSENT, itemsOf(keys));
+    itemsOf(keys).forEach(items -> run(Action.STORE, IF_ABSENT, items));
   }
 
   /** Loads the keys, whether absent or not. */
   void replaceAll(Collection<? extends K> keys) {
-    run(Action.STORE, REGARDLESS, itemsOf(keys));
+    itemsOf(keys).forEach(items -> run(Action.STORE, REGARDLESS, items));
   }
 
   private void run(Action action, Change claim, List<TypedEntry<K, V>> items) {
@@ -97,13 +100,14 @@ final class LoadCall<K, V> {
     var missing = new ArrayList<ClaimedKeys.Found<K, V>>();
     for (ClaimedKeys.Found<K, V> found : claimedKeys.found()) {
       boolean replaces = found.isClaimed() && action == Action.STORE;
+      // Only under a claim has the entry been shown to be this key's.
       V current =
-          replaces
+          replaces || (!found.isClaimed() && found.item().id().isGuess())
               ? null
               : loads.entries().values().decode(found.item().id(), found.result().before());
       if (current != null) {
         values.put(found.item().key(), current);
-        settled.add(found.item().id());
+        settled.add(found.item());
       } else if (found.isClaimed()) {
         missing.add(found);
       }
@@ -140,7 +144,7 @@ final class LoadCall<K, V> {
               .loads()
               .time(() -> loader.apply(items.stream().map(TypedEntry::key).toList()));
       for (TypedEntry<K, V> item : items) {
-        settled.add(item.id());
+        settled.add(item);
         V value = loaded.get(item.key());
         if (value != null) {
           values.put(item.key(), value);
@@ -153,11 +157,11 @@ final class LoadCall<K, V> {
     }
   }
 
-  private List<TypedEntry<K, V>> itemsOf(Collection<? extends K> keys) {
+  private List<List<TypedEntry<K, V>>> itemsOf(Collection<? extends K> keys) {
     return TypedEntries.ordered(keys.stream().map(loads.entries()::toFill));
   }
 
   private List<TypedEntry<K, V>> unsettled(List<TypedEntry<K, V>> items) {
-    return items.stream().filter(item -> !settled.contains(item.id())).toList();
+    return items.stream().filter(item -> !settled.contains(item)).toList();
   }
 }

@@ -1,6 +1,9 @@
 package org.pgjcache.internal.jcache.read;
 
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -9,6 +12,7 @@ import org.pgjcache.TimeToLive;
 import org.pgjcache.TimedEntry;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
+import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.management.Statistics;
 import org.pgjcache.internal.jcache.write.AccessExpiry;
 import org.pgjcache.internal.near.Copy;
@@ -39,34 +43,41 @@ public record Reads<K, V>(
 
   public Map<K, V> getAll(Set<? extends K> keys) {
     long start = statistics.start();
-    var ids = new LinkedHashMap<Key, K>();
-    keys.forEach(key -> ids.put(entries.identify(key), key));
-    Map<Key, Copy> copies = namespace.getAll(session, ids.keySet());
+    List<TypedEntry<K, V>> asked = keys.stream().<TypedEntry<K, V>>map(entries::of).toList();
+    // Unequal keys may share a text, and then one row.
+    var ids = new LinkedHashSet<Key>();
+    asked.forEach(item -> ids.add(item.id()));
+    Map<Key, Copy> copies = namespace.getAll(session, ids);
     var values = new LinkedHashMap<K, V>();
-    ids.forEach(
-        (id, key) -> {
-          Copy copy = copies.get(id);
-          V value = copy == null ? null : entries.values().decode(id, copy);
-          if (value != null) {
-            values.put(key, value);
-          } else {
-            copies.remove(id);
-          }
-          statistics.noteLookUp(value != null);
-        });
-    accessExpiry.noteAll(copies);
+    var read = new HashMap<Key, Copy>();
+    for (TypedEntry<K, V> item : asked) {
+      Copy copy = copies.get(item.id());
+      V value = copy == null ? null : entries.values().decode(item.id(), copy);
+      if (copy != null && value != null) {
+        values.put(item.key(), value);
+        read.put(item.id(), copy);
+      }
+      statistics.noteLookUp(value != null);
+    }
+    accessExpiry.noteAll(read);
     statistics.stop(statistics.getNanos, start);
     return values;
   }
 
   public boolean contains(K key) {
-    return namespace.contains(session, entries.identify(key));
+    Key id = entries.identify(key);
+    if (!id.isGuess()) {
+      return namespace.contains(session, id);
+    }
+    Copy copy = namespace.get(session, id);
+    return copy != null && entries.values().owns(id, copy);
   }
 
   public TimeToLive timeToLive(K key) {
     Key id = entries.identify(key);
     return namespace
         .orMiss(session, () -> namespace.reader().probe(session, id), Optional.<Row>empty())
+        .filter(row -> entries.values().owns(id, row))
         .map(Row::timeToLive)
         .orElseGet(TimeToLive.Absent::new);
   }
@@ -79,6 +90,7 @@ public record Reads<K, V>(
                 session,
                 () -> namespace.reader().timed(session, id),
                 Optional.<EntryReader.Timed>empty())
+            .filter(found -> entries.values().owns(id, found.row()))
             .orElse(null);
     V value = timed == null ? null : entries.values().decode(id, timed.row().value());
     statistics.noteLookUp(value != null);

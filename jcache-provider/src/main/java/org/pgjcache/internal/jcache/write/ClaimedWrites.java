@@ -52,7 +52,9 @@ public record ClaimedWrites<K, V>(
         (claimedKeys, found) -> {
           V before = intent.looks() ? entries.values().decode(item.id(), found.before()) : null;
           boolean existed = intent.looks() ? before != null : found.existed();
-          if (!intent.accepts(before)) {
+          if (intent.looks()
+              ? !intent.accepts(before)
+              : intent.condition() == Condition.PRESENT && !existed) {
             return new Outcome<>(false, existed, before, null);
           }
           TypedEntry<K, V> next =
@@ -67,7 +69,7 @@ public record ClaimedWrites<K, V>(
   /** Writes one claimed item through: its value, or its removal if it has none. */
   void write(
       ClaimedKeys<K, V> claimedKeys, Intent<V> intent, TypedEntry<K, V> item, boolean existed) {
-    if (writeThrough != null) {
+    if (writeThrough != null && intent.action() != Action.RETIME) {
       writeThrough.apply(item);
     }
     writeOrFail(claimedKeys, change(intent, existed), List.of(item));
@@ -134,7 +136,7 @@ public record ClaimedWrites<K, V>(
 
   private Change change(Intent<V> intent, boolean existed) {
     Expiry expiry = existed ? intent.onUpdate(rule) : intent.onCreate(rule);
-    return Change.of(intent.action().stores() ? Action.STORE : Action.DELETE, Condition.CLAIMED)
+    return Change.of(intent.action().stores() ? Action.STORE : intent.action(), Condition.CLAIMED)
         .expiring(expiry, expiry);
   }
 }

@@ -6,6 +6,8 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -15,10 +17,13 @@ import org.pgjcache.internal.jcache.entry.KeyLocks;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.node.Claims;
 import org.pgjcache.internal.node.Namespace;
+import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Transaction;
 import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.Change.Action;
+import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Result;
 
@@ -30,7 +35,12 @@ import org.pgjcache.internal.store.entry.Result;
  * them asks the table.
  */
 public record Claimer(
-    Namespace namespace, Claims claims, KeyLocks queues, KeyWaits waits, WritePath path) {
+    Namespace namespace,
+    TypedValues<?> values,
+    Claims claims,
+    KeyLocks queues,
+    KeyWaits waits,
+    WritePath path) {
   /** What a claim is for. */
   public enum Purpose {
     /** Other writers wait. */
@@ -100,9 +110,13 @@ public record Claimer(
     List<EncodedEntry> entries = items.stream().map(item -> EncodedEntry.of(item.id())).toList();
     while (true) {
       List<Result> results = write.attempt(change, entries);
+      Set<Key> taken = evictStrangers(items, results, write, token);
       List<ClaimedKeys.Found<K, V>> found =
           IntStream.range(0, items.size())
-              .filter(i -> results.get(i).kind() != Result.Kind.BUSY)
+              .filter(
+                  i ->
+                      results.get(i).kind() != Result.Kind.BUSY
+                          && !taken.contains(items.get(i).id()))
               .mapToObj(i -> new ClaimedKeys.Found<>(items.get(i), results.get(i)))
               .toList();
       if (!found.isEmpty()) {
@@ -116,5 +130,35 @@ public record Claimer(
       }
       waits.await(items.get(0).id(), deadline);
     }
+  }
+
+  /**
+   * Evicts the claimed entries that belong to an unequal key of the same text, so that no work sees
+   * their values. Returns their keys, which must be claimed again.
+   */
+  private <K, V> Set<Key> evictStrangers(
+      List<TypedEntry<K, V>> items, List<Result> results, PendingWrite write, long token) {
+    var doubtful = new ArrayList<Key>(0);
+    for (int i = 0; i < items.size(); i++) {
+      if (items.get(i).id().isGuess()
+          && results.get(i).kind() == Result.Kind.CLAIMED
+          && results.get(i).existed()) {
+        doubtful.add(items.get(i).id());
+      }
+    }
+    if (doubtful.isEmpty()) {
+      return Set.of();
+    }
+    // A row that is gone vouches for nothing either.
+    var strangers = new TreeSet<>(doubtful);
+    namespace.reader().probeAll(path.session(), doubtful).stream()
+        .filter(row -> values.owns(row.key(), row))
+        .forEach(row -> strangers.remove(row.key()));
+    if (!strangers.isEmpty()) {
+      write.attempt(
+          Change.of(Action.DELETE, Condition.CLAIMED).underClaim(token).with(Change.Option.SILENT),
+          strangers.stream().map(EncodedEntry::of).toList());
+    }
+    return strangers;
   }
 }

@@ -29,7 +29,10 @@ public record Writes<K, V>(
     KeyWaits waits) {
   public Outcome<V> apply(Intent<V> intent, TypedEntry<K, V> item) {
     long start = statistics.start();
-    Outcome<V> outcome = needsClaim(intent) ? claimed.apply(intent, item) : direct(intent, item);
+    Outcome<V> outcome =
+        needsClaim(intent)
+            ? claimed.apply(intent, item)
+            : item.id().isGuess() ? guessed(intent, item) : direct(intent, item);
     if (intent.looks()) {
       statistics.noteLookUp(outcome.existed());
     }
@@ -46,7 +49,7 @@ public record Writes<K, V>(
   public long applyAll(Intent<V> intent, List<TypedEntry<K, V>> items) {
     long start = statistics.start();
     long removed =
-        needsClaim(intent)
+        needsClaim(intent) || items.stream().anyMatch(item -> item.id().isGuess())
             ? claimed.applyAll(intent, items)
             : path.applyAll(change(intent), items.stream().map(TypedEntry::encoded).toList());
     stop(intent, start);
@@ -74,6 +77,26 @@ public record Writes<K, V>(
     path.applyAll(
         Change.of(Action.DELETE, Condition.ANY).with(Change.Option.SILENT),
         keys.stream().sorted().map(EncodedEntry::of).toList());
+  }
+
+  /**
+   * The row may be that of an unequal key with the same text, which only a claim gives the time to
+   * find out. A put that nobody hears of can just overwrite it.
+   */
+  private Outcome<V> guessed(Intent<V> intent, TypedEntry<K, V> item) {
+    if (intent.action() == Action.STORE && !intent.looks()) {
+      try (PendingWrite pending = path.begin()) {
+        Result result =
+            pending
+                .attempt(
+                    change(intent).with(Change.Option.ONLY_IF_UNHEARD), List.of(item.encoded()))
+                .get(0);
+        if (result.kind() != Result.Kind.BUSY) {
+          return new Outcome<>(true, false, null, null);
+        }
+      }
+    }
+    return claimed.apply(intent, item);
   }
 
   private boolean needsClaim(Intent<V> intent) {

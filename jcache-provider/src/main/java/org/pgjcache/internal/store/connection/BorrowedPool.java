@@ -15,7 +15,12 @@ record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool
       boolean autoCommit = connection.getAutoCommit();
       int networkTimeout = connection.getNetworkTimeout();
       connection.setNetworkTimeout(Runnable::run, Pool.networkTimeout(settings));
-      connection.setAutoCommit(true);
+      Breakage.guard(
+          connection,
+          () -> {
+            connection.setAutoCommit(true);
+            return true;
+          });
       return new Loan(
           connection,
           Jdbc.Isolation.FORCED,
@@ -27,7 +32,7 @@ record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool
               }
             }
           });
-    } catch (SQLException e) {
+    } catch (SQLException | RuntimeException | Error e) {
       try (connection) {
         throw e;
       }

@@ -51,7 +51,7 @@ final class Connector implements DataSource {
     try {
       prepare(connection);
       return connection;
-    } catch (SQLException e) {
+    } catch (SQLException | RuntimeException | Error e) {
       try (connection) {
         throw e;
       }

@@ -159,6 +159,9 @@ public final class Database extends Session implements AutoCloseable {
     } catch (SQLException e) {
       transactions.release();
       throw failure(e);
+    } catch (RuntimeException | Error e) {
+      transactions.release();
+      throw e;
     }
   }
 
@@ -226,11 +229,11 @@ public final class Database extends Session implements AutoCloseable {
     for (int disconnects = 0; ; deadline.pause()) {
       try (Pool.Loan loan = pool.borrow()) {
         T result =
-            work.on(
-                new Jdbc(
+            new Jdbc(
                     loan.connection(),
                     ready,
-                    kind == Kind.READ ? Jdbc.Isolation.AS_IS : loan.isolation()));
+                    kind == Kind.READ ? Jdbc.Isolation.AS_IS : loan.isolation())
+                .run(work);
         if (down) {
           recovered();
         }
@@ -257,7 +260,7 @@ public final class Database extends Session implements AutoCloseable {
 
   private Names connectFirst() {
     try (Pool.Loan loan = pool.dedicated()) {
-      Tables tables = finder.find(loan.connection());
+      Tables tables = Breakage.guard(loan.connection(), () -> finder.find(loan.connection()));
       clock.read(new Jdbc(loan.connection(), tables.names(), Jdbc.Isolation.AS_IS));
       distributed = tables.distributed();
       names = tables.names();

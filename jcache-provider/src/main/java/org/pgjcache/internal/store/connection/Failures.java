@@ -13,6 +13,8 @@ import org.pgjcache.internal.config.Setting;
 
 /** The one place that knows what the database's errors mean. */
 public final class Failures {
+  static final String OUT_OF_STEP = "08P01";
+
   private Failures() {}
 
   /** The statement lost a race for a lock and did nothing, so any statement may be tried again. */
@@ -33,6 +35,11 @@ public final class Failures {
     return state(e).equals("57014")
         || e instanceof SQLTransientConnectionException
         || e.getCause() instanceof SocketTimeoutException;
+  }
+
+  /** The reply is not the request's, by our check or by the driver's. */
+  static boolean isOutOfStep(SQLException e) {
+    return state(e).equals(OUT_OF_STEP);
   }
 
   /** The role lacks a right. */

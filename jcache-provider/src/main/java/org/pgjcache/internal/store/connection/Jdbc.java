@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
 
 /** Runs SQL templates on one connection. Arguments are always bound. */
 public final class Jdbc {
@@ -36,6 +37,12 @@ public final class Jdbc {
      */
     FORCED
   }
+
+  /**
+   * An argument that stands for a number of the request's own. The statement returns it as its last
+   * column, and a row with any other number is an error and not an answer.
+   */
+  public static final Object ECHO = new Object();
 
   private final Connection connection;
   private final Names names;
@@ -67,14 +74,32 @@ public final class Jdbc {
 
   public <T> List<T> query(String template, Mapper<T> mapper, Object... arguments)
       throws SQLException {
-    try (PreparedStatement statement = run(template, arguments);
-        ResultSet rows = statement.getResultSet()) {
-      var results = new ArrayList<T>();
-      while (rows.next()) {
-        results.add(mapper.map(rows));
+    Long echo = null;
+    Object[] bound = arguments;
+    for (int i = 0; i < arguments.length; i++) {
+      if (ECHO.equals(arguments[i])) {
+        echo = ThreadLocalRandom.current().nextLong();
+        bound = arguments.clone();
+        bound[i] = echo;
       }
-      return results;
     }
+    Long expected = echo;
+    return execute(
+        template,
+        bound,
+        statement -> {
+          ResultSet rows = statement.getResultSet();
+          var results = new ArrayList<T>();
+          int last = expected == null ? 0 : rows.getMetaData().getColumnCount();
+          while (rows.next()) {
+            if (expected != null && !expected.equals(rows.getObject(last))) {
+              throw new SQLException(
+                  "the connection gave the reply to another request.", Failures.OUT_OF_STEP);
+            }
+            results.add(mapper.map(rows));
+          }
+          return results;
+        });
   }
 
   public <T> T one(String template, Mapper<T> mapper, Object... arguments) throws SQLException {
@@ -91,17 +116,20 @@ public final class Jdbc {
 
   /** Returns the number of rows changed. */
   public int update(String template, Object... arguments) throws SQLException {
-    try (PreparedStatement statement = run(template, arguments)) {
-      return statement.getUpdateCount();
-    }
+    return execute(template, arguments, PreparedStatement::getUpdateCount);
   }
 
   /** Runs finished SQL as it is. */
   public void script(String sql) throws SQLException {
     try (Statement statement = connection.createStatement()) {
       statement.setEscapeProcessing(false);
-      statement.execute(sql);
+      Breakage.guard(connection, () -> statement.execute(sql));
     }
+  }
+
+  /** Runs work that may also use the connection itself. */
+  public <T> T run(Work<T> work) throws SQLException {
+    return Breakage.guard(connection, () -> work.on(this));
   }
 
   /**
@@ -136,7 +164,12 @@ public final class Jdbc {
           "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = "
               + patience.toMillis());
       T result = work.on(new Jdbc(connection, names, Isolation.AS_IS));
-      connection.commit();
+      Breakage.guard(
+          connection,
+          () -> {
+            connection.commit();
+            return true;
+          });
       return result;
     }
   }
@@ -146,29 +179,37 @@ public final class Jdbc {
     return array == null ? Set.of() : Set.copyOf(Arrays.asList((String[]) array.getArray()));
   }
 
-  private PreparedStatement run(String template, Object[] arguments) throws SQLException {
+  private interface Reply<T> {
+    T read(PreparedStatement statement) throws SQLException;
+  }
+
+  /** A broken connection is closed before anything is cleaned up on it. */
+  private <T> T execute(String template, Object[] arguments, Reply<T> reply) throws SQLException {
     String sql = names.sql(template);
     boolean wrapped = isolation == Isolation.FORCED;
-    PreparedStatement statement =
+    try (PreparedStatement statement =
         connection.prepareStatement(
             wrapped
                 ? "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '200ms'; "
                     + sql
                     + "; COMMIT"
-                : sql);
-    try {
-      for (int i = 0; i < arguments.length; i++) {
-        statement.setObject(i + 1, arguments[i]);
-      }
-      statement.setQueryTimeout(cancelAfterSeconds);
-      statement.execute();
-      if (wrapped) {
-        statement.getMoreResults();
-        statement.getMoreResults();
-      }
-      return statement;
+                : sql)) {
+      return Breakage.guard(
+          connection,
+          () -> {
+            for (int i = 0; i < arguments.length; i++) {
+              statement.setObject(i + 1, arguments[i]);
+            }
+            statement.setQueryTimeout(cancelAfterSeconds);
+            statement.execute();
+            if (wrapped) {
+              statement.getMoreResults();
+              statement.getMoreResults();
+            }
+            return reply.read(statement);
+          });
     } catch (SQLException e) {
-      try (statement) {
+      try {
         if (wrapped) {
           script("ROLLBACK");
         }

@@ -39,8 +39,13 @@ public final class Transaction extends Session implements AutoCloseable {
             () -> {
               try (loan) {
                 if (!connection.isClosed()) {
-                  connection.rollback();
-                  connection.setAutoCommit(true);
+                  Breakage.guard(
+                      connection,
+                      () -> {
+                        connection.rollback();
+                        connection.setAutoCommit(true);
+                        return true;
+                      });
                 }
               } finally {
                 afterwards.run();
@@ -53,7 +58,7 @@ public final class Transaction extends Session implements AutoCloseable {
           "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = "
               + database.settings().lockTimeout().toMillis());
       return transaction;
-    } catch (SQLException e) {
+    } catch (SQLException | RuntimeException | Error e) {
       try (loan) {
         throw e;
       }
@@ -129,10 +134,12 @@ public final class Transaction extends Session implements AutoCloseable {
             kept = keep.test(result);
             return result;
           } finally {
-            if (!kept) {
-              same.connection().rollback(start);
+            if (!same.connection().isClosed()) {
+              if (!kept) {
+                same.connection().rollback(start);
+              }
+              same.connection().releaseSavepoint(start);
             }
-            same.connection().releaseSavepoint(start);
           }
         });
   }
@@ -143,7 +150,7 @@ public final class Transaction extends Session implements AutoCloseable {
       throw new IllegalStateException("The transaction has ended");
     }
     try {
-      return work.on(jdbc);
+      return jdbc.run(work);
     } catch (SQLException e) {
       failed = true;
       throw database.explain(e);

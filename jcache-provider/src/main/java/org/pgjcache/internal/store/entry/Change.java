@@ -53,6 +53,8 @@ public record Change(
   public enum Option {
     /** Results carry the values that were there before. */
     RETURN_OLD,
+    /** The keys are reported as busy if any listener would hear of the write. */
+    ONLY_IF_UNHEARD,
     /** No listener hears of it. */
     SILENT,
     /** The caller tells this node's listeners, unless a result says that its events were queued. */

@@ -1,6 +1,7 @@
 package org.pgjcache.internal.store.entry;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -10,7 +11,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyText;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Session;
 
 /** Reads one namespace. No statement here writes. */
@@ -18,19 +21,22 @@ public final class EntryReader {
   private static final String ONE =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        CASE WHEN ? THEN key_data END, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   private static final String MANY =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence, key
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        CASE WHEN ? THEN key_data END, key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   private static final String TIMED =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence, created_at, updated_at, expires_at
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        key_data, created_at, updated_at, expires_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
 
@@ -51,11 +57,11 @@ public final class EntryReader {
   public List<Row> find(Session session, List<Key> keys) {
     return keys.size() == 1 && session instanceof Database database
         ? gets.call(database, keys.get(0))
-        : select(session, keys);
+        : select(session, keys, limit);
   }
 
   private List<List<Row>> selectEach(Database database, List<Key> keys) {
-    List<Row> rows = select(database, keys);
+    List<Row> rows = select(database, keys, limit);
     if (keys.size() == 1) {
       return List.of(rows);
     }
@@ -64,11 +70,25 @@ public final class EntryReader {
     return keys.stream().map(key -> byKey.getOrDefault(key, List.of())).toList();
   }
 
-  private List<Row> select(Session session, List<Key> keys) {
+  private List<Row> select(Session session, List<Key> keys, int mostBytes) {
+    // A string needs no stored key to vouch for it, and a long one's would be large.
+    boolean withKeys = false;
+    for (Key key : keys) {
+      withKeys |= !KeyText.isString(key.text());
+    }
+    Boolean owned = withKeys;
     if (keys.size() == 1) {
+      Key key = keys.get(0);
       return session.read(
           jdbc ->
-              jdbc.query(ONE, row -> row(keys.get(0), row), limit, namespace, keys.get(0).text()));
+              jdbc.query(
+                  ONE,
+                  row -> ownedRow(key, row),
+                  mostBytes,
+                  owned,
+                  Jdbc.ECHO,
+                  namespace,
+                  key.text()));
     }
     // Copies keep the caller's own key, which later look-ups can often recognize by identity.
     var asked = new HashMap<String, Key>();
@@ -77,19 +97,22 @@ public final class EntryReader {
         jdbc ->
             jdbc.query(
                 MANY,
-                row -> row(requireNonNull(asked.get(row.getString(5))), row),
-                limit,
+                row -> ownedRow(requireNonNull(asked.get(row.getString(6))), row),
+                mostBytes,
+                owned,
+                Jdbc.ECHO,
                 namespace,
                 Columns.texts(keys)));
   }
 
+  /** Returns the rows that one batch of keys has, without fetching their values. */
+  public List<Row> probeAll(Session session, List<Key> keys) {
+    return select(session, keys, -1);
+  }
+
   /** Returns the key's row if it is live, without fetching the value. */
   public Optional<Row> probe(Session session, Key key) {
-    return session
-        .read(jdbc -> jdbc.query(ONE, row -> row(key, row), -1, namespace, key.text()))
-        .stream()
-        .filter(Row::isLive)
-        .findFirst();
+    return probeAll(session, List.of(key)).stream().filter(Row::isLive).findFirst();
   }
 
   public Optional<Timed> timed(Session session, Key key) {
@@ -100,16 +123,27 @@ public final class EntryReader {
                     TIMED,
                     row ->
                         new Timed(
-                            row(key, row),
-                            row.getObject(5, OffsetDateTime.class).toInstant(),
+                            ownedRow(key, row),
                             row.getObject(6, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(7, OffsetDateTime.class))
+                            row.getObject(7, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(8, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
+                    Jdbc.ECHO,
                     namespace,
                     key.text()))
         .stream()
         .findFirst();
+  }
+
+  /** Gives the row's key the data that is stored with it, in place of the caller's. */
+  private static Row ownedRow(Key key, ResultSet row) throws SQLException {
+    byte[] data = row.getBytes(5);
+    return row(
+        data == null && key.data().length == 0
+            ? key
+            : key.withData(requireNonNullElse(data, new byte[0])),
+        row);
   }
 
   /** Maps the four columns that every query for values starts with. */

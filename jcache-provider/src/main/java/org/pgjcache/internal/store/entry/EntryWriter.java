@@ -31,11 +31,11 @@ import org.pgjcache.internal.store.entry.Result.Kind;
  */
 public final class EntryWriter {
   private static final String PUT =
-      "SELECT * FROM ${put}(?::text, ?, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?)";
+      "SELECT *, ?::bigint FROM ${put}(?::text, ?, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?)";
   private static final String DELETE =
-      "SELECT * FROM ${delete}(?::text, ?, ?::text[], ?::text, ?, ?)";
+      "SELECT *, ?::bigint FROM ${delete}(?::text, ?, ?::text[], ?::text, ?, ?)";
   private static final String CHANGE =
-      "SELECT * FROM ${change}(?::text, ?, ?, ?::text, ?::text, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+      "SELECT *, ?::bigint FROM ${change}(?::text, ?, ?, ?::text, ?::text, ?::text[], ?::bytea[], ?::bytea[], ?::text, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
   private static final String RENEW =
       """
       UPDATE ${entries} SET claimed_until = statement_timestamp() + ? * interval '1 microsecond'
@@ -52,7 +52,7 @@ public final class EntryWriter {
         statement_timestamp() + ? * interval '1 microsecond', statement_timestamp() + ? * interval '1 microsecond')
       ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET claim = excluded.claim, claimed_until = excluded.claimed_until
       WHERE ? AND e.claim IS NULL AND e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > excluded.claimed_until)
-      RETURNING value IS NOT NULL, CASE WHEN ? THEN value END""";
+      RETURNING value IS NOT NULL, CASE WHEN ? THEN value END, ?::bigint""";
 
   /** Larger values gain nothing from sharing a statement. */
   private static final int LARGEST_SHARED_PUT = 8192;
@@ -78,6 +78,13 @@ public final class EntryWriter {
    * @param own the subscription that need not be told, or 0
    */
   public WriteResults apply(Session session, long own, Change change, List<EncodedEntry> entries) {
+    if (change.has(Option.ONLY_IF_UNHEARD)) {
+      WriteResults quick =
+          session instanceof Database database ? quickly(database, own, change, entries) : null;
+      return quick != null
+          ? quick
+          : new WriteResults(Collections.nCopies(entries.size(), Result.of(Kind.BUSY)), List.of());
+    }
     if (session instanceof Transaction transaction) {
       // Holding on to the row of a claimed key would keep the claim's owner from finishing.
       WriteResults written =
@@ -202,7 +209,8 @@ public final class EntryWriter {
             change.operand(),
             change.operand(),
             change.condition() == Condition.ANY,
-            change.has(Option.RETURN_OLD))
+            change.has(Option.RETURN_OLD),
+            Jdbc.ECHO)
         .stream()
         .findFirst()
         .orElse(SKIPPED);
@@ -255,6 +263,7 @@ public final class EntryWriter {
           }
           return new WriteResults(results, Ticket.read(row, 3));
         },
+        Jdbc.ECHO,
         namespace,
         own,
         Columns.texts(keys),
@@ -292,6 +301,7 @@ public final class EntryWriter {
                   .toList();
           return new WriteResults(results, Ticket.read(row, 4));
         },
+        Jdbc.ECHO,
         namespace,
         own,
         Columns.texts(keys),
@@ -330,6 +340,7 @@ public final class EntryWriter {
               }
               return Ticket.read(row, 8);
             },
+            Jdbc.ECHO,
             namespace,
             own,
             change.has(Option.TELLS_OWN_LISTENERS) ? node : 0L,

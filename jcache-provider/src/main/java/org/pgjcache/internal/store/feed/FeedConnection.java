@@ -239,7 +239,7 @@ public final class FeedConnection implements AutoCloseable {
 
   private <T> T run(Jdbc.Work<T> work) {
     try {
-      return work.on(jdbc);
+      return jdbc.run(work);
     } catch (SQLException e) {
       throw database.explain(e);
     }

@@ -1,0 +1,184 @@
+package org.pgjcache.internal.codec.key;
+
+import java.lang.reflect.Array;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.RoundingMode;
+import java.text.Normalizer;
+import java.time.Duration;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.Temporal;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Date;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.Shape;
+
+/** Other values of a value's type, to try an {@code equals} with. */
+final class Variants {
+  private static final int DEEPEST = 3;
+
+  /** Whole texts, such as SQL, are not what people type with spaces or dashes in them. */
+  private static final int LONGEST_CODE = 64;
+
+  private Variants() {}
+
+  /** Returns a value that is neither equal to this one nor blank, or null if none is known. */
+  static @Nullable Object unlike(Object value) {
+    try {
+      return unlike(value, DEEPEST);
+    } catch (RuntimeException noneFits) {
+      return null;
+    }
+  }
+
+  /** Returns the values next to a whole number or a string, other than a blank one. */
+  static Stream<Object> neighbours(Object value) {
+    if (value instanceof Integer number) {
+      return Stream.<Object>of(number + 1, number - 1).filter(next -> !next.equals(0));
+    }
+    if (value instanceof Long number) {
+      return Stream.<Object>of(number + 1, number - 1).filter(next -> !next.equals(0L));
+    }
+    return value instanceof String text ? Stream.of(text + "x") : Stream.empty();
+  }
+
+  /**
+   * Returns the value's usual form, if the probe takes that for the same. A value that is in its
+   * usual form already costs no trial, and keeps the text that it has always had.
+   */
+  static Object usual(Object value, Probe probe) {
+    if (value instanceof String text) {
+      String form = prefer(text, text.strip(), probe);
+      form = prefer(form, Normalizer.normalize(form, Normalizer.Form.NFC), probe);
+      form = prefer(form, form.toLowerCase(Locale.ROOT), probe);
+      form = prefer(form, form.toUpperCase(Locale.ROOT).toLowerCase(Locale.ROOT), probe);
+      return form.length() > LONGEST_CODE
+          ? form
+          : prefer(form, form.replace(" ", "").replace("-", ""), probe);
+    }
+    if (value instanceof BigDecimal number) {
+      // Amounts of money mostly have two places.
+      return prefer(
+          number,
+          number.setScale(
+              Math.max(2, number.stripTrailingZeros().scale()), RoundingMode.UNNECESSARY),
+          probe);
+    }
+    if (value instanceof OffsetDateTime time) {
+      return prefer(time, time.withOffsetSameInstant(ZoneOffset.UTC), probe);
+    }
+    if (value instanceof ZonedDateTime time) {
+      return prefer(time, time.withZoneSameInstant(ZoneOffset.UTC), probe);
+    }
+    if (value instanceof Character letter) {
+      return prefer(letter, Character.toLowerCase(letter), probe);
+    }
+    if (value instanceof Integer number) {
+      return prefer(number, number < 0 ? -number : number, probe);
+    }
+    if (value instanceof Long number) {
+      return prefer(number, number < 0 ? -number : number, probe);
+    }
+    return value;
+  }
+
+  private static <T> T prefer(T value, T usual, Probe probe) {
+    return !usual.equals(value) && probe.accepts(usual) ? usual : value;
+  }
+
+  @SuppressWarnings("JavaUtilDate")
+  private static @Nullable Object unlike(Object value, int depth) {
+    if (value instanceof String text) {
+      return text + "x";
+    }
+    if (value instanceof Number number) {
+      return unlike(number);
+    }
+    if (value instanceof Character letter) {
+      return letter == 'x' || letter == 'X' ? 'y' : 'x';
+    }
+    if (value instanceof Boolean flag) {
+      return !flag;
+    }
+    if (value instanceof Enum<?> constant) {
+      return Stream.<Object>of((Object[]) constant.getDeclaringClass().getEnumConstants())
+          .filter(other -> !other.equals(constant))
+          .findFirst()
+          .orElse(null);
+    }
+    if (value instanceof UUID id) {
+      return new UUID(id.getMostSignificantBits(), id.getLeastSignificantBits() + 1);
+    }
+    if (value instanceof Temporal time) {
+      return Stream.of(ChronoUnit.DAYS, ChronoUnit.HOURS, ChronoUnit.YEARS)
+          .filter(time::isSupported)
+          .findFirst()
+          .map(unit -> time.plus(1, unit))
+          .orElse(null);
+    }
+    if (value instanceof Date date) {
+      var later = (Date) date.clone();
+      later.setTime(date.getTime() + Duration.ofDays(1).toMillis());
+      return later;
+    }
+    if (value instanceof Optional<?> optional) {
+      return Optional.of(optional.map(inner -> unlike(inner, depth)).orElse("x"));
+    }
+    if (value instanceof Collection<?> elements) {
+      Collection<Object> more =
+          value instanceof Set<?> ? new LinkedHashSet<>(elements) : new ArrayList<>(elements);
+      more.add("x" + elements.size());
+      return more;
+    }
+    if (value instanceof Map<?, ?> map) {
+      var more = new LinkedHashMap<Object, Object>(map);
+      more.put("x" + map.size(), "x");
+      return more;
+    }
+    if (value.getClass().isArray()) {
+      return Array.newInstance(value.getClass().getComponentType(), Array.getLength(value) + 1);
+    }
+    Shape shape = Shape.of(value.getClass());
+    if (depth == 0 || !shape.isOpen()) {
+      return null;
+    }
+    @Nullable Object[] fields = shape.read(value);
+    for (int i = 0; i < fields.length; i++) {
+      Object other = fields[i] == null ? null : unlike(fields[i], depth - 1);
+      fields[i] = other == null ? fields[i] : other;
+    }
+    return shape.build(fields);
+  }
+
+  private static @Nullable Object unlike(Number number) {
+    int step = number.longValue() == -1 ? 3 : 1;
+    if (number instanceof Integer) {
+      return number.intValue() + step;
+    } else if (number instanceof Long) {
+      return number.longValue() + step;
+    } else if (number instanceof Short) {
+      return (short) (number.shortValue() + step);
+    } else if (number instanceof Byte) {
+      return (byte) (number.byteValue() + step);
+    } else if (number instanceof Double) {
+      return Math.abs(number.doubleValue()) * 2 + 1;
+    } else if (number instanceof Float) {
+      return Math.abs(number.floatValue()) * 2 + 1;
+    } else if (number instanceof BigDecimal decimal) {
+      return decimal.add(BigDecimal.valueOf(step));
+    }
+    return number instanceof BigInteger integer ? integer.add(BigInteger.valueOf(step)) : null;
+  }
+}
