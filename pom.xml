@@ -52,6 +52,8 @@
     <released.dir>${maven.multiModuleProjectDirectory}/target/released</released.dir>
     <!-- Modules that are no library set this. -->
     <no.api>false</no.api>
+    <!-- A library with no module-info.java sets this. -->
+    <no.descriptor>false</no.descriptor>
   </properties>
 
   <dependencyManagement>
@@ -224,6 +226,7 @@
           <configuration>
             <!-- Tests start further JVMs on this class path. -->
             <useManifestOnlyJar>false</useManifestOnlyJar>
+            <useModulePath>false</useModulePath>
             <!-- No test runs long enough to repay the optimizing compiler. -->
             <argLine>-XX:TieredStopAtLevel=1</argLine>
             <excludedGroups>${skipped.tags}</excludedGroups>
@@ -263,6 +266,7 @@
             <execution>
               <id>default-testCompile</id>
               <configuration>
+                <useModulePath>false</useModulePath>
                 <compilerArgs combine.self="override">
                   <arg>-XDcompilePolicy=simple</arg>
                   <arg>--should-stop=ifError=FLOW</arg>
@@ -297,7 +301,7 @@
           <skip>${no.api}</skip>
           <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
           <doclint>all,-missing</doclint>
-          <legacyMode>true</legacyMode>
+          <legacyMode>${no.descriptor}</legacyMode>
           <detectOfflineLinks>false</detectOfflineLinks>
           <quiet>true</quiet>
         </configuration>

@@ -15,6 +15,8 @@
 
   <properties>
     <module.name>org.pgjcache.spring</module.name>
+    <!-- Boot 3 and 4 are made of different modules, so no one descriptor suits both. -->
+    <no.descriptor>true</no.descriptor>
   </properties>
 
   <dependencyManagement>

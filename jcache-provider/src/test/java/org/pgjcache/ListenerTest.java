@@ -199,4 +199,18 @@ class ListenerTest extends DatabaseTest {
     assertThat(recorder.events())
         .containsExactly("CREATED a null>1", "CREATED b null>1", "UPDATED b 1>2");
   }
+
+  record Sku(String code) {}
+
+  @Test
+  void removalOfAKeyThatIsNoStringReachesLocalListeners() {
+    PgCache<Sku, String> cache = cache();
+    cache.putAll(Map.of(new Sku("a"), "1", new Sku("b"), "2"));
+    Recorder<Sku, String> recorder = Recorder.synchronous(cache);
+
+    cache.remove(new Sku("a"));
+    cache.removeAll(Set.of(new Sku("b")));
+
+    assertThat(recorder.events()).hasSize(2).allMatch(event -> event.startsWith("REMOVED Sku"));
+  }
 }

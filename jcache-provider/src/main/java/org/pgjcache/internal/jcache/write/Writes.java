@@ -27,7 +27,8 @@ public record Writes<K, V>(
     AccessExpiry accessExpiry,
     Statistics statistics,
     KeyWaits waits) {
-  public Outcome<V> apply(Intent<V> intent, TypedEntry<K, V> item) {
+  public Outcome<V> apply(Intent<V> intent, TypedEntry<K, V> given) {
+    TypedEntry<K, V> item = restorable(given);
     long start = statistics.start();
     Outcome<V> outcome =
         needsClaim(intent)
@@ -46,7 +47,9 @@ public record Writes<K, V>(
   /**
    * Applies a put or a remove to distinct items in order, and returns how many entries it removed.
    */
-  public long applyAll(Intent<V> intent, List<TypedEntry<K, V>> items) {
+  public long applyAll(Intent<V> intent, List<TypedEntry<K, V>> given) {
+    List<TypedEntry<K, V>> items =
+        path.listeners().any() ? given.stream().map(this::restorable).toList() : given;
     long start = statistics.start();
     long removed =
         needsClaim(intent) || items.stream().anyMatch(item -> item.id().isGuess())
@@ -97,6 +100,13 @@ public record Writes<K, V>(
       }
     }
     return claimed.apply(intent, item);
+  }
+
+  /** This node's listeners get the key from what was sent, which for a removal is only its text. */
+  private TypedEntry<K, V> restorable(TypedEntry<K, V> item) {
+    return item.value() == null && item.id().data().length == 0 && path.listeners().any()
+        ? entries.toFill(item.key())
+        : item;
   }
 
   private boolean needsClaim(Intent<V> intent) {
