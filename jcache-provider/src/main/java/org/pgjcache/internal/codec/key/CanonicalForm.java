@@ -43,6 +43,9 @@ final class CanonicalForm {
   private int depth;
   private boolean guess;
 
+  /** The application's own objects whose form is a guess. */
+  private final List<Object> guessed = new ArrayList<>(0);
+
   CanonicalForm(int maxDepth, int maxLength) {
     this.maxDepth = maxDepth;
     this.maxLength = maxLength;
@@ -60,6 +63,13 @@ final class CanonicalForm {
   /** Returns whether the form rests on what some class's own {@code equals} was seen to do. */
   boolean isGuess() {
     return guess;
+  }
+
+  /**
+   * Returns the parts of the key that the guess is about, if the key as a whole cannot be stored.
+   */
+  List<Object> guessedParts() {
+    return guessed;
   }
 
   static String quote(String text) {
@@ -110,7 +120,7 @@ final class CanonicalForm {
       return array(value, probe);
     }
     if (value instanceof Collection<?> elements && Containers.isMultiset(elements)) {
-      guess = true;
+      noteGuess(value);
       return "Bag["
           + join(forms(elements, null, list -> list, this::of).stream().sorted().toList())
           + "]";
@@ -118,19 +128,33 @@ final class CanonicalForm {
     Field constant = Constants.of(value.getClass()).holding(value);
     return constant != null
         ? constant.getDeclaringClass().getName() + "#" + constant.getName()
-        : fields(EqualityState.of(value, probe));
+        : fields(value, EqualityState.of(value, probe));
   }
 
-  private String fields(EqualityState state) {
-    guess |= state.isGuess();
-    return state.type().getName()
-        + "{"
-        + join(
-            state.fields().stream()
-                .map(field -> field.name() + "=" + of(field.value(), field.probe()))
-                .map(bounded())
-                .toList())
-        + "}";
+  private String fields(Object value, EqualityState state) {
+    int before = guessed.size();
+    String form =
+        state.type().getName()
+            + "{"
+            + join(
+                state.fields().stream()
+                    .map(field -> field.name() + "=" + of(field.value(), field.probe()))
+                    .map(bounded())
+                    .toList())
+            + "}";
+    // Its own equals speaks for all that it holds.
+    if (state.isGuess() && noteGuess(value)) {
+      guessed.subList(before, guessed.size() - 1).clear();
+    }
+    return form;
+  }
+
+  /**
+   * Returns whether the object is the application's. Hibernate's keys compare by their contents.
+   */
+  private boolean noteGuess(Object value) {
+    guess = true;
+    return !value.getClass().getName().startsWith("org.hibernate.") && guessed.add(value);
   }
 
   /** One with an equals of its own may compare more than its contents. */
@@ -138,7 +162,7 @@ final class CanonicalForm {
     if (Containers.hasPlainEquals(value.getClass())) {
       return contents(value, probe);
     }
-    guess = true;
+    noteGuess(value);
     boolean plain = Containers.isEqualToPlainCopy(value);
     Shape shape = Shape.of(value.getClass());
     if (!shape.isReachable()
@@ -147,7 +171,7 @@ final class CanonicalForm {
           + contents(value, probe);
     }
     EqualityState state = EqualityState.of(value, null);
-    return (plain && state.fields().isEmpty() ? "" : fields(state)) + contents(value, null);
+    return (plain && state.fields().isEmpty() ? "" : fields(value, state)) + contents(value, null);
   }
 
   private String contents(Object value, @Nullable Probe probe) {

@@ -53,11 +53,14 @@ public final class KeyCodec {
     return Key.of(KeyText.fit(mark.isEmpty() ? text : mark + text));
   }
 
-  /** Returns a readable key for an identifier within a kind of thing. It cannot be restored. */
+  /**
+   * Returns a readable key for an identifier within a kind of thing. It cannot be restored, and
+   * what it is guessed from is a list of its doubtful parts.
+   */
   public Key identify(String kind, Object identifier) {
     var form = new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
     Key identity = identify(kind + '#' + canonical(form, identifier));
-    return form.isGuess() ? identity.asGuessFrom(identifier) : identity;
+    return form.guessedParts().isEmpty() ? identity : identity.asGuessFrom(form.guessedParts());
   }
 
   /**

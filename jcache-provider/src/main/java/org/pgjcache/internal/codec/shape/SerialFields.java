@@ -37,7 +37,7 @@ public final class SerialFields {
       for (Field field : level.getDeclaredFields()) {
         if (!Modifier.isStatic(field.getModifiers())
             && description.getField(field.getName()) != null) {
-          getters.put(field.getName(), getter(field));
+          getters.put(field.getName(), SerialHooks.general(getter(field)));
         }
       }
     }
@@ -46,7 +46,8 @@ public final class SerialFields {
   public static FieldValues read(Class<?> level, Object object) {
     SerialFields fields = FIELDS.get(level);
     var values = new FieldValues();
-    fields.getters.forEach((name, getter) -> values.put(name, SerialHooks.call(getter, object)));
+    fields.getters.forEach(
+        (name, getter) -> values.put(name, SerialHooks.call(getter, object, null)));
     if (fields.defaultWriteObject != null) {
       try {
         SerialHooks.call(fields.defaultWriteObject, object, new Collector(values));

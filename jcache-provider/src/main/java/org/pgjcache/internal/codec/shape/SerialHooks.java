@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -53,11 +55,11 @@ public final class SerialHooks {
   }
 
   public @Nullable Object writeReplace(Object object) {
-    return writeReplace == null ? object : call(writeReplace, object);
+    return writeReplace == null ? object : call(writeReplace, object, null);
   }
 
   public @Nullable Object readResolve(Object object) {
-    return readResolve == null ? object : call(readResolve, object);
+    return readResolve == null ? object : call(readResolve, object, null);
   }
 
   /** Returns null if the class has no such method, or this JDK does not offer it. */
@@ -67,10 +69,12 @@ public final class SerialHooks {
     }
     try {
       Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
-      return (MethodHandle)
-          factory
-              .getMethod(method + "ForSerialization", Class.class)
-              .invoke(factory.getMethod("getReflectionFactory").invoke(null), type);
+      var found =
+          (MethodHandle)
+              factory
+                  .getMethod(method + "ForSerialization", Class.class)
+                  .invoke(factory.getMethod("getReflectionFactory").invoke(null), type);
+      return found == null ? null : general(found);
     } catch (NoSuchMethodException laterJdksOnly) {
       return null;
     } catch (ReflectiveOperationException e) {
@@ -84,9 +88,18 @@ public final class SerialHooks {
     }
   }
 
-  static @Nullable Object call(MethodHandle method, Object... arguments) {
+  /** Gives a method the one type that {@link #call} takes, so that no call has to adapt it. */
+  static MethodHandle general(MethodHandle method) {
+    MethodHandle binary =
+        method.type().parameterCount() == 1
+            ? MethodHandles.dropArguments(method, 1, Object.class)
+            : method;
+    return binary.asType(MethodType.genericMethodType(2));
+  }
+
+  static @Nullable Object call(MethodHandle method, Object target, @Nullable Object argument) {
     try {
-      return method.invokeWithArguments(arguments);
+      return (Object) method.invokeExact(target, argument);
     } catch (RuntimeException | Error e) {
       throw e;
     } catch (Throwable e) {
