@@ -1,6 +1,7 @@
 package org.pgjcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.lang.reflect.Constructor;
 import java.net.URLClassLoader;
@@ -62,6 +63,11 @@ class GuessedKeyTest extends DatabaseTest {
     @Override
     public int hashCode() {
       return name.hashCode();
+    }
+
+    @Override
+    public String toString() {
+      return secret;
     }
   }
 
@@ -131,7 +137,22 @@ class GuessedKeyTest extends DatabaseTest {
     cache.put(theirs, "first");
     cache.put(mine, "second");
 
-    assertThat(recorder.events()).last().asString().startsWith("CREATED").endsWith("null>second");
+    assertThat(recorder.events()).last().isEqualTo("CREATED mine null>second");
+  }
+
+  @Test
+  void expiredEntryIsReportedUnderItsOwnKey() {
+    PgCache<Hidden, String> cache = cache("clean-up=manual");
+    cache.put(theirs, "old");
+    cache.expire(theirs, Duration.ZERO);
+    Recorder<Hidden, String> recorder = Recorder.synchronous(cache);
+
+    cache.put(mine, "new");
+
+    eventually(
+        () ->
+            assertThat(recorder.events())
+                .containsExactly("EXPIRED theirs old>null", "CREATED mine null>new"));
   }
 
   @Test

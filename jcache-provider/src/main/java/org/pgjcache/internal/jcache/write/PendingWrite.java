@@ -7,6 +7,7 @@ import java.util.List;
 import javax.cache.event.CacheEntryListenerException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.entry.KeyLocks;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Transaction;
@@ -67,6 +68,14 @@ final class PendingWrite implements AutoCloseable {
 
   /** Sends one statement. */
   List<Result> attempt(Change change, List<EncodedEntry> entries) {
+    // A claim may clear away an expired entry. If that was another key's, only the table knows
+    // whose.
+    if (change.action() == Change.Action.CLAIM
+        && entries.stream().anyMatch(entry -> entry.key().isGuess())) {
+      return send(
+          change,
+          entries.stream().map(entry -> EncodedEntry.of(Key.of(entry.key().text()))).toList());
+    }
     boolean makesEvents = change.action() != Change.Action.TOUCH && !change.has(Option.SILENT);
     // A transaction's events come through the table, once it has committed.
     if (!makesEvents || !path.listeners().any() || path.session() instanceof Transaction) {
