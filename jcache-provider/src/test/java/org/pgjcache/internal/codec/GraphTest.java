@@ -177,6 +177,42 @@ class GraphTest {
         .containsExactly(Slot.VACANT, Slot.NOTHING);
   }
 
+  static final class Rate {
+    static final Rate CURRENT = new Rate();
+    double euros;
+  }
+
+  @Test
+  void singletonThatNowHoldsOtherDataIsAMiss() {
+    byte[] stored = codec.encode(Codecs.KEY, Rate.CURRENT);
+    Rate.CURRENT.euros++;
+
+    assertThatThrownBy(() -> codec.decode(Codecs.KEY, stored))
+        .hasMessageContaining("held other data");
+  }
+
+  static final class Validated implements Serializable {
+    private static final long serialVersionUID = 1;
+    Plain owner;
+    transient Object sibling;
+
+    private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
+      in.defaultReadObject();
+      in.registerValidation(() -> sibling = owner.second, 0);
+    }
+  }
+
+  @Test
+  void validationSeesTheWholeGraph() {
+    var owner = new Plain(1);
+    var first = new Validated();
+    first.owner = owner;
+    owner.first = first;
+    owner.second = "later";
+
+    assertThat(((Validated) copy(owner).first).sibling).isEqualTo("later");
+  }
+
   static final class Article implements Serializable {
     private static final long serialVersionUID = 1;
     final String title;

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Date;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.LinkedList;
@@ -28,6 +29,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import javax.xml.namespace.QName;
@@ -182,6 +184,51 @@ class KeyCodecTest {
     assertThat(keys.describe(URI.create("http://127.0.0.1:80/a").toURL()))
         .isEqualTo(keys.identify(URI.create("HTTP://127.0.0.1/a").toURL()))
         .isNotEqualTo(keys.identify(URI.create("http://127.0.0.1/b").toURL()));
+  }
+
+  record Day(long millis) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Day that && millis / 86_400_000 == that.millis / 86_400_000;
+    }
+  }
+
+  @Test
+  void roundedFieldIsWrittenAsTheStartOfItsRange() {
+    assertThat(keys.identify(new Day(86_400_007)).text()).endsWith("{millis=Long(86400000)}");
+    assertThat(keys.identify(new Day(2 * 86_400_000)).text()).endsWith("{millis=Long(172800000)}");
+  }
+
+  static final class Prehashed {
+    final String name;
+    final transient int hash;
+
+    Prehashed(String name) {
+      this.name = name;
+      this.hash = name.hashCode();
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Prehashed that && hash == that.hash && name.equals(that.name);
+    }
+
+    @Override
+    public int hashCode() {
+      return hash;
+    }
+  }
+
+  @Test
+  void keyOwnsItsEntryThoughItsStoredCopyIsNotEqualToIt() {
+    for (Supplier<Object> key :
+        List.<Supplier<Object>>of(
+            () -> new Pair(new byte[] {1}, new Product("a")),
+            () -> new Prehashed("a"),
+            () -> new HashSet<>(Set.of(new Prehashed("a"), new Prehashed("b"))))) {
+      assertThat(keys.owns(keys.identify(key.get()), keys.owner(keys.describe(key.get()).data())))
+          .isTrue();
+    }
   }
 
   record Person(Long id, String name) {

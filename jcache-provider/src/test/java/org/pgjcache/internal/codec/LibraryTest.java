@@ -1,6 +1,7 @@
 package org.pgjcache.internal.codec;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -58,6 +59,16 @@ class LibraryTest {
                 assertThat(Codecs.copy(Codecs.with(Map.of()), value))
                     .isEqualTo(value)
                     .isInstanceOf(value.getClass()));
+  }
+
+  @Test
+  void numbersKeepTheirTextAndViewsThatWouldLoseTheirSourceAreRefused() {
+    ValueCodec<Object> codec = Codecs.with(Map.of());
+
+    assertThat(Codecs.copy(codec, JsonParser.parseString("[0.0000001,-0]")))
+        .hasToString("[0.0000001,-0]");
+    assertThatThrownBy(() -> codec.encode(Codecs.KEY, LinkedHashMultimap.create().asMap()))
+        .hasMessageContaining("cannot store");
   }
 
   @Test

@@ -44,7 +44,7 @@ final class CanonicalForm {
   private boolean guess;
 
   /** The application's own objects whose form is a guess. */
-  private final List<Object> guessed = new ArrayList<>(0);
+  private final List<Map.Entry<String, Object>> guessed = new ArrayList<>(0);
 
   CanonicalForm(int maxDepth, int maxLength) {
     this.maxDepth = maxDepth;
@@ -65,11 +65,10 @@ final class CanonicalForm {
     return guess;
   }
 
-  /**
-   * Returns the parts of the key that the guess is about, if the key as a whole cannot be stored.
-   */
+  /** Returns the parts of the key that the guess is about. */
   List<Object> guessedParts() {
-    return guessed;
+    // A set gives its elements in any order.
+    return guessed.stream().sorted(Map.Entry.comparingByKey()).map(Map.Entry::getValue).toList();
   }
 
   static String quote(String text) {
@@ -120,7 +119,7 @@ final class CanonicalForm {
       return array(value, probe);
     }
     if (value instanceof Collection<?> elements && Containers.isMultiset(elements)) {
-      noteGuess(value);
+      noteGuess("", value);
       return "Bag["
           + join(forms(elements, null, list -> list, this::of).stream().sorted().toList())
           + "]";
@@ -143,7 +142,7 @@ final class CanonicalForm {
                     .toList())
             + "}";
     // Its own equals speaks for all that it holds.
-    if (state.isGuess() && noteGuess(value)) {
+    if (state.isGuess() && noteGuess(form, value)) {
       guessed.subList(before, guessed.size() - 1).clear();
     }
     return form;
@@ -152,9 +151,10 @@ final class CanonicalForm {
   /**
    * Returns whether the object is the application's. Hibernate's keys compare by their contents.
    */
-  private boolean noteGuess(Object value) {
+  private boolean noteGuess(String form, Object value) {
     guess = true;
-    return !value.getClass().getName().startsWith("org.hibernate.") && guessed.add(value);
+    return !value.getClass().getName().startsWith("org.hibernate.")
+        && guessed.add(Map.entry(form, value));
   }
 
   /** One with an equals of its own may compare more than its contents. */
@@ -162,7 +162,7 @@ final class CanonicalForm {
     if (Containers.hasPlainEquals(value.getClass())) {
       return contents(value, probe);
     }
-    noteGuess(value);
+    noteGuess("", value);
     boolean plain = Containers.isEqualToPlainCopy(value);
     Shape shape = Shape.of(value.getClass());
     if (!shape.isReachable()

@@ -10,9 +10,12 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.codec.shape.Shape;
 
 /**
@@ -27,6 +30,16 @@ import org.pgjcache.internal.codec.shape.Shape;
 record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
   private static final String ADVICE =
       "; use a string, a number, a record or a class whose equals compares its fields";
+
+  private static final int MOST_DEFAULTS = 64;
+
+  private static final ClassValue<Set<List<Object>>> DEFAULTS =
+      new ClassValue<>() {
+        @Override
+        protected Set<List<Object>> computeValue(Class<?> type) {
+          return ConcurrentHashMap.newKeySet();
+        }
+      };
 
   /** A field, with the probe that asks about it if there is an equals to ask. */
   record Part(String name, @Nullable Object value, @Nullable Probe probe) {}
@@ -82,7 +95,7 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
         // The record's constructor refuses null.
         values[i] = "";
         parts.add(new Part(field.getName(), "", null));
-      } else if (inField == null || !isComparedCoarsely(inField, value)) {
+      } else {
         parts.add(new Part(nameOf(shape, i), value, inField));
       }
     }
@@ -120,16 +133,7 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
       return true;
     }
     // What remains is a blank that is another spelling of just this value, such as null for "".
-    return !probe.joins(blank, other) && (isEmpty(value) || acceptsOnAnyThread(probe, blank));
-  }
-
-  /**
-   * Returns whether a neighbouring value would do as well, as when equals rounds or looks only at a
-   * prefix. Equal keys could then differ in the field. Leaving it out costs misses where keeping it
-   * would leave an outdated entry under the other text.
-   */
-  private static boolean isComparedCoarsely(Probe probe, Object value) {
-    return Variants.neighbours(value).anyMatch(neighbour -> probe.accepts(neighbour));
+    return !probe.joins(blank, other) && (isEmpty(value) || isDefault(probe, field, value, blank));
   }
 
   /** Returns whether the field is a cache that comparing or hashing fills from the other fields. */
@@ -158,6 +162,23 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
         || (value instanceof Collection<?> elements && elements.isEmpty())
         || (value instanceof Map<?, ?> map && map.isEmpty())
         || (value.getClass().isArray() && Array.getLength(value) == 0);
+  }
+
+  /**
+   * Returns whether a blank field stands for this value wherever the key is used. Few values do.
+   */
+  private static boolean isDefault(Probe probe, Field field, Object value, @Nullable Object blank) {
+    Set<List<Object>> known = DEFAULTS.get(field.getDeclaringClass());
+    List<Object> which = List.of(field, value);
+    boolean scalar = Immutability.isScalar(value.getClass());
+    if (scalar && known.contains(which)) {
+      return true;
+    }
+    boolean isDefault = acceptsOnAnyThread(probe, blank);
+    if (isDefault && scalar && known.size() < MOST_DEFAULTS) {
+      known.add(which);
+    }
+    return isDefault;
   }
 
   /** Asks on a thread that has none of this one's thread-local state. */

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
@@ -32,7 +33,7 @@ public final class KeyCodec {
     if (key instanceof String string) {
       return fit(KeyText.escape(string), "");
     }
-    var form = new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
+    CanonicalForm form = newForm();
     Key identity = fit(KeyText.escape(canonical(form, key)), String.valueOf(KeyText.MARK));
     return form.isGuess() ? identity.asGuessFrom(key) : identity;
   }
@@ -58,7 +59,7 @@ public final class KeyCodec {
    * what it is guessed from is a list of its doubtful parts.
    */
   public Key identify(String kind, Object identifier) {
-    var form = new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
+    CanonicalForm form = newForm();
     Key identity = identify(kind + '#' + canonical(form, identifier));
     return form.guessedParts().isEmpty() ? identity : identity.asGuessFrom(form.guessedParts());
   }
@@ -97,10 +98,7 @@ public final class KeyCodec {
     }
   }
 
-  /**
-   * Returns what {@link #owns} compares with: the stored key, or its bytes if it cannot be restored
-   * here.
-   */
+  /** Returns the key that an entry was stored under, in the form that {@link #owns} takes. */
   public Object owner(byte[] data) {
     try {
       return objects.decode(data);
@@ -111,7 +109,7 @@ public final class KeyCodec {
 
   private record Unrestorable(ByteBuffer data) {}
 
-  /** Returns whether an entry with this {@link #owner} is the asked key's. */
+  /** Returns whether an entry with this {@link #owner} and the asked key's text is that key's. */
   public boolean owns(Key asked, Object owner) {
     Object key = asked.guessedFrom();
     if (key == null) {
@@ -119,10 +117,41 @@ public final class KeyCodec {
     }
     // A key's class may be off the list of allowed ones, and then only the same state is known to
     // be equal.
-    return owner instanceof Unrestorable stored
-        ? stored.data().hasRemaining()
-            && stored.data().equals(ByteBuffer.wrap(objects.encodeKey(key)))
-        : Probe.areEqual(key, owner);
+    if (owner instanceof Unrestorable stored) {
+      return stored.data().hasRemaining()
+          && stored.data().equals(ByteBuffer.wrap(objects.encodeKey(key)));
+    }
+    if (areEqual(key, owner)) {
+      return true;
+    }
+    // Storing drops transient fields, for which the text speaks. So compare like with like.
+    Object restored = owner(objects.encodeKey(key));
+    return !areEqual(key, restored) && areEqual(restored, owner);
+  }
+
+  /**
+   * Outside the parts that are guessed at, the text is exact, and takes arrays by their content.
+   */
+  private boolean areEqual(Object key, Object other) {
+    if (Probe.areEqual(key, other)) {
+      return true;
+    }
+    try {
+      List<Object> parts = guessedParts(key);
+      return !parts.isEmpty() && Probe.areEqual(parts, guessedParts(other));
+    } catch (IllegalArgumentException noKey) {
+      return false;
+    }
+  }
+
+  private List<Object> guessedParts(Object key) {
+    CanonicalForm form = newForm();
+    var unused = form.of(key);
+    return form.guessedParts();
+  }
+
+  private CanonicalForm newForm() {
+    return new CanonicalForm(cache.codec().maxDepth(), cache.codec().maxKeySize());
   }
 
   private String canonical(CanonicalForm form, Object key) {

@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.LongPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.shape.Shape;
@@ -43,20 +44,9 @@ final class Variants {
     }
   }
 
-  /** Returns the values next to a whole number or a string, other than a blank one. */
-  static Stream<Object> neighbours(Object value) {
-    if (value instanceof Integer number) {
-      return Stream.<Object>of(number + 1, number - 1).filter(next -> !next.equals(0));
-    }
-    if (value instanceof Long number) {
-      return Stream.<Object>of(number + 1, number - 1).filter(next -> !next.equals(0L));
-    }
-    return value instanceof String text ? Stream.of(text + "x") : Stream.empty();
-  }
-
   /**
    * Returns the value's usual form, if the probe takes that for the same. A value that is in its
-   * usual form already costs no trial, and keeps the text that it has always had.
+   * usual form already keeps the text that it has always had.
    */
   static Object usual(Object value, Probe probe) {
     if (value instanceof String text) {
@@ -64,9 +54,14 @@ final class Variants {
       form = prefer(form, Normalizer.normalize(form, Normalizer.Form.NFC), probe);
       form = prefer(form, form.toLowerCase(Locale.ROOT), probe);
       form = prefer(form, form.toUpperCase(Locale.ROOT).toLowerCase(Locale.ROOT), probe);
-      return form.length() > LONGEST_CODE
-          ? form
-          : prefer(form, form.replace(" ", "").replace("-", ""), probe);
+      form =
+          form.length() > LONGEST_CODE
+              ? form
+              : prefer(form, form.replace(" ", "").replace("-", ""), probe);
+      String whole = form;
+      return whole.substring(
+          0,
+          (int) least(whole.length(), length -> probe.accepts(whole.substring(0, (int) length))));
     }
     if (value instanceof BigDecimal number) {
       // Amounts of money mostly have two places.
@@ -86,12 +81,44 @@ final class Variants {
       return prefer(letter, Character.toLowerCase(letter), probe);
     }
     if (value instanceof Integer number) {
-      return prefer(number, number < 0 ? -number : number, probe);
+      return (int) smallest(number, other -> probe.accepts((int) other));
     }
     if (value instanceof Long number) {
-      return prefer(number, number < 0 ? -number : number, probe);
+      return smallest(number, probe::accepts);
     }
     return value;
+  }
+
+  /**
+   * Returns the number nearest to zero that does as well, for an equals that rounds or drops the
+   * sign.
+   */
+  private static long smallest(long number, LongPredicate accepts) {
+    long sign = (number >= 0 || accepts.test(-number)) ? 1 : -1;
+    return number == Long.MIN_VALUE
+        ? number
+        : sign * least(Math.abs(number), size -> accepts.test(sign * size));
+  }
+
+  /**
+   * Returns where the run of accepted numbers starts that ends with this one. Mostly that takes one
+   * trial.
+   */
+  private static long least(long accepted, LongPredicate accepts) {
+    if (accepted <= 0 || !accepts.test(accepted - 1)) {
+      return accepted;
+    }
+    long refused = -1;
+    long least = accepted - 1;
+    while (least - refused > 1) {
+      long middle = refused + (least - refused) / 2;
+      if (accepts.test(middle)) {
+        least = middle;
+      } else {
+        refused = middle;
+      }
+    }
+    return least;
   }
 
   private static <T> T prefer(T value, T usual, Probe probe) {

@@ -8,7 +8,10 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.SerializerFactory;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
+import java.io.InvalidObjectException;
+import java.io.ObjectInputValidation;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.shape.SerialHooks;
@@ -38,6 +41,7 @@ final class GraphKryo extends Kryo {
   private final List<Class<?>> customized = new ArrayList<>();
   private final List<Runnable> rehashes = new ArrayList<>();
   private final List<Runnable> checks = new ArrayList<>();
+  private final List<Validation> validations = new ArrayList<>();
   private long elementsLeft;
   private long slotsLeft;
   private boolean linking;
@@ -88,6 +92,7 @@ final class GraphKryo extends Kryo {
       rehashes.forEach(Runnable::run);
       checks.forEach(Runnable::run);
     }
+    validate();
     checkNothingWasSwallowed();
     rehashes.clear();
     checks.clear();
@@ -202,6 +207,27 @@ final class GraphKryo extends Kryo {
   /** Runs this after the rehashing. */
   void checkIfCyclic(Runnable check) {
     checks.add(check);
+  }
+
+  private record Validation(ObjectInputValidation callback, int priority) {}
+
+  void validateAtEnd(ObjectInputValidation callback, int priority) {
+    validations.add(new Validation(callback, priority));
+  }
+
+  private void validate() {
+    if (validations.isEmpty()) {
+      return;
+    }
+    validations.sort(Comparator.comparingInt(Validation::priority).reversed());
+    try {
+      for (Validation validation : validations) {
+        validation.callback().validateObject();
+      }
+    } catch (InvalidObjectException e) {
+      throw new KryoException(e);
+    }
+    validations.clear();
   }
 
   References references() {

@@ -44,6 +44,10 @@ final class References implements ReferenceResolver {
     unfinished.remove(whole, 0);
   }
 
+  boolean isWritten(Object object) {
+    return written.containsKey(object);
+  }
+
   /** Has the object written anew, this once, even if it has been written before. */
   void unshare(@Nullable Object object) {
     unshared = object;

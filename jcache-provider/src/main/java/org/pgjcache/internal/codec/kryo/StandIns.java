@@ -32,7 +32,7 @@ final class StandIns {
   private static final ObjectStreamField ACCESS_ORDER =
       new ObjectStreamField("accessOrder", boolean.class);
 
-  private record Constant(Field field) {}
+  private record Constant(Field field, Object object) {}
 
   /** An object whose hooks would change it. */
   private record ByFields(Object object) {}
@@ -108,8 +108,8 @@ final class StandIns {
       Constants.of(type).addTo(constants);
     }
     Field constant = constants.isEmpty() ? null : constants.get(object);
-    if (constant != null && !kryo.isCustomized(type)) {
-      return new Constant(constant);
+    if (constant != null && !kryo.isCustomized(type) && !kryo.references().isWritten(object)) {
+      return new Constant(constant, object);
     }
     if (type == LinkedHashMap.class
         && Boolean.TRUE.equals(SerialFields.read(type, object).get(ACCESS_ORDER))) {
@@ -155,12 +155,16 @@ final class StandIns {
    */
   private static boolean isFlat(Object replacement) {
     Shape shape = Shape.of(replacement.getClass());
-    return shape.isOpen()
-        && SerialHooks.of(shape.type()).resolves()
-        && shape.fields().stream()
-            .map(Field::getType)
-            .allMatch(
-                type -> Immutability.isScalar(type) || type == byte[].class || type == Class.class);
+    return Immutability.isScalar(shape.type())
+        || (shape.isOpen()
+            && SerialHooks.of(shape.type()).resolves()
+            && shape.fields().stream()
+                .map(Field::getType)
+                .allMatch(
+                    type ->
+                        Immutability.isScalar(type)
+                            || type == byte[].class
+                            || type == Class.class));
   }
 
   private static boolean comesBackUnequal(Object object, Object replacement) {
@@ -180,12 +184,18 @@ final class StandIns {
     Field field = ((Constant) standIn).field();
     kryo.writeClass(output, field.getDeclaringClass());
     output.writeString(field.getName());
+    output.writeInt(Constants.digest(((Constant) standIn).object()));
   }
 
   private static Object readConstant(GraphKryo kryo, Input input) {
     Class<?> holder = kryo.readClass(input).getType();
     try {
-      return Constants.named(holder, input.readString());
+      Object constant = Constants.named(holder, input.readString());
+      if (input.readInt() != Constants.digest(constant)) {
+        throw new KryoException(
+            "a constant of " + holder.getName() + " held other data when the value was stored");
+      }
+      return constant;
     } catch (NoSuchFieldException e) {
       throw new KryoException(holder.getName() + " lacks a constant that the value holds", e);
     }

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InvalidClassException;
 import java.io.ObjectInputFilter;
 import java.io.ObjectInputStream;
+import java.io.ObjectInputValidation;
 import java.io.ObjectStreamClass;
 import java.util.Collection;
 import java.util.Collections;
@@ -87,6 +88,12 @@ final class StreamReader extends ObjectInputStream {
               + keys.getClass().getName()
               + " is part of a cycle, and cannot be rebuilt so as to find its keys");
     }
+  }
+
+  /** This stream ends with its one object, but a validation expects the whole graph. */
+  @Override
+  public void registerValidation(ObjectInputValidation validation, int priority) {
+    kryo.validateAtEnd(validation, priority);
   }
 
   @Override

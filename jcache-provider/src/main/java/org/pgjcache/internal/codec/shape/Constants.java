@@ -1,12 +1,18 @@
 package org.pgjcache.internal.codec.shape;
 
+import java.io.Serializable;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.util.Collection;
+import java.util.Date;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Hashes;
 
 /**
  * The singletons and sentinels that a class holds in static final fields: objects that are equal to
@@ -20,6 +26,8 @@ public final class Constants {
           return new Constants(type);
         }
       };
+
+  private static final int DIGESTED_LEVELS = 4;
 
   private final IdentityHashMap<Object, Field> held = new IdentityHashMap<>();
   private final @Nullable Object only;
@@ -78,6 +86,39 @@ public final class Constants {
     return value;
   }
 
+  /** Returns a digest of a constant's state, which tells if another JVM's holds other data. */
+  public static int digest(Object constant) {
+    return (int) digest(constant, DIGESTED_LEVELS);
+  }
+
+  private static long digest(@Nullable Object value, int levels) {
+    if (value == null || levels == 0) {
+      return 0;
+    }
+    if (Immutability.isValue(value.getClass())) {
+      // Their text depends on the JDK or the time zone, and other hash codes on the JVM.
+      return value instanceof Number || value instanceof Date
+          ? value.hashCode()
+          : (value instanceof Enum<?> constant ? constant.name() : value.toString()).hashCode();
+    }
+    Stream<?> parts = Stream.empty();
+    Shape shape = Shape.of(value.getClass());
+    if (value instanceof Map<?, ?> map && Shape.isJdk(shape.type())) {
+      parts = Stream.concat(map.keySet().stream(), map.values().stream());
+    } else if (value instanceof Collection<?> elements && Shape.isJdk(shape.type())) {
+      parts = elements.stream();
+    } else if (value instanceof Object[] array) {
+      parts = Stream.of(array);
+    } else if (shape.isOpen() && !shape.type().isArray()) {
+      @Nullable Object[] fields = shape.read(value);
+      parts =
+          IntStream.range(0, fields.length)
+              .filter(i -> Shape.isStored(shape.fields().get(i)))
+              .mapToObj(i -> fields[i]);
+    }
+    return parts.mapToLong(part -> Hashes.scramble(digest(part, levels - 1) + 1)).sum();
+  }
+
   private void collect(Class<?> holder, Predicate<Field> wanted) {
     try {
       for (Field field : holder.getDeclaredFields()) {
@@ -118,8 +159,18 @@ public final class Constants {
     }
   }
 
-  /** Enums, classes and whatever resolves itself have their own way back. */
+  /**
+   * Enums, classes and whatever resolves itself have their own way back. A serializable object that
+   * is the JDK's or can be changed is data, and is copied as Java serialization would.
+   */
   private static boolean hasIdentity(Class<?> type) {
+    if (Serializable.class.isAssignableFrom(type)
+        && (Shape.isJdk(type)
+            || Shape.of(type).fields().stream()
+                .anyMatch(
+                    field -> Shape.isStored(field) && !Modifier.isFinal(field.getModifiers())))) {
+      return false;
+    }
     return !type.isArray()
         && type != Class.class
         && Shape.of(type).equalsOwner() == Object.class

@@ -79,7 +79,7 @@ public final class Shape {
     for (Class<?> level = type; level != null; level = level.getSuperclass()) {
       List<Field> declared = declaredFields(level);
       if (isJdk(level)) {
-        closedParents |= !declared.isEmpty() && !isSkeleton(level, declared);
+        closedParents |= !declared.isEmpty();
       } else {
         fields.addAll(0, declared);
       }
@@ -258,16 +258,6 @@ public final class Shape {
       allocator = known;
     }
     return known.newInstance();
-  }
-
-  /**
-   * AbstractList and its kin keep only caches. A serializable subclass has always been stored by
-   * Java serialization, and so stays closed.
-   */
-  private boolean isSkeleton(Class<?> level, List<Field> declared) {
-    return level.getName().startsWith("java.util.Abstract")
-        && declared.stream().noneMatch(Shape::isStored)
-        && !Serializable.class.isAssignableFrom(type);
   }
 
   private static List<Field> declaredFields(Class<?> level) {
