@@ -54,6 +54,38 @@ class RegionTest extends OwnServerTest {
   }
 
   @Test
+  void unlockThatLandsDuringEvictAllLeavesNoValue() throws Exception {
+    long began = now();
+    RegionLock lock = region.lock(key);
+    // Holds the eviction between reading the clock and its commit.
+    database.execute(
+        """
+        CREATE TABLE gate ();
+        CREATE FUNCTION pass_gate() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0
+          AS $$ BEGIN LOCK gate; RETURN NULL; END $$;
+        CREATE TRIGGER gate AFTER UPDATE ON pgjcache_entries
+          FOR EACH ROW WHEN (NEW.key LIKE '_floor') EXECUTE FUNCTION pass_gate()""");
+
+    try (var keeper = database.connect();
+        var statement = keeper.createStatement()) {
+      keeper.setAutoCommit(false);
+      statement.execute("LOCK gate");
+      var evicting = async(other::evictAll);
+      eventually(
+          () ->
+              assertThat(
+                      database.number(
+                          "SELECT count(*) FROM pg_locks WHERE relation = 'gate'::regclass AND NOT granted"))
+                  .isOne());
+      region.unlockWith(lock, "from before the eviction", began);
+      keeper.commit();
+      evicting.get();
+    }
+
+    assertThat(read()).isNull();
+  }
+
+  @Test
   void keyThatThisNodeHasLockedIsNeitherReadNorOffered() {
     makeNear();
     RegionLock lock = region.lock(key);

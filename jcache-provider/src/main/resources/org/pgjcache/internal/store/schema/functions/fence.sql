@@ -29,6 +29,10 @@ BEGIN
     EXIT WHEN FOUND;
     INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
   END LOOP;
+  -- From here to the commit, others would still see the old floor, and could leave a value above the new one.
+  IF entry = floor_key THEN
+    PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || floor_key));
+  END IF;
   t := clock_timestamp();
   clock := date_part('epoch', t) * 1e6;
   intact := NOT taking AND (holder = ANY (e.holders)) IS TRUE AND (holder >> 20) * 1000 > clock;
@@ -43,6 +47,9 @@ BEGIN
   sole_holder := CASE WHEN remaining_holders = ARRAY[holder] THEN holder END;
 
   stored := intact AND (e.claim = holder) IS TRUE AND val <> '';
+  IF stored THEN
+    stored := pg_try_advisory_xact_lock_shared(${barrier}, hashtext(ns || floor_key));
+  END IF;
   IF stored THEN
     SELECT EXISTS (SELECT FROM ${entries} WHERE namespace = ns AND key = floor_key AND fence < began) INTO stored;
   END IF;
