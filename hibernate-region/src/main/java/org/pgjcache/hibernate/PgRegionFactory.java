@@ -54,13 +54,13 @@ public final class PgRegionFactory implements RegionFactory {
   @Override
   public DomainDataRegion buildDomainDataRegion(
       DomainDataRegionConfig config, DomainDataRegionBuildingContext context) {
-    return new DomainRegion(config, this, context, running().region(config.getRegionName()));
+    return new DomainRegion(config, this, context, running());
   }
 
   @Override
   public QueryResultsRegion buildQueryResultsRegion(
       String name, SessionFactoryImplementor factory) {
-    return new QueryRegion(name, this, running().region(name));
+    return new QueryRegion(name, this, running(), factory);
   }
 
   @Override
@@ -71,7 +71,7 @@ public final class PgRegionFactory implements RegionFactory {
   @Override
   public CacheTransactionSynchronization createTransactionContext(
       SharedSessionContractImplementor session) {
-    return running().newSession();
+    return running().newSession(session);
   }
 
   /** Returns microseconds that the database's clock has reached, with no round trip. */

@@ -11,8 +11,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
+import org.hibernate.SharedSessionContract;
 import org.hibernate.cfg.Configuration;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
 import org.hibernate.stat.Statistics;
 import org.pgjcache.CacheMetrics;
 
@@ -32,6 +34,7 @@ final class Application implements AutoCloseable {
             .setProperty("hibernate.cache.region.factory_class", "pgjcache")
             .setProperty("hibernate.cache.use_query_cache", "true")
             .setProperty("hibernate.generate_statistics", "true")
+            .setProperty("hibernate.transaction.jta.platform", NoJtaPlatform.class.getName())
             .setProperty("hibernate.session.events.log", "false");
     entities.forEach(configuration::addAnnotatedClass);
     return configuration;
@@ -76,7 +79,7 @@ final class Application implements AutoCloseable {
     return read(Application::titles);
   }
 
-  static List<String> titles(Session session) {
+  static List<String> titles(SharedSessionContract session) {
     return session
         .createQuery("select title from Book order by id", String.class)
         .setCacheable(true)

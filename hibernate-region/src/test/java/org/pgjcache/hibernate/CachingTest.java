@@ -27,7 +27,6 @@ import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.hibernate.Session;
 import org.hibernate.Version;
-import org.hibernate.cache.CacheException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -298,9 +297,6 @@ class CachingTest extends HibernateTest {
   void failureToStartTellsItsCause() {
     assertThatThrownBy(() -> node("pgjcache.near-cahce=off"))
         .hasStackTraceContaining("did you mean pgjcache.near-cache");
-    assertThatThrownBy(() -> node("hibernate.cache.use_reference_entries=true"))
-        .hasRootCauseInstanceOf(CacheException.class)
-        .hasStackTraceContaining("use_reference_entries");
   }
 
   @Test

@@ -1,26 +1,34 @@
 package org.pgjcache.hibernate.internal;
 
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.RegionKey;
 
 /**
- * The key of an entity, collection or natural id. The mapping's fingerprint rides along into the
- * value and is no part of the stored key, so that old and new deployments still invalidate each
- * other.
+ * The key of an entity, collection or natural id.
+ *
+ * @param locked the entry that a write locks, or null if the identifier cannot be a key
+ * @param cached the entry that holds the value, or null if that is not to be cached
  */
-record EntryKey(RegionKey key, Object identifier, int mapping) {
+record EntryKey(
+    @Nullable RegionKey locked,
+    @Nullable RegionKey cached,
+    @Nullable String tenant,
+    Object identifier) {
   @Override
   public boolean equals(@Nullable Object other) {
-    return other instanceof EntryKey that && key.equals(that.key);
+    return other instanceof EntryKey that
+        && Objects.equals(locked, that.locked)
+        && (locked != null || Objects.deepEquals(identifier, that.identifier));
   }
 
   @Override
   public int hashCode() {
-    return key.hashCode();
+    return Objects.hashCode(locked);
   }
 
   @Override
   public String toString() {
-    return key.toString();
+    return String.valueOf(locked == null ? identifier : locked);
   }
 }

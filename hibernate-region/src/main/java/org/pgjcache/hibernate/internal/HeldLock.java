@@ -11,8 +11,12 @@ import org.slf4j.LoggerFactory;
  * A lock, until its transaction ends. Unlocking never throws: the transaction has committed by
  * then, the lock keeps readers out meanwhile, and the region tries again.
  */
-record HeldLock(Region region, RegionLock lock) implements SoftLock {
+record HeldLock(Region region, RegionLock lock, long takenAt) implements SoftLock {
   private static final Logger LOG = LoggerFactory.getLogger(HeldLock.class);
+
+  boolean isHalfSpentAt(long now) {
+    return now - takenAt > lock.lapsesAt() - now;
+  }
 
   void release() {
     quietly(
@@ -26,9 +30,18 @@ record HeldLock(Region region, RegionLock lock) implements SoftLock {
     return quietly(() -> region.unlockWith(lock, value, began));
   }
 
-  private static boolean quietly(BooleanSupplier unlock) {
+  /** Has the lock last a full term from now, and then lapse. Returns whether that worked. */
+  boolean prolong() {
+    return quietly(
+        () -> {
+          region.lockAgain(lock);
+          return true;
+        });
+  }
+
+  private static boolean quietly(BooleanSupplier change) {
     try {
-      return unlock.getAsBoolean();
+      return change.getAsBoolean();
     } catch (RuntimeException e) {
       LOG.warn("An entry stays locked until the database answers again: {}", e.getMessage());
       return false;

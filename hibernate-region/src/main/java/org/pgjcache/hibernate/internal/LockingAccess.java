@@ -1,18 +1,20 @@
 package org.pgjcache.hibernate.internal;
 
-import java.math.BigDecimal;
-import java.sql.Timestamp;
 import java.util.Map;
-import java.util.function.IntSupplier;
-import java.util.stream.Stream;
+import java.util.OptionalLong;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.hibernate.cache.spi.DomainDataRegion;
 import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.CachedDomainDataAccess;
 import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionKey;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What entities, collections and natural ids share. Every strategy locks, since every one can lose
@@ -20,15 +22,23 @@ import org.pgjcache.internal.region.RegionKey;
  */
 abstract sealed class LockingAccess implements CachedDomainDataAccess
     permits EntityAccess, CollectionAccess, NaturalIdAccess {
+  private static final Logger LOG = LoggerFactory.getLogger(LockingAccess.class);
+
   private final DomainRegion owner;
+  private final RunningCache cache;
   private final Region region;
   private final AccessType type;
-  private volatile @Nullable Integer mapping;
+  private final Supplier<Layout> mapping;
+  private final Throttle warnings = new Throttle();
+  private volatile @Nullable Layout layout;
 
-  LockingAccess(DomainRegion owner, AccessType type) {
+  /** The mapping is asked for on first use, as it is not complete yet. */
+  LockingAccess(DomainRegion owner, AccessType type, Supplier<Layout> mapping) {
     this.owner = owner;
+    this.cache = owner.cache();
     this.region = owner.storage();
     this.type = type == AccessType.TRANSACTIONAL ? AccessType.READ_WRITE : type;
+    this.mapping = mapping;
   }
 
   @Override
@@ -47,14 +57,23 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
    */
   @Override
   public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
-    return find(
-        key,
-        type == AccessType.READ_WRITE ? SessionState.of(session).beganAtLatest() : Long.MAX_VALUE);
+    SessionState state = SessionState.of(session);
+    var entry = (EntryKey) key;
+    Object value =
+        find(
+            entry,
+            cache.sources().of(session, entry.tenant()),
+            type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
+    if (value == null) {
+      state.noteMiss(key);
+    }
+    return value;
   }
 
   @Override
   public boolean contains(Object key) {
-    return find(key, Long.MAX_VALUE) != null;
+    var entry = (EntryKey) key;
+    return find(entry, cache.sources().known(entry.tenant()), Long.MAX_VALUE) != null;
   }
 
   @Override
@@ -63,15 +82,39 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
       Object key,
       Object value,
       @Nullable Object version) {
-    if (!SessionState.mayOffer(session)) {
+    SessionState state = SessionState.of(session);
+    var entry = (EntryKey) key;
+    RegionKey cached = entry.cached();
+    Long source = cache.sources().of(session, entry.tenant());
+    if (cached == null || source == null || !state.mayOffer(session) || !isCommitted(state)) {
       return false;
     }
-    return SessionState.refreshes(session)
-        ? region.refresh(
-            stored(key), stamped(key, value), SessionState.of(session).getCachingTimestamp())
-        : SessionState.of(session).offer(region, stored(key), stamped(key, value));
+    Object stored = layout().entry(storable(session, value), source);
+    Predicate<Object> usable = other -> layout().valueOf(other, source) != null;
+    long began = state.getCachingTimestamp();
+    if (SessionState.refreshes(session)) {
+      return region.refresh(cached, stored, began)
+          || offerAfterEviction(state, cached, stored, usable);
+    }
+    if (region.hasCopy(cached, usable)) {
+      return false;
+    }
+    boolean batched = state.offers().isNextBatched();
+    // A batch looks for itself. Minimal puts ask for the answer now, whatever that costs.
+    if ((!batched || session.getFactory().getSessionFactoryOptions().isMinimalPutsEnabled())
+        && !state.hasJustMissed(key)
+        && region.has(cached, usable)) {
+      return false;
+    }
+    if (batched) {
+      state.offers().batch(region, cached, stored, began, usable);
+    } else if (region.offer(cached, stored, began)) {
+      return true;
+    }
+    return offerAfterEviction(state, cached, stored, usable) || batched;
   }
 
+  /** Hibernate 6.6 always passes false for entities, so the setting is read from the factory. */
   @Override
   public boolean putFromLoad(
       SharedSessionContractImplementor session,
@@ -82,18 +125,21 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     return putFromLoad(session, key, value, version);
   }
 
+  /** An id that is no key here may be one on a node with other settings, so all is locked. */
   @Override
   public SoftLock lockItem(
       SharedSessionContractImplementor session, Object key, @Nullable Object version) {
-    return SessionState.hold(
-        session, key, new HeldLock(region, Errors.translated(() -> region.lock(stored(key)))));
+    RegionKey locked = ((EntryKey) key).locked();
+    SessionState state = SessionState.of(session);
+    layout().tables().forEach(state.writes()::noteTable);
+    return state.lock(key, region, () -> locked == null ? region.lockAll() : region.lock(locked));
   }
 
   @Override
   public void unlockItem(
       SharedSessionContractImplementor session, Object key, @Nullable SoftLock lock) {
     if (lock instanceof HeldLock held) {
-      SessionState.of(session).forget(key, held).release();
+      SessionState.of(session).locks().release(key, held);
     } else {
       evict(key);
     }
@@ -101,14 +147,14 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
 
   @Override
   public void remove(SharedSessionContractImplementor session, Object key) {
-    if (SessionState.of(session).held(key).isEmpty()) {
+    if (SessionState.of(session).locks().first(key) == null) {
       evict(key);
     }
   }
 
   @Override
   public SoftLock lockRegion() {
-    return new HeldLock(region, Errors.translated(region::lockAll));
+    return new HeldLock(region, Errors.translated(region::lockAll), cache.now());
   }
 
   @Override
@@ -120,36 +166,103 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     }
   }
 
+  /**
+   * Precedes a bulk statement. The transaction takes a lock of its own, since Hibernate drops the
+   * one from {@link #lockRegion} whatever became of the commit, and for a stateless session at
+   * once.
+   */
   @Override
   public void removeAll(SharedSessionContractImplementor session) {
-    evictAll();
+    SessionState state = SessionState.of(session);
+    if (session.isStatelessSession()) {
+      WriteListener.announce(session, layout().tables().toArray(String[]::new));
+    }
+    if (state.isInTransaction() || session.isStatelessSession()) {
+      layout().tables().forEach(state.writes()::noteTable);
+      lockAll(session);
+    } else {
+      evictAll();
+    }
   }
 
   @Override
   public void evict(Object key) {
-    Errors.translating(() -> region.evict(stored(key)));
+    RegionKey locked = ((EntryKey) key).locked();
+    cache.evict(locked == null ? region::evictAll : () -> region.evict(locked));
   }
 
   @Override
   public void evictAll() {
-    Errors.translating(region::evictAll);
+    cache.evict(region::evictAll);
   }
 
-  final EntryKey key(
-      String kind, @Nullable String tenant, Object identifier, IntSupplier fingerprint) {
-    Integer known = mapping;
+  /** Returns whether what the transaction loads here cannot show its own, unlocked changes. */
+  boolean isCommitted(SessionState state) {
+    return true;
+  }
+
+  /** Returns whether what is offered always comes from a statement that is still open. */
+  boolean isOfferedWhileRead() {
+    return true;
+  }
+
+  /** Returns a value of Hibernate's in a form that another JVM can use. */
+  Object storable(SharedSessionContractImplementor session, Object value) {
+    return value;
+  }
+
+  final void lockAll(SharedSessionContractImplementor session) {
+    SessionState.of(session).lockOnce(region, region, region::lockAll);
+  }
+
+  final Layout layout() {
+    Layout known = layout;
     if (known == null) {
-      known = fingerprint.getAsInt();
-      mapping = known;
+      known = mapping.get();
+      layout = known;
     }
-    return new EntryKey(
-        Errors.translated(
-            () ->
-                region.key(
-                    kind,
-                    tenant == null ? normal(identifier) : Map.entry(tenant, normal(identifier)))),
-        identifier,
-        known);
+    return known;
+  }
+
+  /**
+   * Makes a key. A time that is finer than a microsecond is not cached, since the database may or
+   * may not round it, but its writes lock the rounded one.
+   */
+  final EntryKey key(String kind, @Nullable String tenant, Object identifier, Object normal) {
+    Object rounded = Identifiers.rounded(normal);
+    Object spelling = rounded == null ? normal : rounded;
+    try {
+      RegionKey key = region.key(kind, tenant == null ? spelling : Map.entry(tenant, spelling));
+      return new EntryKey(key, rounded == null ? key : null, tenant, identifier);
+    } catch (javax.cache.CacheException e) {
+      if (warnings.allows()) {
+        LOG.warn("An entry is not cached: {}", e.getMessage());
+      }
+      return new EntryKey(null, null, tenant, identifier);
+    }
+  }
+
+  /** Readies an insert: after the commit it is too late to ask the connection for its source. */
+  final void beforeInsert(SharedSessionContractImplementor session, Object key) {
+    SessionState.of(session).watchCommit();
+    var unused = cache.sources().of(session, ((EntryKey) key).tenant());
+  }
+
+  /** Offers what a transaction has inserted and committed. */
+  final boolean offerInserted(SharedSessionContractImplementor session, Object key, Object value) {
+    SessionState state = SessionState.of(session);
+    var entry = (EntryKey) key;
+    RegionKey cached = entry.cached();
+    Long source = cache.sources().known(entry.tenant());
+    if (cached == null || source == null || !state.isCommitCertain()) {
+      return false;
+    }
+    Object stored = layout().entry(storable(session, value), source);
+    if (!state.offers().isNextBatched()) {
+      return region.offer(cached, stored, state.getCachingTimestamp());
+    }
+    state.offers().batch(region, cached, stored, state.getCachingTimestamp(), other -> false);
+    return true;
   }
 
   /**
@@ -158,41 +271,42 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
    */
   final boolean unlockWith(
       SharedSessionContractImplementor session, Object key, Object value, @Nullable SoftLock lock) {
-    if (type != AccessType.READ_WRITE || !(lock instanceof HeldLock held)) {
+    var entry = (EntryKey) key;
+    Long source = cache.sources().known(entry.tenant());
+    if (type != AccessType.READ_WRITE
+        || entry.cached() == null
+        || source == null
+        || !SessionState.of(session).isCommitCertain()
+        || !(lock instanceof HeldLock held)) {
       unlockItem(session, key, lock);
       return false;
     }
     SessionState state = SessionState.of(session);
-    return state.forget(key, held).releaseWith(stamped(key, value), state.getCachingTimestamp());
-  }
-
-  private @Nullable Object find(Object key, long notAfter) {
-    return region.get(stored(key), notAfter) instanceof Object[] entry
-            && entry[0].equals(((EntryKey) key).mapping())
-        ? entry[1]
-        : null;
+    Object stored = layout().entry(storable(session, value), source);
+    return state.locks().releaseWith(key, held, stored, state.getCachingTimestamp());
   }
 
   /**
-   * An id as the application gave it and as it was loaded may differ in Java, and be one row in
-   * SQL.
+   * An eviction refuses the transactions that began before it, the evicting one included. That one
+   * may offer what it has read since, but only once it has committed: the usual reason to evict is
+   * a write that Hibernate did not see.
    */
-  @SuppressWarnings("JavaUtilDate")
-  private static Object normal(Object id) {
-    if (id instanceof Object[] parts) {
-      return Stream.of(parts).map(part -> part == null ? null : normal(part)).toArray();
+  private boolean offerAfterEviction(
+      SessionState state, RegionKey key, Object stored, Predicate<Object> usable) {
+    if (!isOfferedWhileRead() || !state.isInTransaction()) {
+      return false;
     }
-    if (id instanceof java.util.Date date && !(id instanceof Timestamp)) {
-      return new Timestamp(date.getTime());
-    }
-    return id instanceof BigDecimal number ? number.stripTrailingZeros() : id;
+    OptionalLong readAt = state.readingAfterEviction();
+    TransactionOffers offers = state.offers();
+    return readAt.isPresent()
+        && offers.keepUntilCommit(
+            () -> offers.batch(region, key, stored, readAt.getAsLong(), usable));
   }
 
-  private static RegionKey stored(Object key) {
-    return ((EntryKey) key).key();
-  }
-
-  private static Object stamped(Object key, Object value) {
-    return new Object[] {((EntryKey) key).mapping(), value};
+  private @Nullable Object find(EntryKey key, @Nullable Long source, long notAfter) {
+    RegionKey cached = key.cached();
+    return cached == null || source == null
+        ? null
+        : layout().valueOf(region.get(cached, notAfter), source);
   }
 }

@@ -1,18 +1,26 @@
 package org.pgjcache.hibernate.internal;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.StringJoiner;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.hibernate.Version;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.metamodel.mapping.JdbcMapping;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.type.CollectionType;
 import org.hibernate.type.CompositeType;
 import org.hibernate.type.Type;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Hashes;
 
 /**
@@ -23,29 +31,83 @@ import org.pgjcache.internal.base.Hashes;
 final class Mappings {
   private Mappings() {}
 
-  static int fingerprint(EntityPersister entity, SessionFactoryImplementor factory) {
-    var metamodel = factory.getMappingMetamodel();
+  private static int fingerprint(EntityPersister entity, SessionFactoryImplementor factory) {
     Stream<String> hierarchy =
-        new TreeSet<>(
-                metamodel.getEntityDescriptor(entity.getRootEntityName()).getSubclassEntityNames())
-            .stream()
-                .map(metamodel::getEntityDescriptor)
-                .map(
-                    persister ->
-                        persister.getEntityName()
-                            + describe(persister.getIdentifierType())
-                            + describe(persister.getPropertyNames(), persister.getPropertyTypes())
-                            + Arrays.toString(persister.getPropertyLaziness()));
+        hierarchy(entity, factory)
+            .map(
+                persister ->
+                    persister.getEntityName()
+                        + describe(persister.getIdentifierType())
+                        + describe(persister.getPropertyNames(), persister.getPropertyTypes())
+                        + Arrays.toString(persister.getPropertyLaziness()));
     return fingerprint(hierarchy, factory);
   }
 
-  static int fingerprint(CollectionPersister collection, SessionFactoryImplementor factory) {
+  private static int fingerprint(
+      CollectionPersister collection, SessionFactoryImplementor factory) {
     return fingerprint(
         Stream.of(
             collection.getCollectionType().getClass().getName(),
             describe(collection.getElementType()),
             collection.hasIndex() ? describe(collection.getIndexType()) : ""),
         factory);
+  }
+
+  static Layout layout(EntityPersister entity, SessionFactoryImplementor factory) {
+    List<EntityPersister> hierarchy = hierarchy(entity, factory).toList();
+    boolean byReference = entity.canUseReferenceCacheEntries();
+    return new Layout(
+        // Such entries are never structured, whatever the setting says.
+        fingerprint(entity, factory) + (byReference ? 1 : 0),
+        hash(hierarchy.stream().map(Mappings::storage), factory),
+        hierarchy.stream()
+            .flatMap(persister -> Stream.of(persister.getPropertySpaces()))
+            .collect(Collectors.toUnmodifiableSet()));
+  }
+
+  static Layout layout(CollectionPersister collection, SessionFactoryImplementor factory) {
+    return new Layout(
+        fingerprint(collection, factory),
+        hash(Stream.of(storage(collection)), factory),
+        Set.copyOf(List.of(collection.getCollectionSpaces())));
+  }
+
+  /**
+   * Returns a fingerprint of the whole mapping. A query's result holds column values in the Java
+   * types that the mapping chose, and Hibernate does not say which entities the query read.
+   */
+  static long fingerprint(SessionFactoryImplementor factory) {
+    var parts = new TreeSet<String>();
+    var metamodel = factory.getMappingMetamodel();
+    metamodel.forEachEntityDescriptor(
+        entity -> parts.add(storage(entity) + entity.useShallowQueryCacheLayout()));
+    metamodel.forEachCollectionDescriptor(
+        collection -> parts.add(storage(collection) + collection.useShallowQueryCacheLayout()));
+    parts.add(Version.getVersionString());
+    return hash(parts.stream(), factory);
+  }
+
+  static boolean cachesNaturalIds(SessionFactoryImplementor factory) {
+    var entities = new ArrayList<EntityPersister>();
+    factory.getMappingMetamodel().forEachEntityDescriptor(entities::add);
+    return entities.stream().anyMatch(EntityPersister::hasNaturalIdCache);
+  }
+
+  static Type[] naturalIdTypes(EntityPersister entity) {
+    return entity.getNaturalIdMapping().getNaturalIdAttributes().stream()
+        .map(attribute -> entity.getPropertyTypes()[attribute.getStateArrayPosition()])
+        .toArray(Type[]::new);
+  }
+
+  /** Returns the tables that a write to the entity or its collections may change. */
+  static String[] tables(EntityPersister entity) {
+    var tables = new TreeSet<>(List.of(entity.getPropertySpaces()));
+    Stream.of(entity.getPropertyTypes())
+        .flatMap(Mappings::roles)
+        .map(entity.getFactory().getMappingMetamodel()::getCollectionDescriptor)
+        .filter(collection -> !collection.isInverse())
+        .forEach(collection -> tables.addAll(List.of(collection.getCollectionSpaces())));
+    return tables.toArray(String[]::new);
   }
 
   static Set<String> tables(SessionFactoryImplementor factory) {
@@ -65,6 +127,74 @@ final class Mappings {
         Hashes.of(
             parts.collect(Collectors.joining(";"))
                 + factory.getSessionFactoryOptions().isStructuredCacheEntriesEnabled());
+  }
+
+  private static Stream<EntityPersister> hierarchy(
+      EntityPersister entity, SessionFactoryImplementor factory) {
+    var metamodel = factory.getMappingMetamodel();
+    return new TreeSet<>(
+            metamodel.getEntityDescriptor(entity.getRootEntityName()).getSubclassEntityNames())
+        .stream().map(metamodel::getEntityDescriptor);
+  }
+
+  private static Stream<String> roles(Type type) {
+    if (type instanceof CompositeType composite) {
+      return Stream.of(composite.getSubtypes()).flatMap(Mappings::roles);
+    }
+    return type instanceof CollectionType collection
+        ? Stream.of(collection.getRole())
+        : Stream.empty();
+  }
+
+  private static String storage(EntityPersister entity) {
+    var parts = new ArrayList<ModelPart>();
+    parts.add(entity.getIdentifierMapping());
+    entity.getAttributeMappings().forEach(parts::add);
+    if (entity.getDiscriminatorMapping() != null) {
+      parts.add(entity.getDiscriminatorMapping());
+    }
+    return entity.getEntityName()
+        + new TreeSet<>(List.of(entity.getPropertySpaces()))
+        + columns(parts.stream());
+  }
+
+  private static String storage(CollectionPersister collection) {
+    PluralAttributeMapping attribute = collection.getAttributeMapping();
+    return collection.getRole()
+        + new TreeSet<>(List.of(collection.getCollectionSpaces()))
+        + columns(
+            Stream.of(
+                attribute.getKeyDescriptor(),
+                attribute.getIndexDescriptor(),
+                attribute.getElementDescriptor()));
+  }
+
+  private static String columns(Stream<@Nullable ModelPart> parts) {
+    var columns = new StringJoiner(",", "(", ")");
+    parts.forEach(
+        part -> {
+          if (part != null) {
+            part.forEachSelectable(
+                (place, column) ->
+                    columns.add(column.getSelectionExpression() + types(column.getJdbcMapping())));
+          }
+        });
+    return columns.toString();
+  }
+
+  private static String types(JdbcMapping column) {
+    return ":"
+        + column.getJavaTypeDescriptor().getTypeName()
+        + ":"
+        + column.getJdbcJavaType().getTypeName();
+  }
+
+  private static long hash(Stream<String> parts, SessionFactoryImplementor factory) {
+    var names = factory.getSqlStringGenerationContext();
+    return Hashes.of(
+        parts.collect(
+            Collectors.joining(
+                ";", names.getDefaultCatalog() + "." + names.getDefaultSchema() + ";", "")));
   }
 
   private static String describe(String[] names, Type[] types) {

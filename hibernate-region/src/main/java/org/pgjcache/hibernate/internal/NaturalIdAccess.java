@@ -1,17 +1,19 @@
 package org.pgjcache.hibernate.internal;
 
+import java.util.function.Supplier;
 import org.hibernate.cache.internal.DefaultCacheKeysFactory;
 import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.NaturalIdDataAccess;
 import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.type.Type;
 import org.jspecify.annotations.Nullable;
 
 /** Natural ids, each with the primary key that it leads to. */
 final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess {
-  NaturalIdAccess(DomainRegion owner, AccessType type) {
-    super(owner, type);
+  NaturalIdAccess(DomainRegion owner, AccessType type, Supplier<Layout> mapping) {
+    super(owner, type, mapping);
   }
 
   @Override
@@ -20,11 +22,14 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     Object identifier =
         DefaultCacheKeysFactory.staticGetNaturalIdValues(
             DefaultCacheKeysFactory.staticCreateNaturalIdKey(values, entity, session));
+    Type[] types = Mappings.naturalIdTypes(entity);
     return key(
         entity.getRootEntityName() + "#NaturalId",
         session.getTenantIdentifier(),
         identifier,
-        () -> Mappings.fingerprint(entity, session.getFactory()));
+        identifier instanceof Object[] parts && parts.length == types.length
+            ? Identifiers.normal(parts, types, session.getFactory())
+            : Identifiers.normal(identifier, types[0], session.getFactory()));
   }
 
   @Override
@@ -38,14 +43,17 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
    */
   @Override
   public boolean insert(SharedSessionContractImplementor session, Object key, Object value) {
-    lockItem(session, key, null);
+    if (((EntryKey) key).locked() != null) {
+      beforeInsert(session, key);
+      lockItem(session, key, null);
+    }
     return false;
   }
 
   @Override
   public boolean afterInsert(SharedSessionContractImplementor session, Object key, Object value) {
-    return unlockWith(
-        session, key, value, SessionState.of(session).held(key).stream().findFirst().orElse(null));
+    HeldLock lock = SessionState.of(session).locks().first(key);
+    return lock != null && unlockWith(session, key, value, lock);
   }
 
   @Override
@@ -57,5 +65,11 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
   public boolean afterUpdate(
       SharedSessionContractImplementor session, Object key, Object value, @Nullable SoftLock lock) {
     return unlockWith(session, key, value, lock);
+  }
+
+  /** Hibernate also offers the natural ids of entities that it loaded earlier. */
+  @Override
+  boolean isOfferedWhileRead() {
+    return false;
   }
 }

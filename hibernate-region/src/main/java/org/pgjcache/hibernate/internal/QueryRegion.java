@@ -1,9 +1,11 @@
 package org.pgjcache.hibernate.internal;
 
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.hibernate.cache.spi.QueryResultsRegion;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.support.AbstractRegion;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Throttle;
@@ -12,54 +14,118 @@ import org.pgjcache.internal.region.RegionKey;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Query results. Hibernate checks each against {@link TableTimestamps} before it uses it. */
+/**
+ * Query results. Hibernate checks each against {@link TableTimestamps} before it uses it. Writers
+ * never lock a result, so its key can name the source and the mapping, and each deployment has
+ * results of its own.
+ */
 public final class QueryRegion extends AbstractRegion implements QueryResultsRegion {
   private static final Logger LOG = LoggerFactory.getLogger(QueryRegion.class);
 
+  private final RunningCache cache;
   private final Region storage;
+  private final long openedAt;
   private final Throttle warnings = new Throttle();
+  private volatile @Nullable Long mapping;
 
-  public QueryRegion(String name, RegionFactory factory, Region storage) {
-    super(name, factory);
-    this.storage = storage;
+  public QueryRegion(
+      String name, RegionFactory regions, RunningCache cache, SessionFactoryImplementor factory) {
+    super(name, regions);
+    this.cache = cache;
+    this.storage = cache.region(name, factory);
+    this.openedAt = cache.now();
   }
 
+  /** Hibernate puts a result's values into entities as they are, with no copy. */
   @Override
   public @Nullable Object getFromCache(Object query, SharedSessionContractImplementor session) {
-    return key(query).map(key -> storage.get(key, Long.MAX_VALUE)).orElse(null);
+    SessionState.of(session).watchStatements();
+    RegionKey key = key(query, session).orElse(null);
+    if (key == null || !(storage.get(key, Long.MAX_VALUE) instanceof Object[] shared)) {
+      return null;
+    }
+    if (Boolean.TRUE.equals(shared[1])) {
+      return shared[0];
+    }
+    return storage.getUnshared(key) instanceof Object[] own ? own[0] : null;
   }
 
+  /**
+   * A transaction that has written offers nothing. Its result may show what it has not committed,
+   * and a node that has yet to hear of its locks would serve that.
+   */
   @Override
   public void putIntoCache(Object query, Object results, SharedSessionContractImplementor session) {
-    long began = SessionState.of(session).getCachingTimestamp();
-    key(query)
-        .filter(key -> SessionState.mayOffer(session))
-        .ifPresent(
-            key -> {
-              if (SessionState.refreshes(session)) {
-                storage.refresh(key, results, began);
-              } else {
-                storage.offer(key, results, began);
-              }
-            });
+    SessionState state = SessionState.of(session);
+    RegionKey key =
+        state.mayOffer(session) && state.writes().isEmpty()
+            ? key(query, session).orElse(null)
+            : null;
+    if (key == null) {
+      return;
+    }
+    Object[] entry = {results, QueryResults.areImmutable(results)};
+    long began = state.getCachingTimestamp();
+    OptionalLong afterEviction = state.readingAfterEviction();
+    Offer offer = SessionState.refreshes(session) ? storage::refresh : storage::offer;
+    if (session.isStatelessSession() && session.isTransactionInProgress()) {
+      // Nobody reports such a session's bulk statements on entities that are not cached.
+      keepUntilCommit(state, offer, key, entry, afterEviction.orElse(readAt(state)));
+    } else if (afterEviction.isEmpty()) {
+      offer.make(key, entry, state.hasEvicted() ? began : readAt(state));
+    } else if (!offer.make(key, entry, began)) {
+      keepUntilCommit(state, offer, key, entry, afterEviction.getAsLong());
+    }
   }
 
   @Override
   public void clear() {
-    Errors.translating(storage::evictAll);
+    cache.evict(storage::evictAll);
   }
 
   @Override
   public void destroy() {}
 
-  private Optional<RegionKey> key(Object query) {
+  private interface Offer {
+    boolean make(RegionKey key, Object entry, long began);
+  }
+
+  /** A named region is opened by its first query, and refuses transactions from before that. */
+  private long readAt(SessionState state) {
+    long began = state.getCachingTimestamp();
+    return began > openedAt ? began : state.readingAfter(openedAt).orElse(began);
+  }
+
+  private void keepUntilCommit(
+      SessionState state, Offer offer, RegionKey key, Object entry, long readAt) {
+    Object copy = state.isInTransaction() ? storage.copyOf(key, entry) : null;
+    if (copy != null) {
+      state.offers().keepUntilCommit(() -> offer.make(key, copy, readAt));
+    }
+  }
+
+  private Optional<RegionKey> key(Object query, SharedSessionContractImplementor session) {
+    Long source = cache.sources().of(session, session.getTenantIdentifier());
+    if (source == null) {
+      return Optional.empty();
+    }
     try {
-      return Optional.of(storage.key("query", query));
+      return Optional.of(
+          storage.key("query@" + Long.toHexString(source ^ mapping(session.getFactory())), query));
     } catch (javax.cache.CacheException e) {
       if (warnings.allows()) {
         LOG.warn("A query is not cached: {}", e.getMessage());
       }
       return Optional.empty();
     }
+  }
+
+  private long mapping(SessionFactoryImplementor factory) {
+    Long known = mapping;
+    if (known == null) {
+      known = Mappings.fingerprint(factory);
+      mapping = known;
+    }
+    return known;
   }
 }

@@ -6,17 +6,18 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hibernate.SessionFactory;
+import org.hibernate.SessionFactoryObserver;
 import org.hibernate.boot.spi.SessionFactoryOptions;
-import org.hibernate.cache.CacheException;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.cache.spi.support.RegionNameQualifier;
 import org.hibernate.engine.config.spi.ConfigurationService;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.type.BasicType;
-import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.Regions;
@@ -31,14 +32,14 @@ public final class RunningCache implements AutoCloseable {
   private final Regions regions;
   private final boolean startsEmpty;
   private final Map<String, Region> open = new ConcurrentHashMap<>();
-  private final AtomicReference<@Nullable Runnable> beforeFirstSession = new AtomicReference<>();
+  private final Sources sources = new Sources();
+  private final AtomicBoolean observing = new AtomicBoolean();
+
+  @SuppressWarnings("ThreadLocalUsage") // each factory has its own clock
+  private final ThreadLocal<Long> lastEviction = ThreadLocal.withInitial(() -> 0L);
 
   private RunningCache(SessionFactoryOptions options) {
     this.options = options;
-    if (options.isDirectReferenceCacheEntriesEnabled()) {
-      throw new CacheException(
-          "pgjcache shares entries between JVMs, so it cannot hold references; turn hibernate.cache.use_reference_entries off");
-    }
     // The properties that Hibernate passes to a region factory have the credentials masked.
     Map<String, Object> properties =
         options.getServiceRegistry().requireService(ConfigurationService.class).getSettings();
@@ -68,7 +69,16 @@ public final class RunningCache implements AutoCloseable {
     return RegionNameQualifier.INSTANCE.qualify(name, options);
   }
 
-  public Region region(String name) {
+  Region region(String name, SessionFactoryImplementor factory) {
+    if (observing.compareAndSet(false, true)) {
+      basicTypes.resolveIn(factory);
+      whenBuilt(
+          factory,
+          () -> {
+            sources.identify(factory);
+            WriteListener.register(factory);
+          });
+    }
     return Errors.translated(
         () ->
             open.computeIfAbsent(
@@ -84,24 +94,34 @@ public final class RunningCache implements AutoCloseable {
                 }));
   }
 
-  /**
-   * Opens the region of table timestamps. The mapping is complete only by the time of the first
-   * session.
-   */
+  /** Opens the region of table timestamps. */
   public Region timestamps(String name, SessionFactoryImplementor factory) {
-    Region region = region(name);
-    basicTypes.resolveIn(factory);
-    beforeFirstSession.set(() -> region.prepareMarks(Mappings.tables(factory)));
+    Region region = region(name, factory);
+    whenBuilt(factory, () -> region.prepareMarks(Mappings.tables(factory)));
     return region;
   }
 
-  public CacheTransactionSynchronization newSession() {
-    Runnable preparation =
-        beforeFirstSession.get() == null ? null : beforeFirstSession.getAndSet(null);
-    if (preparation != null) {
-      preparation.run();
-    }
-    return new SessionState(regions);
+  public CacheTransactionSynchronization newSession(SharedSessionContractImplementor session) {
+    return new SessionState(this, session);
+  }
+
+  Sources sources() {
+    return sources;
+  }
+
+  /** Runs an eviction. Hibernate does not say for which session, so the thread stands for it. */
+  void evict(Runnable eviction) {
+    Errors.translating(eviction);
+    lastEviction.set(now());
+  }
+
+  /** Returns when this thread last evicted anything. */
+  long lastEviction() {
+    return lastEviction.get();
+  }
+
+  long uncertainty() {
+    return regions.uncertainty();
   }
 
   public long now() {
@@ -117,5 +137,19 @@ public final class RunningCache implements AutoCloseable {
   @Override
   public void close() {
     regions.close();
+  }
+
+  /** Regions are built before the mapping is complete, and before the schema is exported. */
+  @SuppressWarnings("deprecation") // a region factory never sees the builder
+  private static void whenBuilt(SessionFactoryImplementor factory, Runnable work) {
+    factory.addObserver(
+        new SessionFactoryObserver() {
+          private static final long serialVersionUID = 1;
+
+          @Override
+          public void sessionFactoryCreated(SessionFactory created) {
+            work.run();
+          }
+        });
   }
 }

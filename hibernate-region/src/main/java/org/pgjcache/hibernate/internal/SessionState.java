@@ -1,61 +1,74 @@
 package org.pgjcache.hibernate.internal;
 
 import jakarta.persistence.CacheStoreMode;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.List;
-import java.util.Map;
-import java.util.Set;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
-import org.pgjcache.internal.region.RegionKey;
 import org.pgjcache.internal.region.RegionLock;
-import org.pgjcache.internal.region.Regions;
 
 /**
- * What the cache knows of one session: when its transaction began, what it has locked, and what it
- * has offered.
+ * What the cache knows of one session's transaction: when it began, and what it has locked, written
+ * and offered. Sessions that share a connection use the state of the one that owns it. The parts
+ * are made on demand, as a session that only finds cached entities needs none.
  */
 final class SessionState implements CacheTransactionSynchronization {
-  /**
-   * A find or two get their answer at once; what follows is likely a large query, and is batched.
-   */
-  private static final int UNBATCHED_OFFERS = 3;
+  private enum Phase {
+    OUTSIDE,
+    ACTIVE,
+    COMMITTING
+  }
 
-  /**
-   * A commit waits for this many to be stored. More would take longer than their query did, and
-   * finish in the background.
-   */
-  private static final int AWAITED_OFFERS = 100;
-
-  private final Regions regions;
+  private final RunningCache cache;
+  private final SharedSessionContractImplementor session;
+  private Phase phase = Phase.OUTSIDE;
   private long began;
   private long beganAtLatest;
-  private int offers;
   private boolean joined;
-  private boolean beforeCommit;
-  private @Nullable Set<Region> batching;
-  private @Nullable Map<Object, List<HeldLock>> locks;
+  private boolean observed;
+  private boolean followsFailedCommit;
+  private @Nullable Object lastMiss;
+  private @Nullable StatementTimes statements;
+  private @Nullable CommitOutcome outcome;
+  private @Nullable TransactionLocks locks;
+  private @Nullable TransactionWrites writes;
+  private @Nullable TransactionOffers offers;
 
-  /** The last lock in each region, until other nodes have heard of it. */
-  private @Nullable Map<Region, RegionLock> unheard;
-
-  SessionState(Regions regions) {
-    this.regions = regions;
+  /** The session is still under construction, and cannot be asked anything yet. */
+  SessionState(RunningCache cache, SharedSessionContractImplementor session) {
+    this.cache = cache;
+    this.session = session;
     begin();
   }
 
+  /** Returns the state of the session's transaction. */
   static SessionState of(SharedSessionContractImplementor session) {
+    SessionState state =
+        own(
+            session.getJdbcCoordinator().getJdbcSessionOwner()
+                    instanceof SharedSessionContractImplementor owner
+                ? owner
+                : session);
+    if (!state.observed) {
+      state.observe();
+    }
+    return state;
+  }
+
+  static SessionState own(SharedSessionContractImplementor session) {
     return (SessionState) session.getCacheTransactionSynchronization();
+  }
+
+  static boolean refreshes(SharedSessionContractImplementor session) {
+    return session.getCacheMode().getJpaStoreMode() == CacheStoreMode.REFRESH;
   }
 
   /** Returns a time at or before the start of everything that the session is reading. */
   @Override
   public long getCachingTimestamp() {
-    return began;
+    return of(session).began;
   }
 
   long beganAtLatest() {
@@ -64,106 +77,193 @@ final class SessionState implements CacheTransactionSynchronization {
 
   @Override
   public void transactionJoined() {
+    // Hibernate 6.6 does not report a failed commit, and later takes its work for committed.
+    if (phase == Phase.COMMITTING) {
+      followsFailedCommit = true;
+      locks = null;
+    }
     joined = true;
-    beforeCommit = true;
+    phase = Phase.ACTIVE;
+    offers = null;
     begin();
-  }
-
-  /**
-   * A session opened inside a running transaction reads from a snapshot of unknown age, and a
-   * stateless one may be reading rows that it has inserted and not committed.
-   */
-  static boolean mayOffer(SharedSessionContractImplementor session) {
-    return (of(session).joined && !session.isStatelessSession())
-        || !session.isTransactionInProgress();
-  }
-
-  static boolean refreshes(SharedSessionContractImplementor session) {
-    return session.getCacheMode().getJpaStoreMode() == CacheStoreMode.REFRESH;
-  }
-
-  private void begin() {
-    began = regions.now();
-    beganAtLatest = began + regions.uncertainty();
-    offers = 0;
+    statements().forgetIsolation();
   }
 
   /** Waiting only now takes one wait for a whole flush, and by now it is mostly over. */
   @Override
   public void transactionCompleting() {
-    beforeCommit = false;
-    awaitHeard();
+    phase = Phase.COMMITTING;
+    if (locks != null) {
+      locks.beforeCommit();
+    }
   }
 
-  /** Hibernate has unlocked by now, but for locks that a failed flush made it forget. */
   @Override
   public void transactionCompleted(boolean successful) {
-    beforeCommit = false;
-    awaitHeard();
-    if (locks != null) {
-      locks.values().forEach(held -> held.forEach(HeldLock::release));
-      locks = null;
+    boolean mayYetCommit = mayYetCommit(successful);
+    TransactionLocks held = locks;
+    TransactionOffers made = offers;
+    phase = Phase.OUTSIDE;
+    followsFailedCommit = false;
+    locks = null;
+    writes = null;
+    outcome = null;
+    offers = null;
+    if (statements != null) {
+      statements.forgetIsolation();
     }
-    if (batching != null && offers <= AWAITED_OFFERS) {
-      batching.forEach(Region::flush);
+    if (held != null && mayYetCommit) {
+      held.letLapse();
+    } else if (held != null) {
+      held.releaseAll();
     }
-    batching = null;
+    if (made != null) {
+      if (successful && !mayYetCommit) {
+        made.afterCommit();
+      }
+      made.awaitBatches();
+    }
   }
 
-  /** Returns whether the value was accepted; a batched one is taken to be. */
-  boolean offer(Region region, RegionKey key, Object value) {
-    if (++offers <= UNBATCHED_OFFERS) {
-      return region.offer(key, value, began);
+  /** What a stateless session wrote outside any transaction is over once it closes. */
+  void sessionClosing() {
+    if (phase == Phase.OUTSIDE && locks != null && !session.isTransactionInProgress()) {
+      transactionCompleted(true);
     }
-    if (batching == null) {
-      batching = new HashSet<>();
-    }
-    batching.add(region);
-    region.offerSoon(key, value, began);
-    return true;
   }
 
-  /**
-   * Keeps a lock for the session, and sees that other nodes have heard of it before the commit. A
-   * stateless session does not report its commits, so it waits at once.
-   */
-  static HeldLock hold(SharedSessionContractImplementor session, Object subject, HeldLock lock) {
-    SessionState state = of(session);
-    state.keep(subject, lock);
-    if (!state.beforeCommit || session.isStatelessSession()) {
-      state.awaitHeard();
+  /** Returns whether the end of what the session is doing will be reported. */
+  boolean isInTransaction() {
+    return phase != Phase.OUTSIDE;
+  }
+
+  /** A session opened inside a running transaction reads from a snapshot of unknown age. */
+  boolean mayOffer(SharedSessionContractImplementor reader) {
+    if (!joined && reader.isTransactionInProgress()) {
+      return false;
+    }
+    return !followsFailedCommit
+        && (writes == null || !writes.hasInsertsUnknownTo(reader))
+        && (!reader.isStatelessSession()
+            || WriteListener.SEES_STATELESS_WRITES
+            || !reader.isTransactionInProgress());
+  }
+
+  /** Returns whether a commit that Hibernate reports as successful can be taken to be. */
+  boolean isCommitCertain() {
+    return joined && !followsFailedCommit && !mayYetCommit(true);
+  }
+
+  /** Notes that something will depend on how the commit goes. */
+  void watchCommit() {
+    if (outcome == null && phase != Phase.OUTSIDE) {
+      outcome = new CommitOutcome(session);
+    }
+  }
+
+  /** Returns a time later than the given one from which all that is being read dates. */
+  OptionalLong readingAfter(long time) {
+    return statements().after(time);
+  }
+
+  /** Does the same for the transaction's last eviction, if it has made one. */
+  OptionalLong readingAfterEviction() {
+    return hasEvicted() ? readingAfter(cache.lastEviction()) : OptionalLong.empty();
+  }
+
+  boolean hasEvicted() {
+    return cache.lastEviction() >= began;
+  }
+
+  /** Outside a transaction, statements are timed only from the first need. */
+  void watchStatements() {
+    statements();
+  }
+
+  /** Notes that the session is about to load this, so that its offer need not look again. */
+  void noteMiss(Object key) {
+    lastMiss = key;
+  }
+
+  boolean hasJustMissed(Object key) {
+    boolean missed = key.equals(lastMiss);
+    if (missed) {
+      lastMiss = null;
+    }
+    return missed;
+  }
+
+  /** Takes a lock, and sees that other nodes have heard of it before the commit. */
+  HeldLock lock(Object subject, Region region, Supplier<RegionLock> taking) {
+    watchCommit();
+    long now = cache.now();
+    var lock = new HeldLock(region, Errors.translated(taking), now);
+    locks().add(subject, lock);
+    if (phase == Phase.COMMITTING) {
+      locks().beforeCommit();
+    } else if (phase == Phase.OUTSIDE) {
+      locks().awaitHeard();
     }
     return lock;
   }
 
-  private void keep(Object subject, HeldLock lock) {
+  /** Takes a lock on a table or region, unless the transaction has one with time to spare. */
+  void lockOnce(Object subject, Region region, Supplier<RegionLock> taking) {
+    HeldLock last = locks().last(subject);
+    if (last == null || last.isHalfSpentAt(cache.now())) {
+      lock(subject, region, taking);
+    }
+  }
+
+  TransactionLocks locks() {
     if (locks == null) {
-      locks = new HashMap<>();
+      locks = new TransactionLocks();
     }
-    locks.computeIfAbsent(subject, same -> new ArrayList<>(1)).add(lock);
-    if (unheard == null) {
-      unheard = new HashMap<>();
-    }
-    unheard.put(lock.region(), lock.lock());
+    return locks;
   }
 
-  List<HeldLock> held(Object subject) {
-    return locks == null ? List.of() : locks.getOrDefault(subject, List.of());
+  TransactionWrites writes() {
+    if (writes == null) {
+      writes = new TransactionWrites();
+    }
+    return writes;
   }
 
-  /** Readies a lock for its release. After a rollback, other nodes may not have heard of it yet. */
-  HeldLock forget(Object subject, HeldLock lock) {
-    awaitHeard();
-    if (!held(subject).isEmpty()) {
-      held(subject).remove(lock);
+  TransactionOffers offers() {
+    if (offers == null) {
+      offers = new TransactionOffers();
     }
-    return lock;
+    return offers;
   }
 
-  private void awaitHeard() {
-    if (unheard != null) {
-      unheard.forEach(Region::awaitHeard);
-      unheard = null;
+  private StatementTimes statements() {
+    if (statements == null) {
+      statements = new StatementTimes(session, cache::now);
+      session.getEventListenerManager().addListener(statements);
     }
+    return statements;
+  }
+
+  private void begin() {
+    began = cache.now();
+    beganAtLatest = began + cache.uncertainty();
+  }
+
+  private void observe() {
+    observed = true;
+    if (session.isStatelessSession()) {
+      var ends = new StatelessEnds(this);
+      session.getTransactionCoordinator().addObserver(ends);
+      session.getEventListenerManager().addListener(ends);
+      if (!session.getTransactionCoordinator().isJoined() || !session.isTransactionInProgress()) {
+        phase = Phase.OUTSIDE;
+      }
+    }
+  }
+
+  private boolean mayYetCommit(boolean successful) {
+    return phase == Phase.COMMITTING
+        && outcome != null
+        && (successful ? outcome.isConnectionLost() : !outcome.isKnownRolledBack());
   }
 }

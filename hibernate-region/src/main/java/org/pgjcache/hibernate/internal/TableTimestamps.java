@@ -1,6 +1,5 @@
 package org.pgjcache.hibernate.internal;
 
-import java.util.List;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.TimestampsRegion;
 import org.hibernate.cache.spi.support.AbstractRegion;
@@ -26,7 +25,7 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
   /** Never null, which Hibernate would take to mean that the table has not changed. */
   @Override
   public Object getFromCache(Object table, SharedSessionContractImplementor session) {
-    return SessionState.of(session).held(table).isEmpty()
+    return SessionState.of(session).locks().first(table) == null
         ? storage.changedAt(table.toString())
         : Long.MAX_VALUE;
   }
@@ -34,19 +33,13 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
   @Override
   public void putIntoCache(Object table, Object time, SharedSessionContractImplementor session) {
     SessionState state = SessionState.of(session);
-    List<HeldLock> held = state.held(table);
     if ((Long) time >= ANNOUNCEMENT) {
-      if (held.isEmpty()) {
-        SessionState.hold(
-            session,
-            table,
-            new HeldLock(storage, Errors.translated(() -> storage.lockMark(table.toString()))));
-      }
-    } else if (held.isEmpty()) {
-      // A session that shared its transaction with this one made the announcement.
+      state.writes().noteTable(table.toString());
+      state.lockOnce(table, storage, () -> storage.lockMark(table.toString()));
+    } else if (state.locks().first(table) == null) {
       Errors.translating(() -> storage.touchMark(table.toString()));
     } else {
-      state.forget(table, held.get(0)).release();
+      state.locks().releaseAll(table);
     }
   }
 

@@ -41,6 +41,16 @@ final class FencedRows {
     return namespace.fetch(database, keys, row -> row.isLive() || isMark(row), vacant);
   }
 
+  /** Returns those keys that have a value from after this time, without reading the values. */
+  List<Key> filledAfter(long time, List<Key> keys) {
+    return namespace
+        .orMiss(database, () -> namespace.reader().probeAll(database, keys), List.<Row>of())
+        .stream()
+        .filter(row -> row.isLive() && row.fence() > time)
+        .map(Row::key)
+        .toList();
+  }
+
   /** Returns a mark, from its local copy if there is one. */
   Optional<Copy> mark(Key key) {
     Copy copy = namespace.peek(key);

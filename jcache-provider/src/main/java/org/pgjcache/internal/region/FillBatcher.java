@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Workers;
@@ -20,7 +21,7 @@ final class FillBatcher {
   /** Beyond this the offering thread stores them itself, which bounds the memory. */
   private static final int MOST_WAITING = 2000;
 
-  record Fill(Key key, Object value, long began) {}
+  record Fill(Key key, Object value, long began, Predicate<Object> usable) {}
 
   private final ToIntFunction<List<Fill>> store;
   private final Map<Key, Fill> waiting = new ConcurrentHashMap<>();

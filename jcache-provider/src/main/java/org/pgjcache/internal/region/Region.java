@@ -3,20 +3,24 @@ package org.pgjcache.internal.region;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.node.TypedValues;
+import org.pgjcache.internal.region.FillBatcher.Fill;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.EncodedEntry;
@@ -32,7 +36,7 @@ import org.slf4j.LoggerFactory;
  * <p>A writer locks a key before it changes the source, and unlocks it after its commit. A value is
  * accepted only from a transaction that began after the key's last unlock, and served only if that
  * was also after the region's floor. Times are the database's, in microseconds. Reads and offers
- * never throw. Values are shared between readers, who must not change them.
+ * never throw. What {@link #get} returns is shared between readers, who must not change it.
  */
 public final class Region {
   private static final Logger LOG = LoggerFactory.getLogger(Region.class);
@@ -50,7 +54,7 @@ public final class Region {
     namespace = node.open(cache);
     values = new TypedValues<>(namespace, Object.class);
     rows = new FencedRows(database, namespace, node.workers());
-    batcher = new FillBatcher(node.workers(), this::fill);
+    batcher = new FillBatcher(node.workers(), this::fillAbsent);
     createMarks(List.of(FenceWriter.FLOOR));
   }
 
@@ -66,13 +70,7 @@ public final class Region {
   /** Returns the value, unless it was stored by a transaction that began after {@code notAfter}. */
   public @Nullable Object get(RegionKey asked, long notAfter) {
     Key key = asked.stored;
-    Copy floor = namespace.peek(FenceWriter.FLOOR);
-    Copy entry = namespace.peek(key);
-    if (floor != null && entry != null && entry.fence() > floor.fence()) {
-      namespace.counts().nearHits.increment();
-    } else {
-      entry = fetch(key);
-    }
+    Copy entry = find(key);
     if (entry != null && entry.fence() > notAfter) {
       known.note(key, entry.fence());
       return null;
@@ -80,15 +78,50 @@ public final class Region {
     return entry == null ? null : values.decodeShared(key, entry);
   }
 
+  /** Returns an instance of the value that no other reader has. */
+  public @Nullable Object getUnshared(RegionKey asked) {
+    Copy entry = find(asked.stored);
+    return entry == null ? null : values.decode(asked.stored, entry.stored());
+  }
+
+  /** Returns the value as it is now, to be offered later, or null if it cannot be stored. */
+  public @Nullable Object copyOf(RegionKey key, Object value) {
+    return quietly(
+            () -> Optional.ofNullable(values.decode(key.stored, values.encode(key.stored, value))),
+            Optional.empty())
+        .orElse(null);
+  }
+
+  /** Returns whether nobody can change this value, or any part of it. */
+  public static boolean isImmutable(Object value) {
+    return Immutability.isProven(value);
+  }
+
   /** Offers a value that a transaction loaded, and returns whether it was accepted. */
   public boolean offer(RegionKey key, Object value, long began) {
     return !known.bars(key.stored, began)
-        && fill(List.of(new FillBatcher.Fill(key.stored, value, began))) > 0;
+        && fill(List.of(new Fill(key.stored, value, began, any -> false))) > 0;
   }
 
-  /** Offers a value in a batch with others, within milliseconds or on {@link #flush}. */
-  public void offerSoon(RegionKey key, Object value, long began) {
-    batcher.add(new FillBatcher.Fill(key.stored, value, began));
+  /** Returns whether a local copy has a value that passes the test. */
+  public boolean hasCopy(RegionKey key, Predicate<Object> usable) {
+    return isUsable(key.stored, peek(key.stored), usable);
+  }
+
+  /** Returns whether the region has a value that passes the test. Absence counts as no miss. */
+  public boolean has(RegionKey key, Predicate<Object> usable) {
+    return hasCopy(key, usable)
+        || (!known.bars(key.stored, database.clock().lowerBound())
+            && isUsable(key.stored, present(List.of(key.stored)).get(key.stored), usable));
+  }
+
+  /**
+   * Offers a value in a batch with others, within milliseconds or on {@link #flush}.
+   *
+   * @param usable tells whether a value that is there already makes this one needless
+   */
+  public void offerSoon(RegionKey key, Object value, long began, Predicate<Object> usable) {
+    batcher.add(new Fill(key.stored, value, began, usable));
   }
 
   public void flush() {
@@ -134,6 +167,11 @@ public final class Region {
     namespace.await(lock.tickets);
   }
 
+  /** Locks the same thing afresh. Both locks hold, each until it is unlocked or lapses. */
+  public RegionLock lockAgain(RegionLock lock) {
+    return take(lock.key, lock.target);
+  }
+
   public void unlock(RegionLock lock) {
     release(lock, FencedRows.withNoValue(lock.key));
   }
@@ -175,6 +213,60 @@ public final class Region {
   public long changedAt(String name) {
     Copy mark = markOf(values.keys().identify(name));
     return mark == null ? Long.MAX_VALUE : mark.fence();
+  }
+
+  private @Nullable Copy find(Key key) {
+    Copy entry = peek(key);
+    if (entry == null) {
+      return fetch(key);
+    }
+    namespace.counts().nearHits.increment();
+    return entry;
+  }
+
+  /** Returns the key's local copy, if it is known to be above the floor. */
+  private @Nullable Copy peek(Key key) {
+    Copy floor = namespace.peek(FenceWriter.FLOOR);
+    Copy entry = namespace.peek(key);
+    return floor != null && entry != null && entry.fence() > floor.fence() ? entry : null;
+  }
+
+  private boolean isUsable(Key key, @Nullable Copy entry, Predicate<Object> usable) {
+    Object value = entry == null ? null : values.decodeShared(key, entry);
+    return value != null && usable.test(value);
+  }
+
+  /**
+   * Reads those of one batch of keys that have a value above the floor. It keeps copies, so that
+   * the next offer of the same keys needs no statement.
+   */
+  private Map<Key, Copy> present(List<Key> keys) {
+    List<Key> filled = quietly(() -> rows.filledAfter(knownFloor(), keys), List.of());
+    Copy floor = filled.isEmpty() ? null : markOf(FenceWriter.FLOOR);
+    if (floor == null) {
+      return Map.of();
+    }
+    var found = new HashMap<>(quietly(() -> rows.fetch(filled, row -> {}), Map.<Key, Copy>of()));
+    found.values().removeIf(entry -> entry.fence() <= floor.fence());
+    return found;
+  }
+
+  private long knownFloor() {
+    Copy floor = namespace.peek(FenceWriter.FLOOR);
+    return floor == null ? 0 : floor.fence();
+  }
+
+  private int fillAbsent(List<Fill> offered) {
+    int stored = 0;
+    for (List<Fill> batch : Batches.of(offered, offer -> 0)) {
+      Map<Key, Copy> present = present(batch.stream().map(Fill::key).toList());
+      stored +=
+          fill(
+              batch.stream()
+                  .filter(offer -> !isUsable(offer.key(), present.get(offer.key()), offer.usable()))
+                  .toList());
+    }
+    return stored;
   }
 
   /** Reads the key's entry from the table, and returns it if it is above the floor. */
@@ -232,9 +324,9 @@ public final class Region {
     }
   }
 
-  private int fill(List<FillBatcher.Fill> offered) {
+  private int fill(List<Fill> offered) {
     var entries = new ArrayList<Stamped>();
-    for (FillBatcher.Fill offer : offered) {
+    for (Fill offer : offered) {
       quietly(
           () ->
               entries.add(

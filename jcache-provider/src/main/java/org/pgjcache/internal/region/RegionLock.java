@@ -2,6 +2,7 @@ package org.pgjcache.internal.region;
 
 import java.util.List;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.store.entry.FenceWriter;
 import org.pgjcache.internal.store.entry.FenceWriter.Target;
 import org.pgjcache.internal.store.entry.Ticket;
 
@@ -22,5 +23,10 @@ public final class RegionLock {
     this.target = target;
     this.holder = holder;
     this.tickets = tickets;
+  }
+
+  /** Returns the database's time at which the lock lapses. */
+  public long lapsesAt() {
+    return FenceWriter.lapseOf(holder);
   }
 }

@@ -1,0 +1,159 @@
+package org.pgjcache.hibernate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.pgjcache.testkit.Waiting.eventually;
+
+import java.util.function.Supplier;
+import org.hibernate.Session;
+import org.hibernate.SharedSessionContract;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.pgjcache.hibernate.Model.Book;
+import org.pgjcache.hibernate.Model.Shelf;
+
+/** However a transaction ends, its locks last exactly as long as it can still commit. */
+class CompletionTest extends HibernateTest {
+  private final Application reader = node();
+
+  @BeforeEach
+  void insertOldBook() {
+    insert("Book", 1, "old");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"entity", "bulk", "stateless"})
+  void commitThatTimesOutAndThenSucceedsLeavesNothingStale(String way) throws Exception {
+    assumeTrue(isHibernate7() || !way.equals("stateless"));
+    Application impatient =
+        node(
+            "hibernate.connection.url=" + database.url() + "&socketTimeout=1",
+            "pgjcache.url=" + database.url(),
+            "pgjcache.lock-timeout=5s");
+    AutoCloseable gate = holdCommits();
+
+    assertThatThrownBy(
+            () -> {
+              switch (way) {
+                case "entity" ->
+                    impatient.write(session -> session.find(Book.class, 1L).title = "new");
+                case "bulk" -> impatient.write(CompletionTest::updateInBulk);
+                default ->
+                    impatient.factory.inStatelessTransaction(
+                        session -> session.update(Application.titled(Book.class, 1, "new")));
+              }
+            })
+        .hasStackTraceContaining("timed out");
+    assertThat(both()).isEqualTo("old[old]");
+    gate.close();
+    eventually(() -> assertThat(database.column("SELECT title FROM Book")).containsExactly("new"));
+
+    assertThat(both()).isEqualTo("new[new]");
+    eventually(() -> assertThat(reader.cached(this::both)).isEqualTo("new[new]"));
+  }
+
+  @Test
+  void commitThatTheServerRefusedIsNeverCachedThoughItsSessionGoesOn() {
+    database.execute("ALTER TABLE Book ADD UNIQUE (title) INITIALLY DEFERRED");
+    try (Session session = node().factory.openSession()) {
+      session.beginTransaction();
+      session.find(Book.class, 1L).title = "twice";
+      session.persist(Application.titled(Book.class, 2, "twice"));
+      assertThatThrownBy(() -> session.getTransaction().commit())
+          .hasStackTraceContaining("duplicate key");
+      session.clear();
+      session.beginTransaction();
+      session.getTransaction().commit();
+    }
+    assertThat(both()).isEqualTo("old[old]");
+    assertThat(reader.title(Book.class, 2)).isNull();
+  }
+
+  @Test
+  void queryCachingResumesAtTheCommitOfAChildSessionsWrite() {
+    node("pgjcache.lock-timeout=1h")
+        .write(
+            parent -> {
+              try (Session child = parent.sessionWithOptions().connection().openSession()) {
+                child.find(Book.class, 1L).title = "new";
+                child.flush();
+              }
+              assertThat(both()).isEqualTo("old[old]");
+            });
+    assertCachingResumes("new[new]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"insert", "update", "upsert", "delete", "bulk"})
+  void statelessSessionsWriteOutdatesCachedQueriesAtItsCommit(String write) {
+    assumeTrue(isHibernate7() || write.equals("bulk"), "6.6 reports no other");
+    node("pgjcache.lock-timeout=1h")
+        .factory
+        .inStatelessTransaction(
+            session -> {
+              both();
+              switch (write) {
+                case "insert" -> session.insert(Application.titled(Book.class, 2, "new"));
+                case "update" -> session.update(Application.titled(Book.class, 1, "new"));
+                case "upsert" -> session.upsert(Application.titled(Book.class, 1, "new"));
+                case "delete" -> session.delete(Application.titled(Book.class, 1, "old"));
+                default -> updateInBulk(session);
+              }
+              assertThat(both()).isEqualTo("old[old]");
+            });
+    String expected =
+        switch (write) {
+          case "insert" -> "old[old, new]";
+          case "delete" -> "null[]";
+          default -> "new[new]";
+        };
+    assertThat(both()).isEqualTo(expected);
+    eventually(() -> reader.cached(reader::titles));
+  }
+
+  @Test
+  void statelessSessionsWriteOutsideATransactionEndsWithTheSession() {
+    assumeTrue(isHibernate7());
+    assertCachingResumes("old[old]");
+    node("pgjcache.lock-timeout=1h", "hibernate.connection.autocommit=true")
+        .factory
+        .inStatelessSession(
+            session -> {
+              session.update(Application.titled(Book.class, 1, "new"));
+              assertThat(both()).isEqualTo("new[new]");
+            });
+    assertCachingResumes("new[new]");
+  }
+
+  @Test
+  void statelessSessionsChangeOfANaturalIdIsSeen() {
+    assumeTrue(isHibernate7());
+    database.execute("INSERT INTO Shelf (id, version, code) VALUES (1, 0, 'A')");
+    Supplier<Shelf> shelfA =
+        () -> reader.read(session -> session.bySimpleNaturalId(Shelf.class).load("A"));
+    assertThat(shelfA.get()).isNotNull();
+    reader.factory.inStatelessTransaction(
+        session -> {
+          Shelf shelf = session.get(Shelf.class, 1L);
+          shelf.code = "B";
+          session.update(shelf);
+        });
+    assertThat(shelfA.get()).isNull();
+  }
+
+  private static void updateInBulk(SharedSessionContract session) {
+    session.createMutationQuery("update Book set title = 'new'").executeUpdate();
+  }
+
+  private void assertCachingResumes(String expected) {
+    assertThat(both()).isEqualTo(expected);
+    eventually(() -> assertThat(reader.cached(this::both)).isEqualTo(expected));
+  }
+
+  private String both() {
+    return reader.title(Book.class, 1) + reader.titles();
+  }
+}

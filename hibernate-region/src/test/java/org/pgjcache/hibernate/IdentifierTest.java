@@ -1,0 +1,193 @@
+package org.pgjcache.hibernate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import jakarta.persistence.AttributeConverter;
+import jakarta.persistence.Column;
+import jakarta.persistence.Convert;
+import jakarta.persistence.Embeddable;
+import jakarta.persistence.EmbeddedId;
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import java.io.Serializable;
+import java.time.OffsetDateTime;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import org.hibernate.annotations.Cache;
+import org.hibernate.annotations.CacheConcurrencyStrategy;
+import org.hibernate.annotations.Immutable;
+import org.hibernate.annotations.NaturalId;
+import org.hibernate.annotations.NaturalIdCache;
+import org.junit.jupiter.api.Test;
+import org.pgjcache.hibernate.Model.Book;
+
+/** Ids that Java spells in several ways, and ids that cannot be keys. */
+class IdentifierTest extends HibernateTest {
+  private static final OffsetDateTime NOON = OffsetDateTime.parse("2020-01-02T12:00Z");
+  private static final OffsetDateTime NOON_IN_CAIRO =
+      NOON.withOffsetSameInstant(ZoneOffset.ofHours(2));
+
+  @Test
+  void oneInstantAtTwoOffsetsIsOneEntry() {
+    assertOneEntry(Reading.class, "(id, label) VALUES ('2020-01-02 12:00Z'", NOON, NOON_IN_CAIRO);
+  }
+
+  @Test
+  void oneInstantInTwoZonesIsOneEntryWithinACompositeId() {
+    assertOneEntry(
+        Slot.class,
+        "(room, start, label) VALUES (1, '2020-01-02 12:00Z'",
+        new SlotId(1, NOON.toZonedDateTime()),
+        new SlotId(1, NOON.atZoneSameInstant(ZoneId.of("Asia/Tokyo"))));
+  }
+
+  @Test
+  void zeroHasOneEntryWhateverItsSign() {
+    assertOneEntry(Level.class, "(id, label) VALUES (0", 0.0, -0.0);
+  }
+
+  @Test
+  void timeFinerThanTheDatabasesIsNeverStale() {
+    Application node = node(List.of(Reading.class));
+    database.execute("INSERT INTO Reading (id, label) VALUES ('2020-01-02 12:00Z', 'old')");
+    OffsetDateTime finer = NOON.minusNanos(400);
+    assertThat(labels(node, Reading.class, NOON, finer)).containsOnly("old");
+    for (OffsetDateTime id : List.of(NOON, finer)) {
+      node.write(session -> session.find(Reading.class, id).label = id.toString());
+      assertThat(labels(node, Reading.class, NOON, finer)).containsOnly(id.toString());
+    }
+  }
+
+  @Test
+  void evictionByANarrowerNumberFindsTheEntry() {
+    Application node = node();
+    insert("Book", 1, "old");
+    node.makeNear(Book.class, 1);
+    database.execute("UPDATE Book SET title = 'new'");
+    node.factory.getCache().evictEntityData(Book.class, 1);
+    assertThat(node.title(Book.class, 1)).isEqualTo("new");
+  }
+
+  @Test
+  void naturalIdThatCannotBeAKeyWorksUncached() {
+    Application node = node(List.of(Parcel.class));
+    Function<String, Long> idOf =
+        code ->
+            node.read(
+                session ->
+                    session
+                        .bySimpleNaturalId(Parcel.class)
+                        .loadOptional(new Code(code))
+                        .map(parcel -> parcel.id)
+                        .orElse(null));
+    var parcel = new Parcel();
+    parcel.id = 1;
+    parcel.code = new Code("A");
+    node.write(session -> session.persist(parcel));
+    assertThat(idOf.apply("A")).isOne();
+    node.write(session -> session.find(Parcel.class, 1L).code = new Code("B"));
+    assertThat(Arrays.asList(idOf.apply("A"), idOf.apply("B"))).containsExactly(null, 1L);
+    node.write(session -> session.remove(session.find(Parcel.class, 1L)));
+    assertThat(idOf.apply("B")).isNull();
+  }
+
+  @Test
+  void idThatIsTooLongForOneNodeStillInvalidatesAnother() {
+    Application roomy = node(List.of(Page.class));
+    Application strict = node(List.of(Page.class), "pgjcache.max-key-size=1kB");
+    String id = "x".repeat(1500);
+    database.execute("INSERT INTO Page (id, label) VALUES ('" + id + "', 'old')");
+    assertThat(labels(roomy, Page.class, id, id)).containsOnly("old");
+    strict.write(session -> session.find(Page.class, id).label = "new");
+    assertThat(labels(roomy, Page.class, id, id)).containsOnly("new");
+  }
+
+  private void assertOneEntry(
+      Class<? extends Labelled> type, String row, Object one, Object other) {
+    Application node = node(List.of(type));
+    database.execute("INSERT INTO " + type.getSimpleName() + " " + row + ", 'old')");
+    assertThat(labels(node, type, one, other)).containsOnly("old");
+    node.write(session -> session.find(type, other).label = "new");
+    assertThat(node.cached(() -> labels(node, type, one, other))).containsOnly("new");
+    assertThat(rowVersions()).hasSize(1);
+  }
+
+  private static List<String> labels(
+      Application node, Class<? extends Labelled> type, Object... ids) {
+    return Arrays.stream(ids)
+        .map(id -> node.read(session -> session.find(type, id).label))
+        .toList();
+  }
+
+  @jakarta.persistence.MappedSuperclass
+  public abstract static class Labelled {
+    String label;
+  }
+
+  @Entity(name = "Reading")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Reading extends Labelled {
+    @Id OffsetDateTime id;
+  }
+
+  @Embeddable
+  public record SlotId(int room, ZonedDateTime start) implements Serializable {}
+
+  @Entity(name = "Slot")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Slot extends Labelled {
+    @EmbeddedId SlotId id;
+  }
+
+  @Entity(name = "Level")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Level extends Labelled {
+    @Id Double id;
+  }
+
+  @Entity(name = "Page")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Page extends Labelled {
+    @Id
+    @Column(length = 2000)
+    String id;
+  }
+
+  /** It has no {@code equals}. */
+  @Immutable
+  public static final class Code implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    final String text;
+
+    Code(String text) {
+      this.text = text;
+    }
+  }
+
+  public static class CodeText implements AttributeConverter<Code, String> {
+    @Override
+    public String convertToDatabaseColumn(Code code) {
+      return code == null ? null : code.text;
+    }
+
+    @Override
+    public Code convertToEntityAttribute(String text) {
+      return text == null ? null : new Code(text);
+    }
+  }
+
+  @Entity(name = "Parcel")
+  @NaturalIdCache
+  public static class Parcel {
+    @Id long id;
+
+    @NaturalId(mutable = true)
+    @Convert(converter = CodeText.class)
+    Code code;
+  }
+}
