@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -20,6 +21,9 @@ import javax.cache.CacheManager;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.Regions;
 
 /** Keys whose equals the cache can only guess at, against a HashMap. */
 class GuessedKeyTest extends DatabaseTest {
@@ -138,6 +142,24 @@ class GuessedKeyTest extends DatabaseTest {
     cache.put(mine, "second");
 
     assertThat(recorder.events()).last().isEqualTo("CREATED mine null>second");
+  }
+
+  @Test
+  void regionKeepsSuchIdsAndQueryParametersApart() {
+    Regions regions =
+        database.own(
+            new Regions(
+                database.settings(), Optional::empty, getClass().getClassLoader(), kryo -> {}));
+    Region region = regions.region("r", "r");
+    RegionKey stored = region.key("query", new Object[] {"select", theirs});
+    RegionKey asked = region.key("query", new Object[] {"select", mine});
+    assertThat(asked).isEqualTo(stored);
+
+    eventually(() -> assertThat(region.offer(stored, "their rows", regions.now())).isTrue());
+
+    assertThat(region.get(stored, Long.MAX_VALUE)).isEqualTo("their rows");
+    assertThat(region.get(asked, Long.MAX_VALUE)).isNull();
+    assertThat(region.getUnshared(asked)).isNull();
   }
 
   @Test

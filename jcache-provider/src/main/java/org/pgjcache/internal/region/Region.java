@@ -19,7 +19,6 @@ import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
-import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.region.FillBatcher.Fill;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Batches;
@@ -43,7 +42,7 @@ public final class Region {
 
   private final Database database;
   private final Namespace namespace;
-  private final TypedValues<Object> values;
+  private final RegionValues values;
   private final FencedRows rows;
   private final KnownFences known = new KnownFences();
   private final FillBatcher batcher;
@@ -52,7 +51,7 @@ public final class Region {
   Region(Node node, CacheSettings cache) {
     database = node.database();
     namespace = node.open(cache);
-    values = new TypedValues<>(namespace, Object.class);
+    values = new RegionValues(namespace);
     rows = new FencedRows(database, namespace, node.workers());
     batcher = new FillBatcher(node.workers(), this::fillAbsent);
     createMarks(List.of(FenceWriter.FLOOR));
