@@ -52,6 +52,9 @@ class CitusTest extends DatabaseTest {
     List<String> whole = Catalog.of(database);
     database.execute(
         "DROP FUNCTION pgjcache_entries_put; DROP TABLE pgjcache_entries_events; DROP INDEX pgjcache_entries_expiry");
+    try (Installation installation = admin(database).installation()) {
+      installation.upgrade();
+    }
 
     PgCache<String, String> cache = cache();
     cache.putAll(entries("more", 10));

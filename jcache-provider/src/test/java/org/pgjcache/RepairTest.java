@@ -51,7 +51,8 @@ class RepairTest extends OwnServerTest {
                 "DELETE FROM pgjcache_entries_meta -> the row of table pgjcache_entries_meta is missing",
                 "DROP TRIGGER flush_on_truncate ON pgjcache_entries -> trigger flush_on_truncate on pgjcache_entries is missing",
                 "ALTER TABLE pgjcache_entries DISABLE TRIGGER flush_on_delete -> trigger flush_on_delete on pgjcache_entries is disabled",
-                "DROP INDEX pgjcache_entries_expiry -> index pgjcache_entries_expiry is missing",
+                "ALTER TABLE pgjcache_entries_events RENAME CONSTRAINT pgjcache_entries_events_pkey TO renamed -> primary key (node, namespace, id) of pgjcache_entries_events is missing",
+                "ALTER FUNCTION pgjcache_entries_revive SECURITY INVOKER -> function pgjcache_entries_revive has been altered",
                 "ALTER TABLE pgjcache_entries_nodes DROP CONSTRAINT pgjcache_entries_nodes_pkey -> primary key (node) of pgjcache_entries_nodes is missing",
                 "CREATE OR REPLACE FUNCTION pgjcache_entries_revive() RETURNS boolean LANGUAGE sql AS 'SELECT true' -> function pgjcache_entries_revive has been altered"))
         .flatMap(damages -> damages);
@@ -227,6 +228,61 @@ class RepairTest extends OwnServerTest {
 
     assertThatThrownBy(() -> writer.put("k", "new")).hasMessageContaining("pgjcache setup");
     assertThat(writer.get("k")).isEqualTo("old");
+  }
+
+  @Test
+  void indexIsLeftForAnOperatorToBuild() {
+    setUp(Set.of());
+    database.execute("DROP INDEX pgjcache_entries_expiry");
+
+    node().close();
+    assertThat(failures()).containsExactly("index pgjcache_entries_expiry is missing");
+
+    try (Installation installation = admin(database).installation()) {
+      installation.upgrade();
+    }
+    assertThat(failures()).isEmpty();
+  }
+
+  @Test
+  void restoredFunctionGetsTheOwnerAndCallersOfItsKind() {
+    setUp(Set.of());
+    database.execute(
+        "CREATE ROLE ops_%1$s; GRANT ALL ON ALL TABLES IN SCHEMA %1$s TO ops_%1$s; ALTER TABLE pgjcache_entries OWNER TO ops_%1$s"
+            .formatted(database.schema()));
+    List<String> whole = Catalog.of(database);
+    database.execute("DROP FUNCTION pgjcache_entries_revive");
+
+    node().close();
+
+    assertThat(Catalog.of(database)).isEqualTo(whole);
+  }
+
+  @Test
+  void policyThatAnOperatorNarrowedIsSoundUnderAnySessionSettings() {
+    setUp(Set.of(Setup.Option.ISOLATE_USERS));
+    database.execute(
+        "ALTER POLICY own_rows ON pgjcache_entries WITH CHECK (owner = current_user AND namespace <> 'closed')");
+    database.execute("ALTER ROLE " + role + " SET quote_all_identifiers = on");
+
+    assertThat(failures()).isEmpty();
+    assertThat(cache("user=" + role, "password=p").putIfAbsent("k", "v")).isTrue();
+  }
+
+  @Test
+  void wipeReplacesATableThatHasLostAColumnAndIsACrashToRunningNodes() {
+    PgCache<String, String> reader = cache("lease=500ms");
+    reader.put("k", "old");
+    makeNear(reader, "k");
+    database.execute("ALTER TABLE pgjcache_entries DROP holders");
+    assertThatThrownBy(this::node).hasMessageContaining("--force");
+
+    database.execute(
+        admin(database)
+            .setupScript(new Setup(Optional.empty(), Set.of(Setup.Option.WIPE), List.of())));
+    cache("lease=500ms").put("k", "new");
+
+    assertThat(reader.get("k")).isEqualTo("new");
   }
 
   @Test

@@ -67,15 +67,15 @@ public final class Names {
     if (identifier.matches("\\w+")) {
       return '"' + identifier + '"';
     }
-    return "U&\"" + escape(identifier) + '"';
+    return "U&\"" + escape(identifier, "\\+%06X") + '"';
   }
 
   /** Writes text as a string constant, which is likewise safe wherever it stands. */
   public static String literal(String text) {
-    return text.matches("[\\w ,()-]*") ? "'" + text + "'" : "U&'" + escape(text) + "'";
+    return text.matches("[\\w ,()-]*") ? "'" + text + "'" : "E'" + escape(text, "\\U%08X") + "'";
   }
 
-  private static String escape(String text) {
+  private static String escape(String text, String form) {
     var escaped = new StringBuilder();
     text.codePoints()
         .forEach(
@@ -83,7 +83,7 @@ public final class Names {
                 escaped.append(
                     Character.isLetterOrDigit(point) || point == '_'
                         ? Character.toString(point)
-                        : String.format(Locale.ROOT, "\\+%06X", point)));
+                        : String.format(Locale.ROOT, form, point)));
     return escaped.toString();
   }
 

@@ -195,7 +195,7 @@ sealed interface Definition {
         case INTERNAL, PLAIN -> List.of(itself);
         case PRIVILEGED ->
             List.of(
-                itself,
+                Part.of(since, ddl, exists, body, current, "rights of the owner in " + function),
                 Part.of(
                     since,
                     "REVOKE ALL ON FUNCTION %s FROM PUBLIC;".formatted(reference()),

@@ -4,6 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.store.connection.Names;
 
@@ -51,6 +52,14 @@ public record Diagnosis(
     String meta = "table " + names.of("meta");
     if (state != State.ABSENT && found.format().isEmpty()) {
       faults.putIfAbsent(meta, Messages.printable("the row of " + meta + " is missing"));
+    }
+    if (state == State.EARLIER
+        && found.features().isEmpty()
+        && Stream.of("entries", "nodes", "subscriptions", "events")
+            .noneMatch(table -> found.has().contains("table " + names.of(table)))) {
+      faults.put(
+          "isolation",
+          "any record of whether users were isolated is missing; if they were, give setup --isolate-users before any --grant");
     }
     return new Diagnosis(
         state,

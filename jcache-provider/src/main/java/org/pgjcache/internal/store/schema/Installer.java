@@ -36,7 +36,7 @@ final class Installer {
 
   /** Returns what is there, or throws if it is not for this release to use. */
   Survey survey() throws SQLException {
-    Survey found = surveyOurs();
+    Survey found = ours(Survey.take(jdbc, blueprint));
     if (found.format().filter(format -> format != Names.FORMAT).isPresent()) {
       throw new CacheException(
           "Table "
@@ -67,10 +67,11 @@ final class Installer {
 
   /** Brings the installation to the layout, unless it is there. */
   SetupResult bringTo(Layout layout, Layout.Existing existing) throws SQLException {
-    Survey found = existing == Layout.Existing.KEEP ? survey() : surveyOurs();
+    Survey found = existing == Layout.Existing.KEEP ? survey() : surveyToWipe();
     boolean changed = existing == Layout.Existing.DROP || hasWork(found, layout);
     if (changed) {
       install(found, layout, existing, part -> true, settings.lockTimeout());
+      checkWhole();
     }
     return new SetupResult(diagnose(found), changed);
   }
@@ -93,9 +94,23 @@ final class Installer {
         settings.lockTimeout());
   }
 
-  /** Supplies the rest, if that is possible without a wait worth mentioning. */
+  /**
+   * Supplies the rest, or throws if that would take a wait worth mentioning. An index is left to an
+   * operator, since building it holds up every node.
+   */
   void installTheRest(Survey found) throws SQLException {
-    install(found, Layout.AS_IT_IS, Layout.Existing.KEEP, part -> true, SHORT_WAIT);
+    Predicate<Part> quick = part -> !part.name().startsWith("index ");
+    if (found.lacks(blueprint.parts(names)).stream().anyMatch(quick)) {
+      install(found, Layout.AS_IT_IS, Layout.Existing.KEEP, quick, SHORT_WAIT);
+    }
+    checkWhole();
+  }
+
+  private void checkWhole() throws SQLException {
+    Survey left = survey();
+    if (!diagnose(left).faults().isEmpty()) {
+      throw new CacheException(problem(left) + ". " + remedy(left));
+    }
   }
 
   /** Runs the migration, in one transaction. */
@@ -183,18 +198,30 @@ final class Installer {
                 .sorted()
                 .map(Messages::quote)
                 .collect(Collectors.joining(" and "))
-            + " and the right to create in the schema, run: "
+            + " (who must be allowed to create in the schema), run: "
             + command(found.revision() < blueprint.revision() ? "upgrade" : "setup");
   }
 
-  private Survey surveyOurs() throws SQLException {
+  /** Beside our functions, a table that lacks columns is a damaged one of ours. */
+  private Survey surveyToWipe() throws SQLException {
     Survey found = Survey.take(jdbc, blueprint);
+    return found
+            .has()
+            .containsAll(
+                List.of(
+                    "function " + names.of(Blueprint.TELLTALE),
+                    "table " + found.stranger().orElse("")))
+        ? found
+        : ours(found);
+  }
+
+  private Survey ours(Survey found) {
     if (found.stranger().isPresent()) {
       throw new CacheException(
           Messages.quote(found.stranger().get())
               + " exists in schema "
               + Messages.quote(names.schema())
-              + " but is not pgjcache's, or has lost a column; choose another name with "
+              + " but is not pgjcache's, or has lost a column; wipe a damaged installation with pgjcache setup --force, or choose another name with "
               + Setting.TABLE);
     }
     return found;

@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.store.connection.Names;
 
@@ -40,12 +41,15 @@ public final class Scripts {
     this.lease = lease;
   }
 
-  /** Returns plain statements for a database that has nothing yet, or is to lose what it has. */
+  /**
+   * Returns plain statements for a database that has nothing yet. Wiping one takes a migration,
+   * since nodes may be running on it.
+   */
   public String creation(Layout layout, Layout.Existing existing) {
-    var statements = new ArrayList<>(List.of("CREATE SCHEMA IF NOT EXISTS ${schema};"));
     if (existing == Layout.Existing.DROP) {
-      statements.add(drop());
+      return setup(layout, existing, part -> true);
     }
+    var statements = new ArrayList<>(List.of("CREATE SCHEMA IF NOT EXISTS ${schema};"));
     layout.parts(blueprint, names).stream()
         .filter(part -> part.scope().includes(layout.features()))
         .forEach(part -> statements.add(part.ddl()));
@@ -104,12 +108,22 @@ public final class Scripts {
     slots.put("installer_lock", Long.toString(Hashes.of("pgjcache " + names.schema())));
     slots.put("schema", Names.literal(names.schema()));
     slots.put("table", Names.literal(names.table()));
-    slots.put("meta_table", Names.literal("table " + names.of("meta")));
+    slots.put(
+        "meta_columns",
+        Stream.of("format", "longest_lease")
+            .map(column -> Names.literal("column " + column + " of " + names.of("meta")))
+            .collect(Collectors.joining(", ")));
+    slots.put("telltale", Names.literal("function " + names.of(Blueprint.TELLTALE)));
     slots.put("distribution", Names.literal(Layout.distribution(names)));
     slots.put("survey", Survey.query(blueprint, names));
     slots.put("locks", String.join(",\n", locks));
     slots.put("steps", String.join("\n\n", steps));
     slots.put("grants", layout.roles().stream().map(this::grant).collect(Collectors.joining("\n")));
+    slots.put(
+        "owner_columns",
+        Stream.of("entries", "nodes", "subscriptions", "events")
+            .map(table -> Names.literal("column owner of " + names.of(table)))
+            .collect(Collectors.joining(", ")));
     slots.put("first_rows", FIRST_ROWS);
     return names.sql(SqlFiles.fill(MIGRATION, slots)) + "\n";
   }

@@ -24,7 +24,8 @@ public final class Startup {
       """
       SELECT coalesce(
         (SELECT n.nspname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-         WHERE c.oid = coalesce(to_regclass(quote_ident(?)), to_regclass(quote_ident(?)))),
+         WHERE c.oid = coalesce(to_regclass(quote_ident(?)),
+           (SELECT attrelid FROM pg_attribute WHERE attrelid = to_regclass(quote_ident(?)) AND attname = 'longest_lease'))),
         current_schema(), 'public')""";
 
   private Startup() {}
@@ -102,6 +103,9 @@ public final class Startup {
     if (!before.usable() || !found.fits(layout)) {
       installer.installEssentials(found, layout);
       found = installer.survey();
+      if (!installer.diagnose(found).usable()) {
+        throw new CacheException(installer.problem(found) + ". " + installer.remedy(found));
+      }
     }
     if (before.state() == Diagnosis.State.EARLIER) {
       LOG.info(

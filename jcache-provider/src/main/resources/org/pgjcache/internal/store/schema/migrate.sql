@@ -31,12 +31,12 @@ BEGIN
 {{survey}}
   ) survey;
   has := site.has;
-  IF site.stranger IS NOT NULL THEN
+  IF site.stranger IS NOT NULL AND (keeps OR NOT has @> ARRAY[{{telltale}}, 'table ' || site.stranger]) THEN
     RAISE '% exists in schema % but is not pgjcache''s', site.stranger, {{schema}};
   ELSIF NOT site.installed AND NOT may_create THEN
     RAISE 'There is no pgjcache table % in schema % to upgrade', {{table}}, {{schema}};
   END IF;
-  IF {{meta_table}} = ANY (has) THEN
+  IF has @> ARRAY[{{meta_columns}}] THEN
     SELECT max(format), max(longest_lease) INTO stored_format, longest FROM ${meta};
   END IF;
   IF keeps AND (site.revision > {{revision}} OR stored_format <> ${format}) THEN
@@ -63,7 +63,8 @@ BEGIN
 {{locks}}
     ) step (name, due) WHERE due AND 'table ' || name = ANY (site.has) GROUP BY name ORDER BY name);
 
-  forgets := site.installed AND (NOT keeps OR stored_format IS NULL OR EXISTS (
+  -- Rows are also as good as lost to their nodes when they get an owner.
+  forgets := site.installed AND (NOT keeps OR stored_format IS NULL OR isolated AND NOT has @> ARRAY[{{owner_columns}}] OR EXISTS (
     SELECT FROM jsonb_to_recordset(site.missing) AS (kind text, since integer) WHERE kind = 'TABLE' AND since <= site.revision));
   -- Forced row-level security would hide the other roles' nodes, and is lifted while they are dealt with.
   IF keeps AND (forgets OR contested <> '{}') THEN
@@ -99,6 +100,14 @@ BEGIN
         CREATE SCHEMA ${schema};
       END IF;
 
+      -- Statements name the primary keys, and a table cannot get a second one.
+      FOR object IN
+        SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint JOIN pg_class c ON c.oid = conrelid
+        WHERE conrelid = ANY (contested) AND contype = 'p' AND conname <> relname || '_pkey' AND keeps
+      LOOP
+        EXECUTE object;
+      END LOOP;
+
 {{steps}}
 
       -- What is new belongs to the owner of the rest and serves the same roles, whatever the default privileges say.
@@ -106,7 +115,8 @@ BEGIN
         SELECT * FROM jsonb_to_recordset(site.missing) AS (kind text, name text, arguments text, privileges text) WHERE site.installed AND keeps
       LOOP
         object := format('%I.%I%s', {{schema}}, absent.name, absent.arguments);
-        EXECUTE format('ALTER %s %s OWNER TO %I', absent.kind, object, site.owner);
+        EXECUTE format('ALTER %s %s OWNER TO %I', absent.kind, object,
+          CASE absent.kind WHEN 'FUNCTION' THEN coalesce(site.function_owner, site.owner) ELSE site.owner END);
         FOR stray IN
           SELECT DISTINCT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END FROM (
             SELECT relacl, relowner FROM pg_class WHERE absent.kind = 'TABLE' AND oid = to_regclass(format('%I.%I', {{schema}}, absent.name))

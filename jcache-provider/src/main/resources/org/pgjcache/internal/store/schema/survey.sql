@@ -10,7 +10,7 @@ WITH known (kind, name, arguments, since, privileges, columns) AS (VALUES
 ), functions AS (
   SELECT known.*, p.proowner, p.prosrc, p.proconfig, p.prosecdef, p.oid, coalesce(p.proacl, acldefault('f', p.proowner)) AS proacl
   FROM known JOIN pg_proc p ON kind = 'FUNCTION' AND p.proname = name::name AND p.pronamespace = (SELECT oid FROM home)
-    AND '(' || oidvectortypes(p.proargtypes) || ')' = arguments
+    AND '(' || replace(oidvectortypes(p.proargtypes), '"', '') || ')' = arguments
 ), ours AS (
   -- With no table left, it takes this function to tell ours from an application's of the same names.
   SELECT relowner AS owner, name FROM tables UNION ALL SELECT proowner, name FROM functions WHERE name = {{telltale}}
@@ -19,7 +19,7 @@ WITH known (kind, name, arguments, since, privileges, columns) AS (VALUES
 ), noted AS (
   SELECT FROM functions WHERE name = {{telltale}} AND obj_description(oid, 'pg_proc') = {{note}}
 ), stamp AS (
-  SELECT coalesce(max(substring(prosrc FROM '([0-9]+) AS pgjcache_revision')::integer), 1) AS revision FROM functions WHERE name = {{stamp}}
+  SELECT coalesce(max(substring(prosrc FROM '([0-9]+) AS pgjcache_revision')::integer), 1) AS revision FROM functions WHERE name = {{stamp}} AND EXISTS (SELECT FROM ours)
 )
 SELECT
   ARRAY(
@@ -30,14 +30,20 @@ SELECT
     UNION ALL SELECT 'row-level security on ' || name FROM tables WHERE relrowsecurity
     UNION ALL SELECT 'policy ' || polname || ' on ' || name FROM tables JOIN pg_policy ON polrelid = tables.oid
     UNION ALL SELECT 'unaltered policy ' || polname || ' on ' || name FROM tables JOIN pg_policy ON polrelid = tables.oid
-      WHERE pg_get_expr(polqual, polrelid) = '(owner = CURRENT_USER)' AND polwithcheck IS NULL
+      -- An administrator may narrow it further.
+      WHERE polroles = '{0}' AND polcmd = '*' AND NOT EXISTS (
+        SELECT FROM unnest(ARRAY[pg_get_expr(polqual, polrelid), pg_get_expr(coalesce(polwithcheck, polqual), polrelid)]) AS rule
+        WHERE (replace(rule, '"', '') ~ '^[(](owner = CURRENT_USER[)]$|[(]owner = CURRENT_USER[)] AND )') IS NOT TRUE)
     UNION ALL SELECT 'note of isolation' FROM noted
     UNION ALL SELECT 'index ' || relname FROM tables JOIN pg_index ON indrelid = tables.oid JOIN pg_class c ON c.oid = indexrelid
-    UNION ALL SELECT lower(replace(pg_get_constraintdef(c.oid), '"', '')) || ' of ' || name
+    UNION ALL SELECT 'primary key (' || (
+        SELECT string_agg(attname, ', ' ORDER BY array_position(conkey, attnum)) FROM pg_attribute WHERE attrelid = conrelid AND attnum = ANY (conkey)
+      ) || ') of ' || name
       FROM tables JOIN pg_constraint c ON conrelid = tables.oid WHERE contype = 'p' AND conname = name || '_pkey'
     UNION ALL SELECT state || 'trigger ' || tgname || ' on ' || name
       FROM tables JOIN pg_trigger ON tgrelid = tables.oid, unnest(ARRAY['', 'enabled ']) AS state WHERE state = '' OR tgenabled IN ('O', 'A')
     UNION ALL SELECT 'function ' || name FROM functions
+    UNION ALL SELECT 'rights of the owner in ' || name FROM functions WHERE prosecdef
     -- Migration tools and editors may change comments and line ends.
     UNION ALL SELECT 'body ' || left(encode(sha256(convert_to(regexp_replace(prosrc, '(?n)-{2}.*|[[:space:]]', '', 'g'), 'UTF8')), 'hex'), 16)
       || ' of ' || name FROM functions
@@ -53,16 +59,19 @@ SELECT
   EXISTS (SELECT FROM functions, aclexplode(proacl) WHERE grantee = 0 AND NOT prosecdef AND name <> {{stamp}}) AS public_calls,
   (SELECT min(name) FROM (
     SELECT name FROM tables WHERE relkind <> 'r' OR NOT has_columns @> columns
-    UNION ALL SELECT name FROM functions WHERE NOT EXISTS (SELECT FROM ours) OR name = {{stamp}} AND prosrc NOT LIKE '%pgjcache_revision%'
+    UNION ALL SELECT name FROM functions WHERE CASE name WHEN {{stamp}} THEN prosrc NOT LIKE '%pgjcache_revision%' ELSE NOT EXISTS (SELECT FROM ours) END
   ) strangers) AS stranger,
   (SELECT pg_get_userbyid(owner)::text FROM ours ORDER BY length(name), name LIMIT 1) AS owner,
+  -- Some functions write, as their owner, to the tables that applications only read.
+  (SELECT pg_get_userbyid(relowner)::text FROM tables WHERE privileges = 'SELECT' ORDER BY name LIMIT 1) AS function_owner,
   ARRAY(SELECT pg_get_userbyid(owner)::text FROM owners) AS owners,
   (SELECT bool_and(pg_has_role(owner, 'USAGE')) IS NOT FALSE FROM owners) AS may_change,
-  -- The applications' roles are those that may read and change every table that applications write.
+  -- The applications' roles are those that may read and change every table that applications write, and call every function.
   ARRAY(
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
     FROM tables, aclexplode(relacl)
     WHERE privileges LIKE '%INSERT%' AND privilege_type IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE') AND grantee <> relowner
+      AND NOT EXISTS (SELECT FROM functions WHERE prosecdef AND NOT has_function_privilege(grantee, functions.oid, 'EXECUTE'))
     GROUP BY grantee HAVING count(DISTINCT (name, privilege_type)) = 4 * (SELECT count(*) FROM tables WHERE privileges LIKE '%INSERT%')
   ) AS roles,
   (SELECT jsonb_agg(known) FROM known WHERE name NOT IN (SELECT name FROM tables UNION ALL SELECT name FROM functions)) AS missing
