@@ -16,6 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.hibernate.Model.Book;
 import org.pgjcache.hibernate.Model.Note;
+import org.pgjcache.hibernate.Model.Shelf;
 
 /** Which loads fill the cache, and that the others write nothing. */
 class FillingTest extends HibernateTest {
@@ -32,6 +33,7 @@ class FillingTest extends HibernateTest {
       loadBooks(node);
     }
 
+    assertThat(node.statistics().getSecondLevelCachePutCount()).isEqualTo(100);
     assertThat(rowVersions()).hasSize(100).isEqualTo(versions);
     assertThat(node.metrics().get("books").stores().count()).isEqualTo(stores);
   }
@@ -119,6 +121,19 @@ class FillingTest extends HibernateTest {
   }
 
   @Test
+  void transactionThatHasEvictedCachesANaturalIdThatItLookedUp() {
+    Application node = node();
+    database.execute("INSERT INTO Shelf (id, version, code) VALUES (1, 0, 'A')");
+    Function<Session, Shelf> shelfA = session -> session.bySimpleNaturalId(Shelf.class).load("A");
+    node.write(
+        session -> {
+          node.factory.getCache().evictAllRegions();
+          assertThat(shelfA.apply(session)).isNotNull();
+        });
+    assertThat(node.cached(() -> node.read(shelfA)).id).isOne();
+  }
+
+  @Test
   void transactionThatHasEvictedFillsNothingIfItRollsBack() {
     Application node = node();
     insert("Book", 1, "old");
@@ -176,7 +191,9 @@ class FillingTest extends HibernateTest {
     Application first = node(List.of(Colour.class), properties);
     Application second = node(List.of(Colour.class), properties);
     Application plain = node(List.of(Colour.class), properties[1]);
-    first.write(session -> session.persist(Application.titled(Colour.class, 1, "red")));
+    Colour red = Application.titled(Colour.class, 1, "red");
+    first.write(session -> session.persist(red));
+    assertThat(first.<Colour>read(session -> session.find(Colour.class, 1L))).isSameAs(red);
     assertThat(second.cached(() -> second.title(Colour.class, 1))).isEqualTo("red");
     assertThat(plain.title(Colour.class, 1)).isEqualTo("red");
     assertThat(first.title(Colour.class, 1)).isEqualTo("red");

@@ -2,9 +2,7 @@ package org.pgjcache.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import jakarta.persistence.AttributeConverter;
 import jakarta.persistence.Column;
-import jakarta.persistence.Convert;
 import jakarta.persistence.Embeddable;
 import jakarta.persistence.EmbeddedId;
 import jakarta.persistence.Entity;
@@ -19,7 +17,6 @@ import java.util.List;
 import java.util.function.Function;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
-import org.hibernate.annotations.Immutable;
 import org.hibernate.annotations.NaturalId;
 import org.hibernate.annotations.NaturalIdCache;
 import org.junit.jupiter.api.Test;
@@ -157,8 +154,7 @@ class IdentifierTest extends HibernateTest {
     String id;
   }
 
-  /** It has no {@code equals}. */
-  @Immutable
+  /** It has no {@code equals}, and is stored by Java serialization. */
   public static final class Code implements Serializable {
     private static final long serialVersionUID = 1;
 
@@ -169,25 +165,12 @@ class IdentifierTest extends HibernateTest {
     }
   }
 
-  public static class CodeText implements AttributeConverter<Code, String> {
-    @Override
-    public String convertToDatabaseColumn(Code code) {
-      return code == null ? null : code.text;
-    }
-
-    @Override
-    public Code convertToEntityAttribute(String text) {
-      return text == null ? null : new Code(text);
-    }
-  }
-
   @Entity(name = "Parcel")
   @NaturalIdCache
   public static class Parcel {
     @Id long id;
 
     @NaturalId(mutable = true)
-    @Convert(converter = CodeText.class)
     Code code;
   }
 }

@@ -106,8 +106,8 @@ class SourceTest extends HibernateTest {
   @Test
   void cachedQueryMissesOnceAFieldHasAnotherType() {
     database.execute("CREATE TABLE Stock AS SELECT 1::bigint AS id, 7 AS amount");
-    Application old = node(List.of(IntegerStock.class));
-    Application wider = node(List.of(LongStock.class));
+    Application old = node(List.of(OldStock.class));
+    Application wider = node(List.of(OtherStock.class));
     Function<Session, Object> amount =
         session ->
             session
@@ -119,7 +119,7 @@ class SourceTest extends HibernateTest {
       assertThat(wider.read(amount)).isEqualTo(7L);
     }
     assertThat(old.cached(() -> old.read(amount))).isEqualTo(7);
-    wider.write(session -> session.find(LongStock.class, 1L).amount = 8L);
+    wider.write(session -> session.find(OtherStock.class, 1L).amount = 8L);
     assertThat(old.read(amount)).isEqualTo(8);
   }
 
@@ -149,14 +149,15 @@ class SourceTest extends HibernateTest {
     return node.title(Book.class, 1) + node.titles();
   }
 
+  /** The two have the same initials, from which Hibernate makes the aliases in its SQL. */
   @Entity(name = "Stock")
-  public static class IntegerStock {
+  public static class OldStock {
     @Id long id;
     Integer amount;
   }
 
   @Entity(name = "Stock")
-  public static class LongStock {
+  public static class OtherStock {
     @Id long id;
     Long amount;
   }

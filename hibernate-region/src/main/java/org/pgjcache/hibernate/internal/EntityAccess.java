@@ -6,8 +6,6 @@ import org.hibernate.cache.internal.DefaultCacheKeysFactory;
 import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.EntityDataAccess;
 import org.hibernate.cache.spi.access.SoftLock;
-import org.hibernate.cache.spi.entry.ReferenceCacheEntryImpl;
-import org.hibernate.cache.spi.entry.StandardCacheEntryImpl;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.persister.entity.EntityPersister;
@@ -17,6 +15,8 @@ import org.pgjcache.internal.base.Messages;
 
 /** Entities. Nothing is stored before the commit. */
 final class EntityAccess extends LockingAccess implements EntityDataAccess {
+  private final ReferenceEntries references = new ReferenceEntries();
+
   EntityAccess(DomainRegion owner, AccessType type, Supplier<Layout> mapping) {
     super(owner, type, mapping);
   }
@@ -89,16 +89,13 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
     return unlockWith(session, key, value, lock);
   }
 
-  /** A reference means nothing to another JVM. Hibernate reads ordinary state in its place. */
   @Override
   Object storable(SharedSessionContractImplementor session, Object value) {
-    if (!(value instanceof ReferenceCacheEntryImpl reference)) {
-      return value;
-    }
-    EntityPersister persister = reference.getSubclassPersister();
-    Object entity = reference.getReference();
-    Object version = persister.isVersioned() ? persister.getVersion(entity) : null;
-    return new StandardCacheEntryImpl(
-        persister.getValues(entity), persister, version, session, entity);
+    return references.storable(session, value);
+  }
+
+  @Override
+  Object restored(Object value) {
+    return references.restored(value);
   }
 }

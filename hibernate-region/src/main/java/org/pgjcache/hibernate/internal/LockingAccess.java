@@ -1,6 +1,6 @@
 package org.pgjcache.hibernate.internal;
 
-import java.util.Map;
+import java.util.AbstractMap.SimpleImmutableEntry;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -10,6 +10,7 @@ import org.hibernate.cache.spi.access.CachedDomainDataAccess;
 import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.TransactionOffers.Presence;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionKey;
@@ -89,29 +90,26 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     if (cached == null || source == null || !state.mayOffer(session) || !isCommitted(state)) {
       return false;
     }
-    Object stored = layout().entry(storable(session, value), source);
     Predicate<Object> usable = other -> layout().valueOf(other, source) != null;
+    OptionalLong missedAt = state.takeMiss(key);
+    TransactionOffers offers = state.offers();
+    boolean refreshing = SessionState.refreshes(session);
+    if (!refreshing && isCached(session, cached, usable, missedAt)) {
+      return false;
+    }
+    Object stored = layout().entry(storable(session, value), source);
     long began = state.getCachingTimestamp();
-    if (SessionState.refreshes(session)) {
-      return region.refresh(cached, stored, began)
-          || offerAfterEviction(state, cached, stored, usable);
-    }
-    if (region.hasCopy(cached, usable)) {
-      return false;
-    }
-    boolean batched = state.offers().isNextBatched();
-    // A batch looks for itself. Minimal puts ask for the answer now, whatever that costs.
-    if ((!batched || session.getFactory().getSessionFactoryOptions().isMinimalPutsEnabled())
-        && !state.hasJustMissed(key)
-        && region.has(cached, usable)) {
-      return false;
-    }
+    boolean batched = !refreshing && offers.isBatching();
+    offers.count();
     if (batched) {
-      state.offers().batch(region, cached, stored, began, usable);
-    } else if (region.offer(cached, stored, began)) {
+      offers.batch(region, cached, stored, began, usable);
+    } else if (refreshing
+        ? region.refresh(cached, stored, began)
+        : region.offer(cached, stored, began)) {
       return true;
     }
-    return offerAfterEviction(state, cached, stored, usable) || batched;
+    boolean kept = offerAfterEviction(state, readAt(state, missedAt), cached, stored, usable);
+    return batched ? offers.likely(layout()) == Presence.ABSENT : kept;
   }
 
   /** Hibernate 6.6 always passes false for entities, so the setting is read from the factory. */
@@ -201,14 +199,26 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     return true;
   }
 
-  /** Returns whether what is offered always comes from a statement that is still open. */
-  boolean isOfferedWhileRead() {
-    return true;
+  /** Returns a time at or before the start of the statement that an offer comes from. */
+  long readAt(SessionState state, OptionalLong missedAt) {
+    return state.statements().oldestOpen();
   }
 
   /** Returns a value of Hibernate's in a form that another JVM can use. */
   Object storable(SharedSessionContractImplementor session, Object value) {
     return value;
+  }
+
+  /** Undoes {@link #storable}. */
+  Object restored(Object value) {
+    return value;
+  }
+
+  /** Locks an entry, unless the transaction has done so. */
+  final void lockOnce(SharedSessionContractImplementor session, Object key) {
+    if (SessionState.of(session).locks().first(key) == null) {
+      lockItem(session, key, null);
+    }
   }
 
   final void lockAll(SharedSessionContractImplementor session) {
@@ -232,7 +242,9 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     Object rounded = Identifiers.rounded(normal);
     Object spelling = rounded == null ? normal : rounded;
     try {
-      RegionKey key = region.key(kind, tenant == null ? spelling : Map.entry(tenant, spelling));
+      RegionKey key =
+          region.key(
+              kind, tenant == null ? spelling : new SimpleImmutableEntry<>(tenant, spelling));
       return new EntryKey(key, rounded == null ? key : null, tenant, identifier);
     } catch (javax.cache.CacheException e) {
       if (warnings.allows()) {
@@ -258,7 +270,9 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
       return false;
     }
     Object stored = layout().entry(storable(session, value), source);
-    if (!state.offers().isNextBatched()) {
+    boolean batched = state.offers().isBatching();
+    state.offers().count();
+    if (!batched) {
       return region.offer(cached, stored, state.getCachingTimestamp());
     }
     state.offers().batch(region, cached, stored, state.getCachingTimestamp(), other -> false);
@@ -287,26 +301,53 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
   }
 
   /**
+   * Returns whether an offer is known to be needless. A batch looks for itself, so of batched
+   * offers only the first is looked up here, unless minimal puts ask for each answer at once.
+   */
+  private boolean isCached(
+      SharedSessionContractImplementor session,
+      RegionKey key,
+      Predicate<Object> usable,
+      OptionalLong missedAt) {
+    TransactionOffers offers = SessionState.of(session).offers();
+    boolean cached;
+    if (missedAt.isPresent()) {
+      cached = false;
+    } else if (region.hasCopy(key, usable)) {
+      cached = true;
+    } else if (!offers.isBatching()
+        || offers.likely(layout()) == null
+        || session.getFactory().getSessionFactoryOptions().isMinimalPutsEnabled()) {
+      cached = region.has(key, usable);
+      if (cached) {
+        offers.count();
+      }
+    } else {
+      return false;
+    }
+    offers.note(layout(), cached ? Presence.CACHED : Presence.ABSENT);
+    return cached;
+  }
+
+  /**
    * An eviction refuses the transactions that began before it, the evicting one included. That one
    * may offer what it has read since, but only once it has committed: the usual reason to evict is
    * a write that Hibernate did not see.
    */
   private boolean offerAfterEviction(
-      SessionState state, RegionKey key, Object stored, Predicate<Object> usable) {
-    if (!isOfferedWhileRead() || !state.isInTransaction()) {
-      return false;
-    }
-    OptionalLong readAt = state.readingAfterEviction();
+      SessionState state, long readAt, RegionKey key, Object stored, Predicate<Object> usable) {
     TransactionOffers offers = state.offers();
-    return readAt.isPresent()
-        && offers.keepUntilCommit(
-            () -> offers.batch(region, key, stored, readAt.getAsLong(), usable));
+    return state.isInTransaction()
+        && state.isAfterOwnEviction(readAt)
+        && offers.keepUntilCommit(() -> offers.batch(region, key, stored, readAt, usable));
   }
 
   private @Nullable Object find(EntryKey key, @Nullable Long source, long notAfter) {
     RegionKey cached = key.cached();
-    return cached == null || source == null
-        ? null
-        : layout().valueOf(region.get(cached, notAfter), source);
+    if (cached == null || source == null) {
+      return null;
+    }
+    Object value = layout().valueOf(region.get(cached, notAfter), source);
+    return value == null ? null : restored(value);
   }
 }

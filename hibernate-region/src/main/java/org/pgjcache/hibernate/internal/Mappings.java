@@ -57,7 +57,7 @@ final class Mappings {
     List<EntityPersister> hierarchy = hierarchy(entity, factory).toList();
     boolean byReference = entity.canUseReferenceCacheEntries();
     return new Layout(
-        // Such entries are never structured, whatever the setting says.
+        // Release 0.1.0 must not take such entries for its own.
         fingerprint(entity, factory) + (byReference ? 1 : 0),
         hash(hierarchy.stream().map(Mappings::storage), factory),
         hierarchy.stream()

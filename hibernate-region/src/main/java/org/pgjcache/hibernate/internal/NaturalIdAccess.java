@@ -1,5 +1,6 @@
 package org.pgjcache.hibernate.internal;
 
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import org.hibernate.cache.internal.DefaultCacheKeysFactory;
 import org.hibernate.cache.spi.access.AccessType;
@@ -45,7 +46,7 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
   public boolean insert(SharedSessionContractImplementor session, Object key, Object value) {
     if (((EntryKey) key).locked() != null) {
       beforeInsert(session, key);
-      lockItem(session, key, null);
+      lockOnce(session, key);
     }
     return false;
   }
@@ -67,9 +68,9 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     return unlockWith(session, key, value, lock);
   }
 
-  /** Hibernate also offers the natural ids of entities that it loaded earlier. */
+  /** Hibernate offers natural ids after their statement has ended, so only a miss dates one. */
   @Override
-  boolean isOfferedWhileRead() {
-    return false;
+  long readAt(SessionState state, OptionalLong missedAt) {
+    return missedAt.orElse(0);
   }
 }

@@ -1,7 +1,6 @@
 package org.pgjcache.hibernate.internal;
 
 import java.util.Optional;
-import java.util.OptionalLong;
 import org.hibernate.cache.spi.QueryResultsRegion;
 import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.support.AbstractRegion;
@@ -39,7 +38,8 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   /** Hibernate puts a result's values into entities as they are, with no copy. */
   @Override
   public @Nullable Object getFromCache(Object query, SharedSessionContractImplementor session) {
-    SessionState.of(session).watchStatements();
+    // The statement that follows a miss must be timed.
+    SessionState.of(session).statements();
     RegionKey key = key(query, session).orElse(null);
     if (key == null || !(storage.get(key, Long.MAX_VALUE) instanceof Object[] shared)) {
       return null;
@@ -66,15 +66,21 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
     }
     Object[] entry = {results, QueryResults.areImmutable(results)};
     long began = state.getCachingTimestamp();
-    OptionalLong afterEviction = state.readingAfterEviction();
+    long readAt = state.statements().oldestOpen();
     Offer offer = SessionState.refreshes(session) ? storage::refresh : storage::offer;
-    if (session.isStatelessSession() && session.isTransactionInProgress()) {
-      // Nobody reports such a session's bulk statements on entities that are not cached.
-      keepUntilCommit(state, offer, key, entry, afterEviction.orElse(readAt(state)));
-    } else if (afterEviction.isEmpty()) {
-      offer.make(key, entry, state.hasEvicted() ? began : readAt(state));
-    } else if (!offer.make(key, entry, began)) {
-      keepUntilCommit(state, offer, key, entry, afterEviction.getAsLong());
+    // A named region is opened by its first query, and refuses transactions from before that.
+    boolean opens = began <= openedAt && !state.hasEvicted();
+    long dated =
+        opens && readAt > openedAt && state.statements().isReadCommitted() ? readAt : began;
+    // Nobody reports a stateless session's bulk statements on entities that are not cached.
+    boolean mayBeUncommitted = session.isStatelessSession() && session.isTransactionInProgress();
+    if (!mayBeUncommitted && offer.make(key, entry, dated)) {
+      return;
+    }
+    if (state.isAfterOwnEviction(readAt)) {
+      keepUntilCommit(state, offer, key, entry, readAt);
+    } else if (mayBeUncommitted) {
+      keepUntilCommit(state, offer, key, entry, dated);
     }
   }
 
@@ -88,12 +94,6 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
 
   private interface Offer {
     boolean make(RegionKey key, Object entry, long began);
-  }
-
-  /** A named region is opened by its first query, and refuses transactions from before that. */
-  private long readAt(SessionState state) {
-    long began = state.getCachingTimestamp();
-    return began > openedAt ? began : state.readingAfter(openedAt).orElse(began);
   }
 
   private void keepUntilCommit(

@@ -30,6 +30,7 @@ final class SessionState implements CacheTransactionSynchronization {
   private boolean observed;
   private boolean followsFailedCommit;
   private @Nullable Object lastMiss;
+  private long missedAt;
   private @Nullable StatementTimes statements;
   private @Nullable CommitOutcome outcome;
   private @Nullable TransactionLocks locks;
@@ -161,36 +162,30 @@ final class SessionState implements CacheTransactionSynchronization {
     }
   }
 
-  /** Returns a time later than the given one from which all that is being read dates. */
-  OptionalLong readingAfter(long time) {
-    return statements().after(time);
-  }
-
-  /** Does the same for the transaction's last eviction, if it has made one. */
-  OptionalLong readingAfterEviction() {
-    return hasEvicted() ? readingAfter(cache.lastEviction()) : OptionalLong.empty();
-  }
-
   boolean hasEvicted() {
     return cache.lastEviction() >= began;
   }
 
-  /** Outside a transaction, statements are timed only from the first need. */
-  void watchStatements() {
-    statements();
+  /**
+   * Returns whether a statement that began then saw all that preceded the transaction's eviction.
+   */
+  boolean isAfterOwnEviction(long readAt) {
+    return hasEvicted() && readAt > cache.lastEviction() && statements().isReadCommitted();
   }
 
   /** Notes that the session is about to load this, so that its offer need not look again. */
   void noteMiss(Object key) {
     lastMiss = key;
+    missedAt = statements == null ? 0 : statements.oldestFromNow();
   }
 
-  boolean hasJustMissed(Object key) {
-    boolean missed = key.equals(lastMiss);
-    if (missed) {
-      lastMiss = null;
+  /** Returns, once, the time from which the load dates, if this key was the last to miss. */
+  OptionalLong takeMiss(Object key) {
+    if (!key.equals(lastMiss)) {
+      return OptionalLong.empty();
     }
-    return missed;
+    lastMiss = null;
+    return OptionalLong.of(missedAt);
   }
 
   /** Takes a lock, and sees that other nodes have heard of it before the commit. */
@@ -236,7 +231,8 @@ final class SessionState implements CacheTransactionSynchronization {
     return offers;
   }
 
-  private StatementTimes statements() {
+  /** Outside a transaction, statements are timed only from the first call of this. */
+  StatementTimes statements() {
     if (statements == null) {
       statements = new StatementTimes(session, cache::now);
       session.getEventListenerManager().addListener(statements);
@@ -262,8 +258,11 @@ final class SessionState implements CacheTransactionSynchronization {
   }
 
   private boolean mayYetCommit(boolean successful) {
-    return phase == Phase.COMMITTING
-        && outcome != null
-        && (successful ? outcome.isConnectionLost() : !outcome.isKnownRolledBack());
+    if (phase != Phase.COMMITTING) {
+      return false;
+    }
+    return successful
+        ? outcome != null && outcome.isConnectionLost()
+        : outcome == null || !outcome.isKnownRolledBack();
   }
 }

@@ -2,7 +2,6 @@ package org.pgjcache.hibernate.internal;
 
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.OptionalLong;
 import java.util.function.LongSupplier;
 import org.hibernate.SessionEventListener;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -27,9 +26,7 @@ final class StatementTimes implements SessionEventListener {
 
   @Override
   public void jdbcPrepareStatementStart() {
-    if (!connection().getResourceRegistry().hasRegisteredResources()) {
-      oldestOpen = clock.getAsLong();
-    }
+    oldestOpen = oldestFromNow();
   }
 
   /** The isolation level may differ from one transaction to the next. */
@@ -37,15 +34,20 @@ final class StatementTimes implements SessionEventListener {
     readCommitted = null;
   }
 
-  /** Returns a time after the given one, if all that is being read is at least as fresh. */
-  OptionalLong after(long time) {
-    return oldestOpen > time && isReadCommitted()
-        ? OptionalLong.of(oldestOpen)
-        : OptionalLong.empty();
+  /** Returns a time at or before the start of every open statement, or 0 if none is known. */
+  long oldestOpen() {
+    return oldestOpen;
+  }
+
+  /** Does the same for those that are open and those still to come. */
+  long oldestFromNow() {
+    return connection().getResourceRegistry().hasRegisteredResources()
+        ? oldestOpen
+        : clock.getAsLong();
   }
 
   /** Asking may cost a round trip, so it is done only where it can save an offer. */
-  private boolean isReadCommitted() {
+  boolean isReadCommitted() {
     if (readCommitted == null && connection().isPhysicallyConnected()) {
       try {
         readCommitted =

@@ -1,10 +1,13 @@
 package org.pgjcache.hibernate.internal;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionKey;
 
@@ -24,13 +27,35 @@ final class TransactionOffers {
   /** Bounds the memory of a transaction that reads a great deal. */
   private static final int MOST_KEPT = 1000;
 
+  enum Presence {
+    CACHED,
+    ABSENT
+  }
+
   private final Set<Region> batching = new HashSet<>();
   private final List<Runnable> kept = new ArrayList<>();
+  private final Map<Layout, Presence> lastFound = new HashMap<>();
   private int count;
 
-  /** Counts an offer, and returns whether it belongs in a batch. */
-  boolean isNextBatched() {
-    return ++count > UNBATCHED;
+  /** Counts an offer that needs the database. */
+  void count() {
+    count++;
+  }
+
+  boolean isBatching() {
+    return count >= UNBATCHED;
+  }
+
+  /** Notes what the cache was found to hold for an offer of this kind of entity or collection. */
+  void note(Layout kind, Presence found) {
+    lastFound.put(kind, found);
+  }
+
+  /**
+   * For Hibernate's statistics, a batched offer is taken to be like the last that was looked up.
+   */
+  @Nullable Presence likely(Layout kind) {
+    return lastFound.get(kind);
   }
 
   void batch(Region region, RegionKey key, Object value, long began, Predicate<Object> usable) {
