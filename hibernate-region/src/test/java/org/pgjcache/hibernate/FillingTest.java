@@ -11,6 +11,8 @@ import org.hibernate.StatelessSession;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.Immutable;
+import org.hibernate.annotations.NaturalId;
+import org.hibernate.annotations.NaturalIdCache;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -199,6 +201,20 @@ class FillingTest extends HibernateTest {
     assertThat(first.title(Colour.class, 1)).isEqualTo("red");
   }
 
+  @Test
+  void readOnlyNaturalIdIsCachedByItsInsert() {
+    Application node = node(List.of(Currency.class));
+    Currency euro = Application.titled(Currency.class, 1, "Euro");
+    euro.code = "EUR";
+    node.write(session -> session.persist(euro));
+    assertThat(
+            node.cached(
+                    () ->
+                        node.read(session -> session.bySimpleNaturalId(Currency.class).load("EUR")))
+                .title)
+        .isEqualTo("Euro");
+  }
+
   private void insertBooks() {
     database.execute(
         "INSERT INTO Book (id, title, revision) SELECT i, 'book', 0 FROM generate_series(1, 100) i");
@@ -206,6 +222,13 @@ class FillingTest extends HibernateTest {
 
   private static void loadBooks(Application node) {
     node.read(session -> session.createQuery("from Book", Book.class).list());
+  }
+
+  @Entity(name = "Currency")
+  @NaturalIdCache
+  @Cache(usage = CacheConcurrencyStrategy.READ_ONLY)
+  public static class Currency extends Model.Titled {
+    @NaturalId String code;
   }
 
   @Entity(name = "Colour")

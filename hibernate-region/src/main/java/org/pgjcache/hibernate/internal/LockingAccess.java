@@ -279,15 +279,12 @@ abstract sealed class LockingAccess implements CachedDomainDataAccess
     return true;
   }
 
-  /**
-   * Ends a committed write. Only READ_WRITE leaves the new value; the others leave it to the next
-   * reader.
-   */
+  /** Ends a committed write. NONSTRICT_READ_WRITE leaves the new value to the next reader. */
   final boolean unlockWith(
       SharedSessionContractImplementor session, Object key, Object value, @Nullable SoftLock lock) {
     var entry = (EntryKey) key;
     Long source = cache.sources().known(entry.tenant());
-    if (type != AccessType.READ_WRITE
+    if (type == AccessType.NONSTRICT_READ_WRITE
         || entry.cached() == null
         || source == null
         || !SessionState.of(session).isCommitCertain()
