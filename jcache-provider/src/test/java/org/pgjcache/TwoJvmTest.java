@@ -8,11 +8,13 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import javax.cache.configuration.MutableConfiguration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.testkit.Cluster;
 import org.pgjcache.testkit.Jvm;
 import org.springframework.cache.interceptor.SimpleKey;
 
+@Tag("system")
 class TwoJvmTest extends DatabaseTest {
   @Test
   void noReadIsStaleOverMillionsOfReadsAndEveryKindOfWrite() throws Exception {

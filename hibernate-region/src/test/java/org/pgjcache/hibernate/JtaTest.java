@@ -19,11 +19,13 @@ import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.hibernate.Model.Book;
 import org.pgjcache.hibernate.Model.Note;
 
 /** Transactions that Narayana runs, on XA connections. */
+@Tag("system")
 class JtaTest extends HibernateTest {
   private static final TransactionManager MANAGER = manager();
 

@@ -3,11 +3,13 @@ package org.pgjcache.hibernate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.testkit.Cluster;
 import org.pgjcache.testkit.Jvm;
 import org.pgjcache.testkit.TestDatabase;
 
+@Tag("system")
 class TwoJvmTest {
   @AutoClose final TestDatabase database = new TestDatabase();
 

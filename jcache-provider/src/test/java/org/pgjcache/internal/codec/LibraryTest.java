@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pgjcache.Sources;
@@ -29,6 +30,7 @@ import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.value.ValueCodec;
 
 /** The classes that applications bring, as values and as keys. */
+@Tag("system")
 class LibraryTest {
   @Test
   void guavaJacksonGsonAndProtobuf() {
