@@ -14,10 +14,8 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
-import org.pgjcache.hibernate.internal.DomainRegion;
-import org.pgjcache.hibernate.internal.QueryRegion;
 import org.pgjcache.hibernate.internal.RunningCache;
-import org.pgjcache.hibernate.internal.TableTimestamps;
+import org.pgjcache.hibernate.internal.query.TableTimestamps;
 
 /**
  * The region factory that Hibernate knows as {@code pgjcache}. It connects to the application's
@@ -54,18 +52,18 @@ public final class PgRegionFactory implements RegionFactory {
   @Override
   public DomainDataRegion buildDomainDataRegion(
       DomainDataRegionConfig config, DomainDataRegionBuildingContext context) {
-    return new DomainRegion(config, this, context, running());
+    return running().domainRegion(config, this, context);
   }
 
   @Override
   public QueryResultsRegion buildQueryResultsRegion(
       String name, SessionFactoryImplementor factory) {
-    return new QueryRegion(name, this, running(), factory);
+    return running().queryRegion(name, this, factory);
   }
 
   @Override
   public TimestampsRegion buildTimestampsRegion(String name, SessionFactoryImplementor factory) {
-    return new TableTimestamps(name, this, running().timestamps(name, factory));
+    return running().timestamps(name, this, factory);
   }
 
   @Override

@@ -5,9 +5,21 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.pgjcache.testkit.Waiting.eventually;
 
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.JoinColumn;
+import jakarta.persistence.OneToMany;
+import java.lang.reflect.Method;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.hibernate.Session;
 import org.hibernate.SharedSessionContract;
+import org.hibernate.StatelessSession;
+import org.hibernate.annotations.Cache;
+import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -114,6 +126,72 @@ class CompletionTest extends HibernateTest {
     eventually(() -> reader.cached(reader::titles));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"hql", "sql", "child"})
+  void statelessSessionsBulkStatementOnAnUncachedEntityOutdatesItsQueries(String way) {
+    assumeTrue(isHibernate7() || !way.equals("child"), "on 6.6 it shares no connection");
+    database.execute("CREATE TABLE Draft (LIKE Book); INSERT INTO Draft VALUES (1, 0, 'old')");
+    Application node = node(List.of(Draft.class), "pgjcache.lock-timeout=1h");
+    Supplier<String> title =
+        () ->
+            node.read(
+                session ->
+                    session
+                        .createQuery("select title from Draft", String.class)
+                        .setCacheable(true)
+                        .uniqueResult());
+    Consumer<StatelessSession> update =
+        session -> {
+          String text = "update Draft set title = 'new'";
+          (way.equals("sql")
+                  ? session.createNativeMutationQuery(text)
+                  : session.createMutationQuery(text))
+              .executeUpdate();
+          assertThat(title.get()).isEqualTo("old");
+        };
+    eventually(() -> node.cached(title));
+
+    if (way.equals("child")) {
+      node.write(parent -> update.accept(statelessChildOf(parent)));
+    } else {
+      node.factory.inStatelessTransaction(update);
+    }
+
+    assertThat(title.get()).isEqualTo("new");
+    eventually(() -> node.cached(title));
+  }
+
+  @Test
+  void collectionThatIsEvictedAutomaticallyStaysLockedAfterAnUnansweredCommit() throws Exception {
+    database.execute(
+        "CREATE TABLE Series (id bigint); INSERT INTO Series VALUES (1); ALTER TABLE Book ADD series bigint");
+    List<Class<?>> entities = List.of(Series.class, Book.class);
+    Application watcher = node(entities);
+    Supplier<Integer> size =
+        () -> watcher.read(session -> session.find(Series.class, 1L).books.size());
+    Application impatient =
+        node(
+            entities,
+            "hibernate.connection.url=" + database.url() + "&socketTimeout=1",
+            "hibernate.cache.auto_evict_collection_cache=true",
+            "pgjcache.url=" + database.url());
+    AutoCloseable gate = holdCommits();
+    assertThatThrownBy(
+            () ->
+                impatient.write(
+                    session -> {
+                      execute(session, "UPDATE Book SET series = 1");
+                      session.find(Book.class, 1L).title = "new";
+                    }))
+        .hasStackTraceContaining("timed out");
+    assertThat(size.get()).isZero();
+
+    gate.close();
+
+    eventually(() -> assertThat(database.column("SELECT title FROM Book")).containsExactly("new"));
+    assertThat(size.get()).isOne();
+  }
+
   @Test
   void statelessSessionsWriteOutsideATransactionEndsWithTheSession() {
     assumeTrue(isHibernate7());
@@ -155,5 +233,30 @@ class CompletionTest extends HibernateTest {
 
   private String both() {
     return reader.title(Book.class, 1) + reader.titles();
+  }
+
+  /** The tests are compiled against 6.6, which lacks these methods. */
+  private static StatelessSession statelessChildOf(Session parent) {
+    try {
+      Method options = SharedSessionContract.class.getMethod("statelessWithOptions");
+      Object builder =
+          options.getReturnType().getMethod("connection").invoke(options.invoke(parent));
+      return (StatelessSession) options.getReturnType().getMethod("open").invoke(builder);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  @Entity(name = "Draft")
+  public static class Draft extends Model.Titled {}
+
+  @Entity(name = "Series")
+  public static class Series {
+    @Id long id;
+
+    @OneToMany
+    @JoinColumn(name = "series")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+    Set<Book> books = new HashSet<>();
   }
 }

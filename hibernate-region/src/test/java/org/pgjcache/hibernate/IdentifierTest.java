@@ -13,13 +13,19 @@ import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
+import java.util.Calendar;
+import java.util.GregorianCalendar;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.NaturalId;
 import org.hibernate.annotations.NaturalIdCache;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.hibernate.Model.Book;
 
 /** Ids that Java spells in several ways, and ids that cannot be keys. */
@@ -57,6 +63,74 @@ class IdentifierTest extends HibernateTest {
       node.write(session -> session.find(Reading.class, id).label = id.toString());
       assertThat(labels(node, Reading.class, NOON, finer)).containsOnly(id.toString());
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"citext, KIM", "char(5), kim", "blind_text, KÍM"})
+  void writeByAnySpellingThatTheColumnAcceptsLeavesNoneStale(String type, String other) {
+    database.execute(
+        """
+        CREATE EXTENSION IF NOT EXISTS citext;
+        CREATE COLLATION blind (provider = icu, locale = '@colStrength=primary', deterministic = false);
+        CREATE DOMAIN blind_text AS text COLLATE blind;
+        CREATE TABLE Page (id %s PRIMARY KEY, label text)"""
+            .formatted(type));
+    Application node =
+        node(
+            List.of(Page.class),
+            "hibernate.hbm2ddl.auto=none",
+            "hibernate.connection.stringtype=unspecified");
+    node.write(session -> session.persist(page("kim", "old")));
+    String loaded =
+        node.read(session -> session.createQuery("from Page", Page.class).uniqueResult().id);
+    assertThat(node.cached(() -> labels(node, Page.class, loaded))).containsOnly("old");
+
+    node.write(session -> session.find(Page.class, loaded).label = "new");
+    assertThat(labels(node, Page.class, "kim", loaded, other)).containsOnly("new");
+
+    node.write(session -> session.remove(session.getReference(Page.class, other)));
+    assertThat(Stream.of("kim", loaded, other))
+        .allSatisfy(
+            id -> assertThat(node.<Page>read(session -> session.find(Page.class, id))).isNull());
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"text", "varchar(9)", "char(2)"})
+  void writeOfAnIdWithOneSpellingLeavesOtherRowsCached(String type) {
+    Application node = node(List.of(Page.class), "hibernate.hbm2ddl.auto=none");
+    database.execute("CREATE TABLE Page (id " + type + " PRIMARY KEY, label text)");
+    node.write(session -> Stream.of("DE", "FR").forEach(id -> session.persist(page(id, "old"))));
+
+    node.write(session -> session.find(Page.class, "DE").label = "new");
+
+    assertThat(node.cached(() -> labels(node, Page.class, "DE", "FR")))
+        .containsExactly("new", "old");
+  }
+
+  @Test
+  void idThatItsColumnRoundsIsNotCachedAsItWasGiven() {
+    database.execute("CREATE TABLE Reading (id timestamptz(0) PRIMARY KEY, label text)");
+    Application node = node(List.of(Reading.class), "hibernate.hbm2ddl.auto=none");
+    var reading = new Reading();
+    reading.id = NOON.plusNanos(2_000_000);
+
+    node.write(session -> session.persist(reading));
+
+    assertThat(node.<Reading>read(session -> session.find(Reading.class, reading.id))).isNull();
+  }
+
+  @Test
+  void calendarInAnotherZoneIsNeverStale() {
+    Application node = node(List.of(Meeting.class));
+    var meeting = new Meeting();
+    meeting.id = GregorianCalendar.from(NOON.atZoneSameInstant(ZoneId.of("Asia/Tokyo")));
+    meeting.label = "old";
+    node.write(session -> session.persist(meeting));
+
+    node.write(
+        session -> session.createQuery("from Meeting", Meeting.class).uniqueResult().label = "new");
+
+    assertThat(labels(node, Meeting.class, meeting.id)).containsOnly("new");
   }
 
   @Test
@@ -103,6 +177,13 @@ class IdentifierTest extends HibernateTest {
     assertThat(labels(roomy, Page.class, id, id)).containsOnly("new");
   }
 
+  private static Page page(String id, String label) {
+    var page = new Page();
+    page.id = id;
+    page.label = label;
+    return page;
+  }
+
   private void assertOneEntry(
       Class<? extends Labelled> type, String row, Object one, Object other) {
     Application node = node(List.of(type));
@@ -129,6 +210,12 @@ class IdentifierTest extends HibernateTest {
   @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
   public static class Reading extends Labelled {
     @Id OffsetDateTime id;
+  }
+
+  @Entity(name = "Meeting")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Meeting extends Labelled {
+    @Id Calendar id;
   }
 
   @Embeddable

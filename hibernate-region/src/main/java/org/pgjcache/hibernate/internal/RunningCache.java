@@ -2,23 +2,42 @@ package org.pgjcache.hibernate.internal;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.SessionFactory;
 import org.hibernate.SessionFactoryObserver;
 import org.hibernate.boot.spi.SessionFactoryOptions;
+import org.hibernate.cache.cfg.spi.DomainDataRegionBuildingContext;
+import org.hibernate.cache.cfg.spi.DomainDataRegionConfig;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
+import org.hibernate.cache.spi.DomainDataRegion;
+import org.hibernate.cache.spi.QueryResultsRegion;
+import org.hibernate.cache.spi.RegionFactory;
+import org.hibernate.cache.spi.TimestampsRegion;
 import org.hibernate.cache.spi.support.RegionNameQualifier;
 import org.hibernate.engine.config.spi.ConfigurationService;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.type.BasicType;
 import org.pgjcache.CacheMetrics;
+import org.pgjcache.hibernate.internal.domain.DomainRegion;
+import org.pgjcache.hibernate.internal.domain.WriteListener;
+import org.pgjcache.hibernate.internal.mapping.Mappings;
+import org.pgjcache.hibernate.internal.mapping.Sources;
+import org.pgjcache.hibernate.internal.query.BasicTypeSerializer;
+import org.pgjcache.hibernate.internal.query.BulkStatements;
+import org.pgjcache.hibernate.internal.query.QueryRegion;
+import org.pgjcache.hibernate.internal.query.TableTimestamps;
+import org.pgjcache.hibernate.internal.transaction.Errors;
+import org.pgjcache.hibernate.internal.transaction.SessionState;
+import org.pgjcache.hibernate.internal.transaction.Timeline;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.Regions;
 
@@ -30,13 +49,13 @@ public final class RunningCache implements AutoCloseable {
   private final SessionFactoryOptions options;
   private final BasicTypeSerializer basicTypes = new BasicTypeSerializer();
   private final Regions regions;
+  private final Timeline timeline;
+  private final BulkStatements bulkStatements = new BulkStatements();
+  private final List<DomainRegion> domainRegions = new CopyOnWriteArrayList<>();
   private final boolean startsEmpty;
   private final Map<String, Region> open = new ConcurrentHashMap<>();
   private final Sources sources = new Sources();
   private final AtomicBoolean observing = new AtomicBoolean();
-
-  @SuppressWarnings("ThreadLocalUsage") // each factory has its own clock
-  private final ThreadLocal<Long> lastEviction = ThreadLocal.withInitial(() -> 0L);
 
   private RunningCache(SessionFactoryOptions options) {
     this.options = options;
@@ -50,6 +69,7 @@ public final class RunningCache implements AutoCloseable {
             requireNonNullElse(
                 Thread.currentThread().getContextClassLoader(), getClass().getClassLoader()),
             kryo -> kryo.addDefaultSerializer(BasicType.class, basicTypes));
+    timeline = new Timeline(regions);
     // By JPA's setting, the text "create" drops nothing; Hibernate's constant of that name does.
     Object jpaAction = properties.get("jakarta.persistence.schema-generation.database.action");
     startsEmpty =
@@ -69,13 +89,34 @@ public final class RunningCache implements AutoCloseable {
     return RegionNameQualifier.INSTANCE.qualify(name, options);
   }
 
-  Region region(String name, SessionFactoryImplementor factory) {
+  public DomainDataRegion domainRegion(
+      DomainDataRegionConfig config,
+      RegionFactory factory,
+      DomainDataRegionBuildingContext context) {
+    var region =
+        new DomainRegion(
+            config,
+            factory,
+            context,
+            region(config.getRegionName(), context.getSessionFactory()),
+            sources,
+            timeline);
+    domainRegions.add(region);
+    return region;
+  }
+
+  public QueryResultsRegion queryRegion(
+      String name, RegionFactory regionFactory, SessionFactoryImplementor factory) {
+    return new QueryRegion(name, regionFactory, region(name, factory), sources, timeline);
+  }
+
+  private Region region(String name, SessionFactoryImplementor factory) {
     if (observing.compareAndSet(false, true)) {
       basicTypes.resolveIn(factory);
       whenBuilt(
           factory,
           () -> {
-            sources.identify(factory);
+            sources.identify(factory, domainRegions.stream().flatMap(DomainRegion::ids).toList());
             WriteListener.register(factory);
           });
     }
@@ -94,38 +135,23 @@ public final class RunningCache implements AutoCloseable {
                 }));
   }
 
-  /** Opens the region of table timestamps. */
-  public Region timestamps(String name, SessionFactoryImplementor factory) {
+  public TimestampsRegion timestamps(
+      String name, RegionFactory regionFactory, SessionFactoryImplementor factory) {
     Region region = region(name, factory);
+    region.prepareMarks(List.of(TableTimestamps.ANY_TABLE));
     whenBuilt(factory, () -> region.prepareMarks(Mappings.tables(factory)));
-    return region;
+    return new TableTimestamps(name, regionFactory, region);
   }
 
   public CacheTransactionSynchronization newSession(SharedSessionContractImplementor session) {
-    return new SessionState(this, session);
-  }
-
-  Sources sources() {
-    return sources;
-  }
-
-  /** Runs an eviction. Hibernate does not say for which session, so the thread stands for it. */
-  void evict(Runnable eviction) {
-    Errors.translating(eviction);
-    lastEviction.set(now());
-  }
-
-  /** Returns when this thread last evicted anything. */
-  long lastEviction() {
-    return lastEviction.get();
-  }
-
-  long uncertainty() {
-    return regions.uncertainty();
+    return new SessionState(
+        timeline,
+        session,
+        options.isQueryCacheEnabled() ? bulkStatements.listenerFor(session) : null);
   }
 
   public long now() {
-    return regions.now();
+    return timeline.now();
   }
 
   public Map<String, CacheMetrics> metrics() {

@@ -1,8 +1,8 @@
 package org.pgjcache.internal.region;
 
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Consumer;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Workers;
@@ -51,14 +51,18 @@ final class FencedRows {
         .toList();
   }
 
-  /** Returns a mark, from its local copy if there is one. */
-  Optional<Copy> mark(Key key) {
-    Copy copy = namespace.peek(key);
-    if (copy == null) {
-      return Optional.ofNullable(fetch(List.of(key), row -> {}).get(key));
+  /** Returns the marks that exist, from their local copies if all have one. */
+  Map<Key, Copy> marks(List<Key> keys) {
+    var copies = new HashMap<Key, Copy>();
+    for (Key key : keys) {
+      Copy copy = namespace.peek(key);
+      if (copy == null) {
+        return fetch(keys, row -> {});
+      }
+      copies.put(key, copy);
     }
     namespace.counts().nearHits.increment();
-    return Optional.of(copy);
+    return copies;
   }
 
   /** Creates the marks that are missing, and returns the time, or 0 in an outage. */

@@ -3,16 +3,13 @@ package org.pgjcache.internal.region;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
-import javax.cache.CacheException;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
-import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.config.CacheSettings;
@@ -26,8 +23,6 @@ import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.FenceWriter;
 import org.pgjcache.internal.store.entry.FenceWriter.Stamped;
 import org.pgjcache.internal.store.entry.FenceWriter.Target;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A cache that stays right while transactions change its source.
@@ -38,7 +33,6 @@ import org.slf4j.LoggerFactory;
  * never throw. What {@link #get} returns is shared between readers, who must not change it.
  */
 public final class Region {
-  private static final Logger LOG = LoggerFactory.getLogger(Region.class);
 
   private final Database database;
   private final Namespace namespace;
@@ -46,15 +40,17 @@ public final class Region {
   private final FencedRows rows;
   private final KnownFences known = new KnownFences();
   private final FillBatcher batcher;
-  private final Throttle warnings = new Throttle();
+  private final Fallbacks fallbacks = new Fallbacks();
+  private final RegionReader reader;
 
   Region(Node node, CacheSettings cache) {
     database = node.database();
     namespace = node.open(cache);
     values = new RegionValues(namespace);
     rows = new FencedRows(database, namespace, node.workers());
+    reader = new RegionReader(database, namespace, rows, known, fallbacks);
     batcher = new FillBatcher(node.workers(), this::fillAbsent);
-    createMarks(List.of(FenceWriter.FLOOR));
+    reader.createMarks(List.of(FenceWriter.FLOOR));
   }
 
   public CacheMetrics metrics() {
@@ -85,7 +81,8 @@ public final class Region {
 
   /** Returns the value as it is now, to be offered later, or null if it cannot be stored. */
   public @Nullable Object copyOf(RegionKey key, Object value) {
-    return quietly(
+    return fallbacks
+        .quietly(
             () -> Optional.ofNullable(values.decode(key.stored, values.encode(key.stored, value))),
             Optional.empty())
         .orElse(null);
@@ -104,14 +101,14 @@ public final class Region {
 
   /** Returns whether a local copy has a value that passes the test. */
   public boolean hasCopy(RegionKey key, Predicate<Object> usable) {
-    return isUsable(key.stored, peek(key.stored), usable);
+    return isUsable(key.stored, reader.peek(key.stored), usable);
   }
 
   /** Returns whether the region has a value that passes the test. Absence counts as no miss. */
   public boolean has(RegionKey key, Predicate<Object> usable) {
     return hasCopy(key, usable)
         || (!known.bars(key.stored, database.clock().lowerBound())
-            && isUsable(key.stored, present(List.of(key.stored)).get(key.stored), usable));
+            && isUsable(key.stored, reader.present(List.of(key.stored)).get(key.stored), usable));
   }
 
   /**
@@ -130,7 +127,7 @@ public final class Region {
   /** Offers a value that may differ from the cached one, and has every node drop its copy. */
   public boolean refresh(RegionKey key, Object value, long began) {
     return offer(key, value, began)
-        && quietly(
+        && fallbacks.quietly(
             () -> {
               namespace.announce(List.of(key.stored));
               return true;
@@ -180,7 +177,7 @@ public final class Region {
     return release(
         lock,
         new Stamped(
-            quietly(
+            fallbacks.quietly(
                 () -> new EncodedEntry(lock.key, values.encode(lock.key, value)),
                 EncodedEntry.of(lock.key)),
             began));
@@ -203,31 +200,28 @@ public final class Region {
 
   /** Creates marks ahead of their first use, which would otherwise count as a change. */
   public void prepareMarks(Collection<String> names) {
-    createMarks(names.stream().map(values.keys()::identify).toList());
+    reader.createMarks(names.stream().map(values.keys()::identify).toList());
   }
 
   /**
-   * Returns when a mark last moved. If that is unknown, it is later than any transaction's start.
+   * Returns when any of these marks last moved. If that is unknown, it is later than any
+   * transaction's start.
    */
-  public long changedAt(String name) {
-    Copy mark = markOf(values.keys().identify(name));
+  public long changedAt(String... names) {
+    Copy mark = reader.latestMark(Stream.of(names).map(values.keys()::identify).toList());
     return mark == null ? Long.MAX_VALUE : mark.fence();
   }
 
   private @Nullable Copy find(Key key) {
-    Copy entry = peek(key);
+    Copy entry = reader.peek(key);
     if (entry == null) {
-      return fetch(key);
+      if (batcher.mayHold(key)) {
+        flush();
+      }
+      return reader.fetch(key);
     }
     namespace.counts().nearHits.increment();
     return entry;
-  }
-
-  /** Returns the key's local copy, if it is known to be above the floor. */
-  private @Nullable Copy peek(Key key) {
-    Copy floor = namespace.peek(FenceWriter.FLOOR);
-    Copy entry = namespace.peek(key);
-    return floor != null && entry != null && entry.fence() > floor.fence() ? entry : null;
   }
 
   private boolean isUsable(Key key, @Nullable Copy entry, Predicate<Object> usable) {
@@ -235,30 +229,10 @@ public final class Region {
     return value != null && usable.test(value);
   }
 
-  /**
-   * Reads those of one batch of keys that have a value above the floor. It keeps copies, so that
-   * the next offer of the same keys needs no statement.
-   */
-  private Map<Key, Copy> present(List<Key> keys) {
-    List<Key> filled = quietly(() -> rows.filledAfter(knownFloor(), keys), List.of());
-    Copy floor = filled.isEmpty() ? null : markOf(FenceWriter.FLOOR);
-    if (floor == null) {
-      return Map.of();
-    }
-    var found = new HashMap<>(quietly(() -> rows.fetch(filled, row -> {}), Map.<Key, Copy>of()));
-    found.values().removeIf(entry -> entry.fence() <= floor.fence());
-    return found;
-  }
-
-  private long knownFloor() {
-    Copy floor = namespace.peek(FenceWriter.FLOOR);
-    return floor == null ? 0 : floor.fence();
-  }
-
   private int fillAbsent(List<Fill> offered) {
     int stored = 0;
     for (List<Fill> batch : Batches.of(offered, offer -> 0)) {
-      Map<Key, Copy> present = present(batch.stream().map(Fill::key).toList());
+      Map<Key, Copy> present = reader.present(batch.stream().map(Fill::key).toList());
       stored +=
           fill(
               batch.stream()
@@ -266,43 +240,6 @@ public final class Region {
                   .toList());
     }
     return stored;
-  }
-
-  /** Reads the key's entry from the table, and returns it if it is above the floor. */
-  private @Nullable Copy fetch(Key key) {
-    long asked = database.clock().lowerBound();
-    if (known.bars(key, asked + 1)) {
-      return null;
-    }
-    if (batcher.mayHold(key)) {
-      flush();
-    }
-    List<Key> keys =
-        namespace.peek(FenceWriter.FLOOR) == null ? List.of(FenceWriter.FLOOR, key) : List.of(key);
-    // Another node's lock may go at any moment, but will leave a fence later than now.
-    Map<Key, Copy> found =
-        quietly(
-            () -> rows.fetch(keys, row -> known.note(row.key(), Math.min(row.fence(), asked))),
-            Map.of());
-    Copy floor =
-        found.containsKey(FenceWriter.FLOOR)
-            ? found.get(FenceWriter.FLOOR)
-            : namespace.peek(FenceWriter.FLOOR);
-    floor = floor != null ? floor : markOf(FenceWriter.FLOOR);
-    Copy entry = found.get(key);
-    return floor != null && entry != null && entry.fence() > floor.fence() ? entry : null;
-  }
-
-  private @Nullable Copy markOf(Key key) {
-    Copy mark = quietly(() -> rows.mark(key), Optional.<Copy>empty()).orElse(null);
-    if (mark == null) {
-      createMarks(List.of(key));
-    }
-    return mark;
-  }
-
-  private void createMarks(List<Key> keys) {
-    quietly(() -> rows.createMarks(keys), 0L);
   }
 
   private void touch(Key key, Target target) {
@@ -326,7 +263,7 @@ public final class Region {
   private int fill(List<Fill> offered) {
     var entries = new ArrayList<Stamped>();
     for (Fill offer : offered) {
-      quietly(
+      fallbacks.quietly(
           () ->
               entries.add(
                   new Stamped(
@@ -337,19 +274,8 @@ public final class Region {
     entries.sort(Comparator.comparing(entry -> entry.encoded().key()));
     int stored = 0;
     for (List<Stamped> batch : Batches.of(entries, entry -> entry.encoded().size())) {
-      stored += quietly(() -> rows.fill(batch), 0);
+      stored += fallbacks.quietly(() -> rows.fill(batch), 0);
     }
     return stored;
-  }
-
-  private <T> T quietly(Supplier<T> work, T otherwise) {
-    try {
-      return work.get();
-    } catch (CacheException e) {
-      if (warnings.allows()) {
-        LOG.warn("{}; going on without the cache", e.getMessage());
-      }
-      return otherwise;
-    }
   }
 }

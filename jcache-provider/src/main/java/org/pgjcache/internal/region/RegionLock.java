@@ -25,6 +25,11 @@ public final class RegionLock {
     this.tickets = tickets;
   }
 
+  /** Returns whether this is the lock of that entry alone. */
+  public boolean isOn(RegionKey entry) {
+    return target == Target.ENTRY && key.equals(entry.stored);
+  }
+
   /** Returns the database's time at which the lock lapses. */
   public long lapsesAt() {
     return FenceWriter.lapseOf(holder);

@@ -1,0 +1,66 @@
+package org.pgjcache.hibernate.internal.query;
+
+import org.hibernate.cache.spi.RegionFactory;
+import org.hibernate.cache.spi.TimestampsRegion;
+import org.hibernate.cache.spi.support.AbstractRegion;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.pgjcache.hibernate.internal.transaction.Errors;
+import org.pgjcache.hibernate.internal.transaction.SessionState;
+import org.pgjcache.hibernate.internal.transaction.TransactionLocks;
+import org.pgjcache.internal.region.Region;
+
+/**
+ * When each table last changed. Hibernate puts a future time before a commit and the present after
+ * it. We store neither: the first takes a lock on the table's mark, and the second drops it, at the
+ * database's time.
+ */
+public final class TableTimestamps extends AbstractRegion implements TimestampsRegion {
+  /** Far beyond any real time, so that the two kinds of put cannot be confused. */
+  public static final long ANNOUNCEMENT = 1L << 61;
+
+  /** The mark of writes whose tables are unknown. No table has this name. */
+  public static final String ANY_TABLE = "*";
+
+  private final Region storage;
+
+  public TableTimestamps(String name, RegionFactory factory, Region storage) {
+    super(name, factory);
+    this.storage = storage;
+  }
+
+  /** Locks the marks of tables that a stateless session writes, as a flush would. */
+  public static void announce(SharedSessionContractImplementor session, String... tables) {
+    if (session.getFactory().getSessionFactoryOptions().isQueryCacheEnabled()) {
+      session.getFactory().getCache().getTimestampsCache().preInvalidate(tables, session);
+    }
+  }
+
+  /** Never null, which Hibernate would take to mean that the table has not changed. */
+  @Override
+  public Object getFromCache(Object table, SharedSessionContractImplementor session) {
+    TransactionLocks locks = SessionState.of(session).locks();
+    return locks.first(table) == null && locks.first(ANY_TABLE) == null
+        ? storage.changedAt(table.toString(), ANY_TABLE)
+        : Long.MAX_VALUE;
+  }
+
+  @Override
+  public void putIntoCache(Object table, Object time, SharedSessionContractImplementor session) {
+    SessionState state = SessionState.of(session);
+    if ((Long) time >= ANNOUNCEMENT) {
+      state.writes().noteTable(table.toString());
+      state.lockOnce(table, storage, () -> storage.lockMark(table.toString()));
+    } else if (state.locks().first(table) == null) {
+      Errors.translating(() -> storage.touchMark(table.toString()));
+    } else {
+      state.locks().releaseAll(table);
+    }
+  }
+
+  /** Does nothing: forgetting when tables changed could only cost hits. */
+  @Override
+  public void clear() {}
+
+  @Override
+  public void destroy() {}
+}

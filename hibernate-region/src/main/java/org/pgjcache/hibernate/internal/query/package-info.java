@@ -1,0 +1,5 @@
+/** Cached query results, and the table timestamps that outdate them. */
+@NullMarked
+package org.pgjcache.hibernate.internal.query;
+
+import org.jspecify.annotations.NullMarked;

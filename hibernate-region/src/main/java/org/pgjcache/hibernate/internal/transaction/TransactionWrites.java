@@ -1,0 +1,39 @@
+package org.pgjcache.hibernate.internal.transaction;
+
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.Set;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+
+/**
+ * What one transaction has written. Locks keep out the uncommitted state of the entries that it
+ * changed, and this tells what else of its reading may be uncommitted.
+ */
+public final class TransactionWrites {
+  private final Set<String> tables = new HashSet<>();
+  private final Set<SessionState> inserters = new HashSet<>();
+  private boolean statelessInserts;
+
+  public void noteTable(String table) {
+    tables.add(table);
+  }
+
+  public void noteInsert(SharedSessionContractImplementor session) {
+    inserters.add(SessionState.own(session));
+    statelessInserts |= session.isStatelessSession();
+  }
+
+  public boolean isEmpty() {
+    return tables.isEmpty();
+  }
+
+  public boolean touches(Set<String> others) {
+    return !Collections.disjoint(tables, others);
+  }
+
+  /** Hibernate offers no row that a session inserted, but knows only of a stateful one's own. */
+  boolean hasInsertsUnknownTo(SharedSessionContractImplementor session) {
+    return statelessInserts
+        || inserters.size() > (inserters.contains(SessionState.own(session)) ? 1 : 0);
+  }
+}
