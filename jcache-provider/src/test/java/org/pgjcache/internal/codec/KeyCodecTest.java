@@ -15,6 +15,7 @@ import java.sql.Timestamp;
 import java.time.DayOfWeek;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Date;
 import java.util.HashMap;
@@ -94,6 +95,35 @@ class KeyCodecTest {
       assertThat(restore(encoded)).isEqualTo(key);
     }
     assertThat(byText).hasSizeGreaterThan(3000);
+  }
+
+  record Edge(Object one, Object other) {
+    @Override
+    public final boolean equals(Object object) {
+      return object instanceof Edge edge
+          && ((Objects.equals(one, edge.one) && Objects.equals(other, edge.other))
+              || (Objects.equals(one, edge.other) && Objects.equals(other, edge.one)));
+    }
+  }
+
+  @Test
+  void fieldsThatMayChangePlacesGiveOneText() {
+    List<Object> ends = Arrays.asList(null, 1L, "a", new Product("b"), new Edge("y", "x"));
+    var texts = new HashSet<String>();
+    for (Object one : ends) {
+      for (Object other : ends) {
+        Key key = keys.identify(new Edge(one, other));
+        assertThat(key.text()).isEqualTo(keys.identify(new Edge(other, one)).text());
+        texts.add(key.text());
+      }
+    }
+    assertThat(texts).hasSize(15);
+  }
+
+  @Test
+  void onlyTheCompilersEqualsOfARecordIsTakenOnTrust() {
+    assertThat(keys.identify(new Pair(1, 2)).isGuess()).isFalse();
+    assertThat(keys.identify(new Edge(1, 2)).isGuess()).isTrue();
   }
 
   @Test

@@ -90,6 +90,11 @@ final class CanonicalForm {
     return form;
   }
 
+  /** Returns the form of a part, with no effect on this one. */
+  private String alone(@Nullable Object part) {
+    return new CanonicalForm(maxDepth - depth, maxLength).of(part, null);
+  }
+
   private String unchecked(Object value, @Nullable Probe probe) {
     if (value instanceof String string) {
       return quote(string);
@@ -127,7 +132,7 @@ final class CanonicalForm {
     Field constant = Constants.of(value.getClass()).holding(value);
     return constant != null
         ? constant.getDeclaringClass().getName() + "#" + constant.getName()
-        : fields(value, EqualityState.of(value, probe));
+        : fields(value, EqualityState.of(value, probe, this::alone));
   }
 
   private String fields(Object value, EqualityState state) {
@@ -170,7 +175,7 @@ final class CanonicalForm {
       return (plain || Shape.isJdk(shape.type()) ? "" : shape.type().getName())
           + contents(value, probe);
     }
-    EqualityState state = EqualityState.of(value, null);
+    EqualityState state = EqualityState.of(value, null, this::alone);
     return (plain && state.fields().isEmpty() ? "" : fields(value, state)) + contents(value, null);
   }
 

@@ -6,9 +6,12 @@ import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -31,6 +34,9 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
   private static final String ADVICE =
       "; use a string, a number, a record or a class whose equals compares its fields";
 
+  /** Each pair of fields of one type costs a trial. */
+  private static final int MOST_SORTED = 8;
+
   private static final int MOST_DEFAULTS = 64;
 
   private static final ClassValue<Set<List<Object>>> DEFAULTS =
@@ -49,8 +55,10 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
    *
    * @param outer asks the key that holds the object, which may look at more or less of it than the
    *     object's own equals does
+   * @param form gives the text by which interchangeable fields are put in order
    */
-  static EqualityState of(Object object, @Nullable Probe outer) {
+  static EqualityState of(
+      Object object, @Nullable Probe outer, Function<@Nullable Object, String> form) {
     Shape own = Shape.of(object.getClass());
     boolean buildable =
         own.isOpen() || (own.isReachable() && Containers.extendsConcreteJdkContainer(own.type()));
@@ -74,6 +82,9 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
     }
 
     @Nullable Object[] values = shape.read(object);
+    if (probe != null && values.length <= MOST_SORTED) {
+      sortInterchangeable(shape, values, probe.into(same -> copy(object, shape, values)), form);
+    }
     var parts = new ArrayList<Part>();
     for (int i = 0; i < values.length; i++) {
       Field field = shape.fields().get(i);
@@ -100,6 +111,45 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
       }
     }
     return new EqualityState(shape.type(), parts, !own.hasGeneratedEquals());
+  }
+
+  /**
+   * Puts in order the fields whose values may change places, like the two ends of an edge.
+   *
+   * @param current asks about the values as they are at that moment
+   */
+  private static void sortInterchangeable(
+      Shape shape,
+      @Nullable Object[] values,
+      Probe current,
+      Function<@Nullable Object, String> form) {
+    List<@Nullable Object> places = Arrays.asList(values);
+    for (int i = 0; i < values.length; i++) {
+      for (int j = i + 1; j < values.length; j++) {
+        Class<?> type = shape.fields().get(i).getType();
+        if (type != shape.fields().get(j).getType() || Objects.equals(values[i], values[j])) {
+          continue;
+        }
+        Collections.swap(places, i, j);
+        if (!current.accepts(null) || !isInOrder(values, i, j, current, form)) {
+          Collections.swap(places, i, j);
+        }
+      }
+    }
+  }
+
+  /** Fields that equals ignores may change places too, and may hold what has no form. */
+  private static boolean isInOrder(
+      @Nullable Object[] values,
+      int first,
+      int second,
+      Probe current,
+      Function<@Nullable Object, String> form) {
+    Object kept = values[first];
+    values[first] = values[second];
+    boolean ignored = current.accepts(null);
+    values[first] = kept;
+    return !ignored && form.apply(values[first]).compareTo(form.apply(values[second])) < 0;
   }
 
   /** A subclass that inherits equals may be equal to its parent. */

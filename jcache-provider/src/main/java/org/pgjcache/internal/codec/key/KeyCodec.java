@@ -61,7 +61,8 @@ public final class KeyCodec {
   public Key identify(String kind, Object identifier) {
     CanonicalForm form = newForm();
     Key identity = identify(kind + '#' + canonical(form, identifier));
-    return form.guessedParts().isEmpty() ? identity : identity.asGuessFrom(form.guessedParts());
+    List<Object> parts = form.isGuess() ? form.guessedParts() : List.of();
+    return parts.isEmpty() ? identity : identity.asGuessFrom(parts);
   }
 
   /**

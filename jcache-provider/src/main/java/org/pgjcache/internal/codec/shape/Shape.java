@@ -69,6 +69,7 @@ public final class Shape {
   private final FieldWriter writer;
   private final int fingerprint;
   private final Method equalsMethod;
+  private final boolean generatedEquals;
   private final @Nullable Constructor<?> constructor;
   private volatile @Nullable ObjectInstantiator<?> allocator;
 
@@ -117,6 +118,7 @@ public final class Shape {
     } catch (NoSuchMethodException e) {
       throw new LinkageError("Every class has equals", e);
     }
+    generatedEquals = type.isRecord() && RecordEquals.isGenerated(equalsMethod);
   }
 
   public static Shape of(Class<?> type) {
@@ -188,12 +190,9 @@ public final class Shape {
     return equalsMethod.getDeclaringClass();
   }
 
-  /**
-   * Returns whether this is a record that compares all its components; the compiler makes that
-   * method final.
-   */
+  /** Returns whether this is a record whose equals the compiler wrote. */
   public boolean hasGeneratedEquals() {
-    return type.isRecord() && Modifier.isFinal(equalsMethod.getModifiers());
+    return generatedEquals;
   }
 
   public @Nullable Object[] read(Object instance) {

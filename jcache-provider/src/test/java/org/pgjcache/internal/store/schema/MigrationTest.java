@@ -89,12 +89,7 @@ class MigrationTest {
 
     try (Connection report = longTransaction()) {
       CompletableFuture<Void> upgrade = CompletableFuture.runAsync(() -> upgrade());
-      eventually(
-          () ->
-              assertThat(
-                      database.number(
-                          "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"))
-                  .isPositive());
+      awaitMigrationsPause();
       // A request for the table's lock, granted or not, would make each of these fail.
       try (Connection other = database.connect();
           Statement sql = other.createStatement()) {
@@ -117,12 +112,7 @@ class MigrationTest {
     cache();
     try (Connection first = longTransaction()) {
       CompletableFuture<Void> upgrade = CompletableFuture.runAsync(() -> upgrade());
-      eventually(
-          () ->
-              assertThat(
-                      database.number(
-                          "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'"))
-                  .isPositive());
+      awaitMigrationsPause();
       try (Connection second = longTransaction();
           Connection other = database.connect();
           Statement sql = other.createStatement()) {
@@ -197,5 +187,10 @@ class MigrationTest {
     return database
         .own(PgCacheManager.open(database.settings(settings)))
         .createCache("c", new MutableConfiguration<>());
+  }
+
+  private void awaitMigrationsPause() {
+    String pausing = "SELECT count(*) FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
+    eventually(() -> assertThat(database.number(pausing)).isPositive());
   }
 }
