@@ -20,6 +20,7 @@ import org.hibernate.SharedSessionContract;
 import org.hibernate.StatelessSession;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
+import org.hibernate.annotations.Formula;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -152,7 +153,13 @@ class CompletionTest extends HibernateTest {
     eventually(() -> node.cached(title));
 
     if (way.equals("child")) {
-      node.write(parent -> update.accept(statelessChildOf(parent)));
+      node.write(
+          parent -> {
+            try (StatelessSession child = statelessChildOf(parent)) {
+              node.factory.openStatelessSession().close();
+              update.accept(child);
+            }
+          });
     } else {
       node.factory.inStatelessTransaction(update);
     }
@@ -207,6 +214,71 @@ class CompletionTest extends HibernateTest {
   }
 
   @Test
+  void rolledBackDeleteOfAnUncachedRowLeavesNoTraceInACollectionOrFormula() {
+    database.execute(
+        "CREATE TABLE Folder (id bigint); INSERT INTO Folder VALUES (1); CREATE TABLE Draft (LIKE Book, folder bigint); INSERT INTO Draft VALUES (1, 0, 'old', 1)");
+    Application node =
+        node(List.of(Folder.class, Draft.class), "hibernate.cache.use_query_cache=false");
+    try (Session session = node.factory.openSession()) {
+      session.beginTransaction();
+      session.remove(session.find(Draft.class, 1L));
+      session.flush();
+      assertThat(session.find(Folder.class, 1L).drafts).isEmpty();
+      session.getTransaction().rollback();
+    }
+
+    node.write(
+        session -> {
+          Folder folder = session.find(Folder.class, 1L);
+          assertThat(List.of(folder.size, folder.drafts.size())).containsExactly(1, 1);
+        });
+  }
+
+  @Test
+  void lockOfARefreshOutsideATransactionEndsWithTheSession() {
+    try (Session session = node("pgjcache.lock-timeout=1h").factory.openSession()) {
+      session.refresh(session.find(Book.class, 1L));
+    }
+
+    assertCachingResumes("old[old]");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"reads", "inserts"})
+  void sessionOnASuppliedConnectionLeavesNothingOfARolledBackTransaction(String guest) {
+    assumeTrue(isHibernate7() || guest.equals("reads"));
+    Book book = Application.titled(Book.class, 2, "uncommitted");
+    try (Session owner = reader.factory.openSession()) {
+      owner.beginTransaction();
+      if (guest.equals("reads")) {
+        owner.persist(book);
+        owner.flush();
+        owner.doWork(
+            connection -> {
+              try (Session session =
+                  reader.factory.withOptions().connection(connection).openSession()) {
+                session.find(Book.class, 2L);
+                Application.titles(session);
+              }
+            });
+      } else {
+        owner.doWork(
+            connection -> {
+              try (StatelessSession session = reader.factory.openStatelessSession(connection)) {
+                session.insert(book);
+              }
+            });
+        owner.find(Book.class, 2L);
+        Application.titles(owner);
+      }
+      owner.getTransaction().rollback();
+    }
+
+    assertThat(reader.title(Book.class, 2)).isNull();
+    assertThat(reader.titles()).containsExactly("old");
+  }
+
+  @Test
   void statelessSessionsChangeOfANaturalIdIsSeen() {
     assumeTrue(isHibernate7());
     database.execute("INSERT INTO Shelf (id, version, code) VALUES (1, 0, 'A')");
@@ -249,6 +321,20 @@ class CompletionTest extends HibernateTest {
 
   @Entity(name = "Draft")
   public static class Draft extends Model.Titled {}
+
+  @Entity(name = "Folder")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Folder {
+    @Id long id;
+
+    @Formula("(SELECT count(*) FROM Draft)")
+    int size;
+
+    @OneToMany
+    @JoinColumn(name = "folder")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+    Set<Draft> drafts = new HashSet<>();
+  }
 
   @Entity(name = "Series")
   public static class Series {

@@ -2,7 +2,9 @@ package org.pgjcache.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import jakarta.persistence.AttributeConverter;
 import jakarta.persistence.Column;
+import jakarta.persistence.Convert;
 import jakarta.persistence.Embeddable;
 import jakarta.persistence.EmbeddedId;
 import jakarta.persistence.Entity;
@@ -16,8 +18,10 @@ import java.util.Arrays;
 import java.util.Calendar;
 import java.util.GregorianCalendar;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.hibernate.Session;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.NaturalId;
@@ -134,6 +138,34 @@ class IdentifierTest extends HibernateTest {
   }
 
   @Test
+  void rolledBackInsertIsNotCachedUnderTheSpellingThatItLoadsWith() {
+    Application node = node(List.of(Reading.class));
+    var reading = new Reading();
+    reading.id = NOON_IN_CAIRO;
+    try (Session session = node.factory.openSession()) {
+      session.beginTransaction();
+      session.persist(reading);
+      session.createQuery("from Reading", Reading.class).list();
+      session.getTransaction().rollback();
+    }
+
+    assertThat(node.<Reading>read(session -> session.find(Reading.class, NOON))).isNull();
+  }
+
+  @Test
+  void converterWithinACompositeIdDecidesWhichIdsAreOne() {
+    Application node = node(List.of(Login.class));
+    var login = new Login();
+    login.id = new LoginId(1, "Kim");
+    node.write(session -> session.persist(login));
+
+    node.write(
+        session -> session.createQuery("from Login", Login.class).uniqueResult().label = "new");
+
+    assertThat(labels(node, Login.class, login.id)).containsOnly("new");
+  }
+
+  @Test
   void evictionByANarrowerNumberFindsTheEntry() {
     Application node = node();
     insert("Book", 1, "old");
@@ -216,6 +248,28 @@ class IdentifierTest extends HibernateTest {
   @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
   public static class Meeting extends Labelled {
     @Id Calendar id;
+  }
+
+  public static class LowerCase implements AttributeConverter<String, String> {
+    @Override
+    public String convertToDatabaseColumn(String name) {
+      return name == null ? null : name.toLowerCase(Locale.ROOT);
+    }
+
+    @Override
+    public String convertToEntityAttribute(String name) {
+      return name;
+    }
+  }
+
+  @Embeddable
+  public record LoginId(int realm, @Convert(converter = LowerCase.class) String name)
+      implements Serializable {}
+
+  @Entity(name = "Login")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Login extends Labelled {
+    @EmbeddedId LoginId id;
   }
 
   @Embeddable

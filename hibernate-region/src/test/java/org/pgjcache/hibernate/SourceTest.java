@@ -6,6 +6,7 @@ import static org.pgjcache.testkit.Waiting.eventually;
 import jakarta.persistence.Entity;
 import jakarta.persistence.Id;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.hibernate.Session;
 import org.junit.jupiter.api.BeforeEach;
@@ -101,6 +102,29 @@ class SourceTest extends HibernateTest {
             "pgjcache.url=" + database.url(),
             "hibernate.boot.allow_jdbc_metadata_access=false",
             "hibernate.dialect=org.hibernate.dialect.PostgreSQLDialect"));
+  }
+
+  @Test
+  void rowThatTenantsShareIsFreshForAllOnceOneHasWrittenOrAnyoneEvicted() {
+    Application node = node(List.of(Model.Book.class, Model.Secret.class));
+    BiFunction<Object, Function<Model.Book, String>, String> as =
+        (tenant, work) -> {
+          try (Session session =
+              node.factory.withOptions().tenantIdentifier(tenant).openSession()) {
+            session.beginTransaction();
+            String title = work.apply(session.find(Model.Book.class, 1L));
+            session.getTransaction().commit();
+            return title;
+          }
+        };
+    assertThat(as.apply("a", book -> book.title)).isEqualTo("first");
+
+    assertThat(as.apply("b", book -> book.title = "new")).isEqualTo("new");
+    assertThat(as.apply("a", book -> book.title)).isEqualTo("new");
+
+    database.execute("UPDATE Book SET title = 'newer'");
+    node.factory.getCache().evictEntityData(Model.Book.class, 1L);
+    assertThat(as.apply("a", book -> book.title)).isEqualTo("newer");
   }
 
   @Test

@@ -11,6 +11,7 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.mapping.Layout;
+import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.internal.base.Messages;
 
 /** Entities. Nothing is stored before the commit. */
@@ -83,6 +84,16 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
       @Nullable Object previousVersion,
       @Nullable SoftLock lock) {
     return unlockWith(session, key, value, lock);
+  }
+
+  /**
+   * Hibernate offers no row that the transaction inserted, if it knows the row by that spelling.
+   */
+  @Override
+  boolean isCommitted(SessionState state) {
+    return layout().hasFormulas()
+        ? state.writes().isEmpty()
+        : layout().id().hasOneSpelling() || !state.writes().touches(layout().tables());
   }
 
   @Override

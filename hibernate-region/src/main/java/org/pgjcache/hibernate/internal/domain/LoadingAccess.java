@@ -11,6 +11,7 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.mapping.Layout;
 import org.pgjcache.hibernate.internal.mapping.Sources;
+import org.pgjcache.hibernate.internal.mapping.Tenancy;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.hibernate.internal.transaction.TransactionOffers;
 import org.pgjcache.hibernate.internal.transaction.TransactionOffers.Presence;
@@ -91,7 +92,11 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
       return false;
     }
     layout().id().prepare(session, source);
-    if (spelling(entry) == Spelling.ALTERED) {
+    Spelling spelling = spelling(entry);
+    // Such an id's insert has taken no lock that would keep its uncommitted row out.
+    boolean mayBeUncommitted =
+        spelling == Spelling.ONE_OF_MANY && state.writes().touches(layout().tables());
+    if (spelling == Spelling.ALTERED || mayBeUncommitted || Tenancy.isRoot(session)) {
       return false;
     }
     Predicate<Object> usable = other -> layout().valueOf(other, source) != null;
@@ -196,7 +201,8 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     if (cached == null
         || source == null
         || !state.isCommitCertain()
-        || spelling(entry) == Spelling.ALTERED) {
+        || spelling(entry) == Spelling.ALTERED
+        || Tenancy.isRoot(session)) {
       return false;
     }
     Object stored = layout().entry(storable(session, value), source);

@@ -9,6 +9,7 @@ import org.hibernate.cache.spi.access.SoftLock;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.mapping.Layout;
+import org.pgjcache.hibernate.internal.mapping.Tenancy;
 import org.pgjcache.hibernate.internal.query.TableTimestamps;
 import org.pgjcache.hibernate.internal.transaction.Errors;
 import org.pgjcache.hibernate.internal.transaction.HeldLock;
@@ -41,7 +42,7 @@ abstract sealed class LockingAccess extends LoadingAccess
     SessionState state = SessionState.of(session);
     layout().tables().forEach(state.writes()::noteTable);
     prepare(session, entry);
-    if (hasOwnLock(entry)) {
+    if (hasOwnLock(entry) && !Tenancy.isRoot(session)) {
       lockUntypedSpelling(state, entry);
       return state.lock(key, region, () -> region.lock(requireNonNull(entry.stored())));
     }
@@ -120,7 +121,9 @@ abstract sealed class LockingAccess extends LoadingAccess
    * goes for an id that is no key here too, as it may be one on a node with other settings.
    */
   final boolean hasOwnLock(EntryKey key) {
-    return key.stored() != null && spelling(key) == Spelling.SOLE;
+    return key.stored() != null
+        && spelling(key) == Spelling.SOLE
+        && layout().tenancy().isExclusiveTo(key.tenant());
   }
 
   /** Locks an entry, unless the transaction has done so. */

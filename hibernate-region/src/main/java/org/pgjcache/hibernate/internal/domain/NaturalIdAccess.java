@@ -26,7 +26,9 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
         DefaultCacheKeysFactory.staticGetNaturalIdValues(
             DefaultCacheKeysFactory.staticCreateNaturalIdKey(values, entity, session));
     return key(
-        entity.getRootEntityName() + "#NaturalId", session.getTenantIdentifier(), identifier);
+        entity.getRootEntityName() + "#NaturalId",
+        session.getTenantIdentifier(),
+        layout().id().asLoaded(identifier));
   }
 
   @Override

@@ -50,7 +50,7 @@ public final class WriteListener
     registry.appendListeners(EventType.PRE_UPDATE, listener);
     registry.appendListeners(EventType.PRE_UPSERT, listener);
     // With such a listener Hibernate loads a reference before it deletes it, so only where needed.
-    if (listener.evictsCollections
+    if (Mappings.cachesAssociations(factory)
         || (WriteEvents.NAME_STATELESS_SESSIONS
             && (listener.cachesQueries || Mappings.cachesNaturalIds(factory)))) {
       registry.appendListeners(EventType.PRE_DELETE, listener);
@@ -61,7 +61,13 @@ public final class WriteListener
   public boolean onPreInsert(PreInsertEvent event) {
     SharedSessionContractImplementor session = noteWrite(event, event.getPersister());
     if (session != null) {
-      SessionState.of(session).writes().noteInsert(session);
+      SessionState state = SessionState.of(session);
+      state.writes().noteInsert(session);
+      // The transaction's owner knows nothing of this row, and may offer it before the commit.
+      if (state.isInForeignTransaction()
+          && event.getPersister().getCacheAccessStrategy() instanceof EntityAccess entities) {
+        entities.lockAll(session);
+      }
     }
     return false;
   }

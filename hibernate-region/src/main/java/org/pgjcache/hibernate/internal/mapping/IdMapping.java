@@ -50,13 +50,19 @@ public final class IdMapping {
         selectables.stream()
             .allMatch(
                 column ->
-                    ONE_SPELLING.contains(
-                        column.getJdbcMapping().getJdbcType().getDefaultSqlTypeCode()));
+                    column.getJdbcMapping().getValueConverter() == null
+                        && ONE_SPELLING.contains(
+                            column.getJdbcMapping().getJdbcType().getDefaultSqlTypeCode()));
+  }
+
+  /** Returns whether Java and SQL always agree on which ids are equal. */
+  public boolean hasOneSpelling() {
+    return hasOneSpelling;
   }
 
   /** Returns an id as it would come back from its column, before Hibernate disassembles it. */
   public Object asLoaded(Object id) {
-    return Identifiers.asLoaded(id, types[0]);
+    return types.length == 1 ? Identifiers.asLoaded(id, types[0]) : id;
   }
 
   /** Returns the one form of a disassembled id that its Java type allows. */

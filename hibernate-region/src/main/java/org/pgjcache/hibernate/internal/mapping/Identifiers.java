@@ -32,7 +32,7 @@ final class Identifiers {
 
   /** Returns an id as it would come back from its column, before Hibernate disassembles it. */
   @SuppressWarnings("unchecked")
-  static Object asLoaded(Object id, Type type) {
+  static Object asLoaded(Object id, @Nullable Type type) {
     if (!(type instanceof BasicType<?> basic)) {
       return id;
     }
@@ -67,7 +67,7 @@ final class Identifiers {
     if (type instanceof EntityType entity) {
       var target =
           factory.getMappingMetamodel().getEntityDescriptor(entity.getAssociatedEntityName());
-      return normal(id, target.getIdentifierType(), factory);
+      return normal(asLoaded(id, target.getIdentifierType()), target.getIdentifierType(), factory);
     }
     if (id instanceof Object[] parts) {
       return normal(
@@ -92,7 +92,8 @@ final class Identifiers {
     var normal = new Object[parts.length];
     for (int i = 0; i < parts.length; i++) {
       if (parts[i] != null) {
-        normal[i] = normal(parts[i], types.length == parts.length ? types[i] : null, factory);
+        Type type = types.length == parts.length ? types[i] : null;
+        normal[i] = normal(asLoaded(parts[i], type), type, factory);
       }
     }
     return normal;

@@ -10,8 +10,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param state a fingerprint of the cached state's shape, which is all that release 0.1.0 checks
  * @param storage a fingerprint of the tables, and of their columns and types
+ * @param hasFormulas whether some of the state comes from SQL that may read any table
  */
-public record Layout(int state, long storage, Set<String> tables, IdMapping id) {
+public record Layout(
+    int state,
+    long storage,
+    Set<String> tables,
+    IdMapping id,
+    Tenancy tenancy,
+    boolean hasFormulas) {
   public Object entry(Object value, long source) {
     return new Object[] {state, value, storage ^ source};
   }

@@ -15,6 +15,7 @@ import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.metamodel.mapping.JdbcMapping;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.type.CollectionType;
@@ -72,26 +73,33 @@ public final class Mappings {
   private static Layout layout(
       EntityPersister entity, SessionFactoryImplementor factory, IdMapping id) {
     List<EntityPersister> hierarchy = hierarchy(entity, factory).toList();
+    Set<String> tables =
+        hierarchy.stream()
+            .flatMap(persister -> Stream.of(persister.getPropertySpaces()))
+            .collect(Collectors.toUnmodifiableSet());
     boolean byReference = entity.canUseReferenceCacheEntries();
     return new Layout(
         // Release 0.1.0 must not take such entries for its own.
         fingerprint(hierarchy, factory) + (byReference ? 1 : 0),
         hash(hierarchy.stream().map(Mappings::storage), factory),
-        hierarchy.stream()
-            .flatMap(persister -> Stream.of(persister.getPropertySpaces()))
-            .collect(Collectors.toUnmodifiableSet()),
-        id);
+        tables,
+        id,
+        Tenancy.of(entity, tables),
+        hierarchy.stream().anyMatch(Mappings::hasFormulas));
   }
 
   public static Layout layout(CollectionPersister collection, SessionFactoryImplementor factory) {
+    Set<String> tables = Set.copyOf(List.of(collection.getCollectionSpaces()));
     return new Layout(
         fingerprint(collection, factory),
         hash(Stream.of(storage(collection)), factory),
-        Set.copyOf(List.of(collection.getCollectionSpaces())),
+        tables,
         new IdMapping(
             collection.getAttributeMapping().getKeyDescriptor().getTargetPart(),
             factory,
-            collection.getKeyType()));
+            collection.getKeyType()),
+        Tenancy.of(collection.getOwnerEntityPersister(), tables),
+        false);
   }
 
   /**
@@ -107,6 +115,17 @@ public final class Mappings {
         collection -> parts.add(storage(collection) + collection.useShallowQueryCacheLayout()));
     parts.add(Version.getVersionString());
     return hash(parts.stream(), factory);
+  }
+
+  /**
+   * Returns whether deleting an entity may change a cached collection without a word to the cache.
+   */
+  public static boolean cachesAssociations(SessionFactoryImplementor factory) {
+    var collections = new ArrayList<CollectionPersister>();
+    factory.getMappingMetamodel().forEachCollectionDescriptor(collections::add);
+    return collections.stream()
+        .anyMatch(
+            collection -> collection.hasCache() && collection.getElementType().isEntityType());
   }
 
   public static boolean cachesNaturalIds(SessionFactoryImplementor factory) {
@@ -163,6 +182,14 @@ public final class Mappings {
     return new TreeSet<>(
             metamodel.getEntityDescriptor(entity.getRootEntityName()).getSubclassEntityNames())
         .stream().map(metamodel::getEntityDescriptor);
+  }
+
+  private static boolean hasFormulas(EntityPersister entity) {
+    var columns = new ArrayList<SelectableMapping>();
+    entity
+        .getAttributeMappings()
+        .forEach(attribute -> attribute.forEachSelectable((place, column) -> columns.add(column)));
+    return columns.stream().anyMatch(SelectableMapping::isFormula);
   }
 
   private static Stream<String> roles(Type type) {

@@ -47,6 +47,9 @@ public final class Sources {
         for (IdMapping id : ids) {
           id.prepare(connection, source);
         }
+        if (!connection.getAutoCommit()) {
+          connection.rollback();
+        }
       } finally {
         provider.closeConnection(connection);
       }

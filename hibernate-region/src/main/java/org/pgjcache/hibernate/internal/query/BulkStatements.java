@@ -1,6 +1,8 @@
 package org.pgjcache.hibernate.internal.query;
 
-import java.lang.ref.WeakReference;
+import java.util.Collections;
+import java.util.Set;
+import java.util.WeakHashMap;
 import org.hibernate.SessionEventListener;
 import org.hibernate.StatelessSession;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
@@ -15,13 +17,14 @@ public final class BulkStatements {
 
   /** A session that shares a connection has its statements reported to the one that owns it. */
   @SuppressWarnings("ThreadLocalUsage") // each factory has its own sessions
-  private final ThreadLocal<WeakReference<SharedSessionContractImplementor>> lastStateless =
-      ThreadLocal.withInitial(() -> new WeakReference<>(null));
+  private final ThreadLocal<Set<SharedSessionContractImplementor>> stateless =
+      ThreadLocal.withInitial(() -> Collections.newSetFromMap(new WeakHashMap<>()));
 
   /** Takes a session that is under construction, and returns the listener that it will need. */
   public SessionEventListener listenerFor(SharedSessionContractImplementor session) {
     if (session instanceof StatelessSession) {
-      lastStateless.set(new WeakReference<>(session));
+      stateless.get().removeIf(SharedSessionContractImplementor::isClosed);
+      stateless.get().add(session);
     }
     return new SessionEventListener() {
       private static final long serialVersionUID = 1;
@@ -37,11 +40,11 @@ public final class BulkStatements {
 
   @SuppressWarnings("ReferenceEquality")
   private boolean servesStatelessSession(SharedSessionContractImplementor owner) {
-    SharedSessionContractImplementor last =
-        owner.isStatelessSession() ? owner : lastStateless.get().get();
-    return last != null
-        && !last.isClosed()
-        && last.getJdbcCoordinator() == owner.getJdbcCoordinator();
+    return owner.isStatelessSession()
+        || stateless.get().stream()
+            .anyMatch(
+                other ->
+                    !other.isClosed() && other.getJdbcCoordinator() == owner.getJdbcCoordinator());
   }
 
   private static boolean isInBulkStatement() {

@@ -1,11 +1,13 @@
 package org.pgjcache.hibernate.internal.transaction;
 
 import jakarta.persistence.CacheStoreMode;
+import java.sql.SQLException;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import org.hibernate.SessionEventListener;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.resource.jdbc.internal.LogicalConnectionProvidedImpl;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionLock;
@@ -30,6 +32,7 @@ public final class SessionState implements CacheTransactionSynchronization {
   private long beganAtLatest;
   private boolean joined;
   private boolean observed;
+  private boolean closeWatched;
   private boolean followsFailedCommit;
   private @Nullable Object lastMiss;
   private long missedAt;
@@ -139,11 +142,19 @@ public final class SessionState implements CacheTransactionSynchronization {
     }
   }
 
-  /** What a stateless session wrote outside any transaction is over once it closes. */
+  /** What a session locked outside any transaction is over once it closes. */
   void sessionClosing() {
-    if (phase == Phase.OUTSIDE && locks != null && !session.isTransactionInProgress()) {
+    if (phase == Phase.OUTSIDE
+        && locks != null
+        && !locks.isDeferring()
+        && !session.isTransactionInProgress()) {
       transactionCompleted(true);
     }
+  }
+
+  /** Returns whether the session works in a transaction whose end nobody will report to it. */
+  public boolean isInForeignTransaction() {
+    return phase == Phase.OUTSIDE && isOnSuppliedConnection();
   }
 
   /** Returns whether the end of what the session is doing will be reported. */
@@ -153,7 +164,7 @@ public final class SessionState implements CacheTransactionSynchronization {
 
   /** A session opened inside a running transaction reads from a snapshot of unknown age. */
   public boolean mayOffer(SharedSessionContractImplementor reader) {
-    if (!joined && reader.isTransactionInProgress()) {
+    if ((!joined && reader.isTransactionInProgress()) || isOnSuppliedConnection()) {
       return false;
     }
     return !followsFailedCommit
@@ -207,9 +218,10 @@ public final class SessionState implements CacheTransactionSynchronization {
     long now = timeline.now();
     var lock = new HeldLock(region, Errors.translated(taking), now);
     locks().add(subject, lock);
-    if (phase == Phase.COMMITTING) {
+    if (phase == Phase.COMMITTING || isInForeignTransaction()) {
       locks().beforeCommit();
     } else if (phase == Phase.OUTSIDE) {
+      watchClose();
       locks().awaitHeard();
     }
     return lock;
@@ -258,12 +270,31 @@ public final class SessionState implements CacheTransactionSynchronization {
     beganAtLatest = began + timeline.uncertainty();
   }
 
+  /**
+   * Whoever supplied the connection may have a transaction on it, with writes that we did not see.
+   */
+  private boolean isOnSuppliedConnection() {
+    try {
+      return session.getJdbcCoordinator().getLogicalConnection()
+              instanceof LogicalConnectionProvidedImpl supplied
+          && !(supplied.isPhysicallyConnected()
+              && supplied.getPhysicalConnection().getAutoCommit());
+    } catch (SQLException unknown) {
+      return true;
+    }
+  }
+
+  private void watchClose() {
+    if (!closeWatched) {
+      closeWatched = true;
+      session.getEventListenerManager().addListener(new SessionEnds(this));
+    }
+  }
+
   private void observe() {
     observed = true;
     if (session.isStatelessSession()) {
-      var ends = new StatelessEnds(this);
-      session.getTransactionCoordinator().addObserver(ends);
-      session.getEventListenerManager().addListener(ends);
+      session.getTransactionCoordinator().addObserver(new SessionEnds(this));
       if (!session.getTransactionCoordinator().isJoined() || !session.isTransactionInProgress()) {
         phase = Phase.OUTSIDE;
       }

@@ -36,6 +36,10 @@ public final class TransactionLocks {
     return locks == null || locks.isEmpty() ? null : locks.get(locks.size() - 1);
   }
 
+  boolean isDeferring() {
+    return committing;
+  }
+
   void awaitHeard() {
     unheard.forEach(Region::awaitHeard);
     unheard.clear();

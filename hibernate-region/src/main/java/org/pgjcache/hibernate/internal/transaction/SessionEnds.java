@@ -3,9 +3,12 @@ package org.pgjcache.hibernate.internal.transaction;
 import org.hibernate.SessionEventListener;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 
-/** Reports the ends of a stateless session and its transactions, which Hibernate does not. */
+/**
+ * Reports the end of a session, and those of a stateless one's transactions, which Hibernate does
+ * not.
+ */
 @SuppressWarnings("serial") // Hibernate does not serialize a session's listeners
-record StatelessEnds(SessionState state) implements TransactionObserver, SessionEventListener {
+record SessionEnds(SessionState state) implements TransactionObserver, SessionEventListener {
   @Override
   public void afterBegin() {}
 
