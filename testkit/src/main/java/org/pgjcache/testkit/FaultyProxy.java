@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -11,6 +12,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
 /** A TCP proxy between two loopback ports that can hold back or swallow what it carries. */
@@ -19,6 +21,8 @@ public final class FaultyProxy implements AutoCloseable {
   private final int target;
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
   private final AtomicLong requests = new AtomicLong();
+  private final AtomicLong connections = new AtomicLong();
+  private volatile Duration delay = Duration.ZERO;
   private final AtomicInteger held = new AtomicInteger();
   private volatile CountDownLatch requestGate = new CountDownLatch(0);
   private volatile CountDownLatch replyGate = new CountDownLatch(0);
@@ -55,6 +59,23 @@ public final class FaultyProxy implements AutoCloseable {
     holdReplies();
   }
 
+  /** Delays each reply by this much, as a long way would. */
+  public void delayReplies(Duration newDelay) {
+    delay = newDelay;
+  }
+
+  /** Closes the connections that there are, and takes new ones. */
+  public void cut() throws IOException {
+    for (Socket socket : sockets) {
+      socket.close();
+    }
+  }
+
+  /** Returns how many connections clients have opened. */
+  public long connections() {
+    return connections.get();
+  }
+
   /** Delivers what was held back, and what follows. */
   public void heal() {
     requestGate.countDown();
@@ -64,9 +85,7 @@ public final class FaultyProxy implements AutoCloseable {
   @Override
   public void close() throws IOException {
     listener.close();
-    for (Socket socket : sockets) {
-      socket.close();
-    }
+    cut();
     heal();
   }
 
@@ -74,6 +93,7 @@ public final class FaultyProxy implements AutoCloseable {
     while (true) {
       Socket client = listener.accept();
       sockets.add(client);
+      connections.incrementAndGet();
       try {
         var server = new Socket(InetAddress.getLoopbackAddress(), target);
         sockets.add(server);
@@ -86,7 +106,15 @@ public final class FaultyProxy implements AutoCloseable {
                       requests.incrementAndGet();
                       return requestGate;
                     }));
-        spawn(() -> pump(server, client, () -> replyGate));
+        spawn(
+            () ->
+                pump(
+                    server,
+                    client,
+                    () -> {
+                      LockSupport.parkNanos(delay.toNanos());
+                      return replyGate;
+                    }));
       } catch (IOException serverDown) {
         client.close();
       }

@@ -22,8 +22,15 @@ public final class PostgresServer implements AutoCloseable {
 
   /** Starts a server with these entries added to its configuration. */
   public PostgresServer(Map<String, String> overrides) {
+    this(overrides, null, 0);
+  }
+
+  private PostgresServer(Map<String, String> overrides, @Nullable Path primary, int primaryPort) {
     try {
       directory = Files.createTempDirectory("pgjcache-postgres");
+      if (primary != null) {
+        copyAsStandby(primary, directory, primaryPort);
+      }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -73,6 +80,14 @@ public final class PostgresServer implements AutoCloseable {
     }
   }
 
+  /** Returns a streaming standby of this server, which reaches it through this port. */
+  public PostgresServer newStandby(int primaryPort) throws IOException {
+    stop();
+    var standby = new PostgresServer(configuration, directory, primaryPort);
+    start();
+    return standby;
+  }
+
   /** Makes every role but the superuser log in with a password. */
   public void requirePasswords() throws IOException {
     Files.writeString(
@@ -115,6 +130,15 @@ public final class PostgresServer implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  private static void copyAsStandby(Path primary, Path copy, int primaryPort) throws IOException {
+    // This keeps the owner and the modes, which the server checks.
+    new ProcessBuilder("cp", "-a", primary + "/.", copy.toString()).start().onExit().join();
+    Files.createFile(copy.resolve("standby.signal"));
+    Files.writeString(
+        copy.resolve("postgresql.auto.conf"),
+        "primary_conninfo = 'host=127.0.0.1 user=postgres port=" + primaryPort + "'\n");
   }
 
   private Path pidFile() {

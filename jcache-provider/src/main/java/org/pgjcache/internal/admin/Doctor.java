@@ -168,8 +168,8 @@ public final class Doctor {
   private void checkListen() {
     long node = ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
     try (var connection = new FeedConnection(database, node, 1, "pgjcache_doctor_" + node)) {
-      connection.register();
-      boolean delivers = !connection.receive(database.settings().lease()).isEmpty();
+      boolean delivers =
+          connection.register() && !connection.receive(database.settings().lease()).isEmpty();
       connection.stopListening();
       connection.leave();
       note(

@@ -28,6 +28,10 @@ public final class Deadline {
     return length - elapsedNanos();
   }
 
+  public long lengthNanos() {
+    return length;
+  }
+
   public long elapsedNanos() {
     return System.nanoTime() - start;
   }

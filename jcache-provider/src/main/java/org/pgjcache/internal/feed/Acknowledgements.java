@@ -1,5 +1,6 @@
 package org.pgjcache.internal.feed;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -7,6 +8,7 @@ import java.util.concurrent.locks.LockSupport;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
@@ -34,6 +36,7 @@ public final class Acknowledgements {
   private final AckStore store;
   private final Counts counts;
   private final Map<Ticket, CompletableFuture<Boolean>> awaited = new ConcurrentHashMap<>();
+  private final Throttle lapses = new Throttle();
   private final Throttle warnings = new Throttle();
 
   /**
@@ -76,10 +79,17 @@ public final class Acknowledgements {
     var deadline = new Deadline(ticket.longestLease());
     long horizon = Long.MAX_VALUE;
     boolean nudged = false;
+    boolean interrupted = false;
+    List<Long> silent = List.of();
     LockSupport.parkNanos(firstLookNanos);
     while (!deadline.hasPassed()) {
+      // With an interrupt pending, no look could succeed.
+      interrupted |= Thread.interrupted();
       try {
-        AckStore.Look look = store.look(ticket, horizon);
+        long known = horizon;
+        AckStore.Look look =
+            new Patience(deadline, deadline).during(() -> store.look(ticket, known));
+        silent = look.silent();
         if (horizon == Long.MAX_VALUE) {
           long waited = firstLookNanos;
           firstLookNanos =
@@ -88,24 +98,37 @@ public final class Acknowledgements {
                   : waited - waited / 16;
         }
         if (!look.pending()) {
-          return;
+          break;
         }
         horizon = Math.min(horizon, look.horizon());
         if (!nudged && deadline.elapsedNanos() > NUDGE_NANOS) {
           nudged = true;
-          store.nudge(ticket);
+          new Patience(deadline, deadline).during(() -> store.nudge(ticket));
         }
       } catch (CacheException e) {
         LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
       }
       deadline.pause();
     }
+    if (!silent.isEmpty() && lapses.allows()) {
+      store.describeLater(
+          silent,
+          nodes ->
+              LOG.warn(
+                  cache.say(
+                      "a write waited out the lease of "
+                          + nodes
+                          + ", which did not acknowledge it. It may be dead, paused or cut off; see: pgjcache nodes")));
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
   }
 
   private void awaitListeners(Ticket ticket) {
     var deadline = new Deadline(cache.listenerTimeout());
     try {
-      while (store.hasUndeliveredEvents(cache.name(), ticket)) {
+      while (Patience.forLocks(deadline, () -> store.hasUndeliveredEvents(cache.name(), ticket))) {
         if (deadline.hasPassed()) {
           if (warnings.allows()) {
             LOG.warn(

@@ -47,10 +47,7 @@ public final class EventInbox {
     recipient = newRecipient;
   }
 
-  /**
-   * Returns whether the caller is a listener that is being given a queued event, and so must not
-   * wait for listeners.
-   */
+  /** Returns whether the caller is a listener. */
   static boolean isDelivering() {
     return DELIVERING.get() != null;
   }
@@ -73,8 +70,23 @@ public final class EventInbox {
     closed = true;
   }
 
-  private void drain() {
+  /**
+   * Runs a listener. Its own writes do not wait for listeners, which may be waiting for the key
+   * that it is hearing of.
+   */
+  public static void deliver(Runnable listener) {
+    boolean nested = isDelivering();
     DELIVERING.set(true);
+    try {
+      listener.run();
+    } finally {
+      if (!nested) {
+        DELIVERING.remove();
+      }
+    }
+  }
+
+  private void drain() {
     try {
       do {
         if (!delivered.isEmpty()) {
@@ -86,14 +98,12 @@ public final class EventInbox {
           if (closed) {
             return;
           }
-          recipient.accept(queued.event());
+          deliver(() -> recipient.accept(queued.event()));
           delivered.add(queued.id());
         }
       } while (!delivered.isEmpty());
     } catch (CacheException e) {
       LOG.debug("Events wait for the next check", e);
-    } finally {
-      DELIVERING.remove();
     }
   }
 

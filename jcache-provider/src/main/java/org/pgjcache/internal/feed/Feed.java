@@ -10,8 +10,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.ManagerMetrics.FeedState;
 import org.pgjcache.internal.base.BackgroundTask;
+import org.pgjcache.internal.base.Backoff;
+import org.pgjcache.internal.base.Complaint;
 import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.connection.Database;
@@ -27,10 +28,11 @@ public final class Feed implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Feed.class);
   private static final Duration FIRST_DEAF_SPELL = Duration.ofSeconds(30);
   private static final Duration LONGEST_DEAF_SPELL = Duration.ofHours(1);
-  private static final Duration RECONNECT_PAUSE = Duration.ofMillis(100);
+
+  /** A session that lasts this long was no failed attempt. */
+  private static final Duration SETTLED = Duration.ofSeconds(3);
 
   private final Database database;
-  private final Workers workers;
   private final long node;
 
   /** Secret, because any role may listen or notify on a channel whose name it knows. */
@@ -42,7 +44,9 @@ public final class Feed implements AutoCloseable {
   private final AtomicLong numbers = new AtomicLong(new SecureRandom().nextLong(1, 1L << 62));
 
   private final BackgroundTask running;
-  private final Throttle warnings = new Throttle();
+  private final BackgroundTask watching;
+  private final Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(5));
+  private final Complaint complaint = new Complaint(LOG);
   private volatile @Nullable FeedSession session;
   private volatile @Nullable Deadline deafSpell;
   private volatile boolean warnedOfDeafness;
@@ -50,9 +54,9 @@ public final class Feed implements AutoCloseable {
 
   public Feed(Database database, Workers workers, long node) {
     this.database = database;
-    this.workers = workers;
     this.node = node;
     this.running = new BackgroundTask(workers, this::run);
+    this.watching = new BackgroundTask(workers, this::watch);
   }
 
   /** Returns a subscription that wants nothing yet. */
@@ -121,20 +125,26 @@ public final class Feed implements AutoCloseable {
 
   private void run() {
     while (isWanted() && !Thread.currentThread().isInterrupted()) {
-      var pause = new Deadline(RECONNECT_PAUSE);
+      var settled = new Deadline(SETTLED);
+      FeedSession current = null;
       try (var connection = new FeedConnection(database, node, nextNumber(), channel)) {
-        var current = new FeedSession(this, connection, database.settings().lease());
+        current = new FeedSession(this, connection, database.settings().lease());
         session = current;
-        watch(current);
+        watching.requestAfter(database.settings().lease());
         current.run();
       } catch (RuntimeException e) {
-        if (isWanted() && warnings.allows()) {
-          LOG.warn(
-              "The feed is interrupted, and reads go to the table until it is back: {}",
-              e.getMessage());
-        }
         session = null;
-        while (!pause.hasPassed()) {
+        if (settled.hasPassed() && current != null && current.hasServed()) {
+          backoff.reset();
+          complaint.withdraw();
+        }
+        if (isWanted()) {
+          complaint.make(
+              "The feed is interrupted, and reads go to the table until it is back: "
+                  + e.getMessage());
+        }
+        var pause = new Deadline(backoff.next());
+        while (!pause.hasPassed() && isWanted() && !Thread.currentThread().isInterrupted()) {
           pause.pause();
         }
       } finally {
@@ -147,16 +157,13 @@ public final class Feed implements AutoCloseable {
    * The driver reads the rest of a message with no time-out, so a silent network could hold the
    * feed for ever.
    */
-  private void watch(FeedSession watched) {
-    workers.runAfter(
-        database.settings().lease(),
-        () -> {
-          if (watched.equals(session)) {
-            if (watched.isStuck()) {
-              watched.abort();
-            }
-            watch(watched);
-          }
-        });
+  private void watch() {
+    FeedSession watched = session;
+    if (watched != null) {
+      watching.requestAfter(database.settings().lease());
+      if (watched.isStuck()) {
+        watched.abort();
+      }
+    }
   }
 }

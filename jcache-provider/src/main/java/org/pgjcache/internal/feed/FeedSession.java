@@ -8,6 +8,7 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.ManagerMetrics.FeedState;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.feed.FeedConnection;
 import org.pgjcache.internal.store.feed.Notification;
 
@@ -28,6 +29,7 @@ final class FeedSession {
   private final Feed feed;
   private final FeedConnection connection;
   private final Duration leaseLength;
+  private final Reconciler reconciler;
   private final Deque<Long> tickets = new ArrayDeque<>();
   private volatile @Nullable Lease lease;
   private volatile boolean deaf;
@@ -37,12 +39,16 @@ final class FeedSession {
     this.feed = feed;
     this.connection = connection;
     this.leaseLength = leaseLength;
+    this.reconciler = new Reconciler(connection);
   }
 
   void run() {
     try {
-      connection.register();
-      if (!hearsProbe()) {
+      // The last session may have ended without the heap to do this.
+      feed.subscriptions().forEach(Subscription::restart);
+      if (connection.register() && hearsProbe()) {
+        connection.showLease();
+      } else {
         if (!feed.isWanted()) {
           leave();
           return;
@@ -64,6 +70,10 @@ final class FeedSession {
         : current != null && current.holdsAt(System.nanoTime())
             ? FeedState.LIVE
             : FeedState.CONNECTING;
+  }
+
+  boolean hasServed() {
+    return lease != null;
   }
 
   boolean isStuck() {
@@ -127,20 +137,20 @@ final class FeedSession {
 
   /** Returns false if a deaf session should end, because it is time to probe again. */
   private boolean reconcile(Lease current) {
-    for (Subscription subscription : feed.subscriptions()) {
-      if (deaf && subscription.wanted().copies().copies()) {
-        return false;
-      }
-      subscription.reconcile(
-          connection, deaf ? new Lease(Duration.ZERO, System.nanoTime()) : current);
+    if (deaf
+        && feed.subscriptions().stream()
+            .anyMatch(subscription -> subscription.wanted().copies().copies())) {
+      return false;
     }
+    reconciler.step(
+        feed.subscriptions(), deaf ? new Lease(Duration.ZERO, System.nanoTime()) : current);
     feed.subscriptions().removeIf(Subscription::isFinished);
     return true;
   }
 
   private void heartbeat() {
     long sent = System.nanoTime();
-    if (!connection.heartbeat(sent)) {
+    if (!connection.heartbeat(sent, reconciler.published())) {
       throw lapsed();
     }
     // A deaf node has no copies; its lease only tells writers that its listeners are alive.
@@ -157,10 +167,9 @@ final class FeedSession {
         case FLUSH -> feed.subscriptions().forEach(Subscription::restart);
         case PROBE -> {}
         case WRITTEN, REMOVED, EVENTS -> {
-          for (Subscription subscription : feed.subscriptions()) {
-            if (subscription.incarnation() == notification.subject()) {
-              subscription.deliver(notification);
-            }
+          Subscription subscription = reconciler.find(notification.subject());
+          if (subscription != null && subscription.incarnation() == notification.subject()) {
+            subscription.deliver(notification);
           }
         }
       }
@@ -193,6 +202,8 @@ final class FeedSession {
   }
 
   private static CacheException lapsed() {
-    return new CacheException("the lease ran out");
+    return new CacheException(
+        "the lease ran out, or the database lost this node's rows. If this JVM or its network often stalls, raise "
+            + Setting.LEASE);
   }
 }

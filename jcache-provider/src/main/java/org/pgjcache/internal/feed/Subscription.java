@@ -1,12 +1,12 @@
 package org.pgjcache.internal.feed;
 
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.feed.FeedConnection;
 import org.pgjcache.internal.store.feed.Interest;
 import org.pgjcache.internal.store.feed.Notification;
 
@@ -26,6 +26,9 @@ public final class Subscription implements AutoCloseable {
     }
   }
 
+  /** Terms on their way to the table. */
+  record Change(Subscription subscription, Terms terms, boolean endsListening) {}
+
   private final Feed feed;
   private final String namespace;
   private final CopyKeeper keeper;
@@ -38,7 +41,9 @@ public final class Subscription implements AutoCloseable {
   private Terms published = wanted;
   private boolean confirmed = true;
   private boolean listenedBefore;
-  private Set<String> earlierWriters = Set.of();
+
+  /** Null until they have been looked for. */
+  private @Nullable Set<String> earlierWriters;
 
   Subscription(Feed feed, String namespace, CopyKeeper keeper, EventInbox inbox) {
     this.feed = feed;
@@ -105,16 +110,44 @@ public final class Subscription implements AutoCloseable {
     return closed && published.isEmpty() && confirmed;
   }
 
-  /** Brings the database one step closer to what is wanted. */
-  void reconcile(FeedConnection connection, Lease lease) {
+  String namespace() {
+    return namespace;
+  }
+
+  boolean needsPublishing() {
+    return !confirmed || !wanted.equals(published);
+  }
+
+  Change beginPublishing() {
     Terms terms = wanted;
-    if (!terms.equals(published) || !confirmed) {
-      publish(connection, terms);
-    } else if (!earlierWriters.isEmpty()) {
-      earlierWriters.retainAll(connection.writersInFlight(namespace));
+    confirmed = false;
+    earlierWriters = null;
+    return new Change(this, terms, listenedBefore && !terms.events().listens());
+  }
+
+  /** Takes the namespaces in which the node's earlier row was still there. */
+  void endPublishing(Terms terms, Set<String> continued) {
+    if (listenedBefore && terms.events().listens() && !continued.contains(namespace)) {
+      inbox.noteGap(
+          "the database lost its unlogged tables, or this node was away for longer than "
+              + Setting.EVENT_RETENTION);
     }
-    if (earlierWriters.isEmpty() && !terms.isEmpty() && !terms.equals(live)) {
-      goLive(terms, lease);
+    listenedBefore = terms.events().listens();
+    published = terms;
+    confirmed = true;
+  }
+
+  boolean awaitsWriters() {
+    return !needsPublishing() && !published.isEmpty() && !published.equals(live);
+  }
+
+  /** Goes live once all the writers are gone that were in flight just after the row was written. */
+  void noteWriters(Set<String> inFlight, Lease lease) {
+    Set<String> earlier = earlierWriters == null ? new HashSet<>(inFlight) : earlierWriters;
+    earlier.retainAll(inFlight);
+    earlierWriters = earlier;
+    if (earlier.isEmpty()) {
+      goLive(published, lease);
     }
   }
 
@@ -141,29 +174,6 @@ public final class Subscription implements AutoCloseable {
     if (terms.copies().copies() && terms.equals(live) && !keeper.isWorthKeeping()) {
       dropCopies();
     }
-  }
-
-  private void publish(FeedConnection connection, Terms terms) {
-    boolean hasRow = !published.isEmpty() || !confirmed;
-    confirmed = false;
-    earlierWriters = Set.of();
-    if (!terms.isEmpty()) {
-      boolean continued = connection.subscribe(namespace, terms.incarnation(), terms.all());
-      if (listenedBefore && terms.events().listens() && !continued) {
-        inbox.noteGap(
-            "the database lost its unlogged tables, or this node was away for longer than "
-                + Setting.EVENT_RETENTION);
-      }
-      earlierWriters = connection.writersInFlight(namespace);
-    } else if (hasRow) {
-      connection.unsubscribe(namespace, terms.incarnation());
-    }
-    if (listenedBefore && !terms.events().listens()) {
-      connection.discardEvents(namespace);
-    }
-    listenedBefore = terms.events().listens();
-    published = terms;
-    confirmed = true;
   }
 
   private synchronized void goLive(Terms terms, Lease lease) {

@@ -1,6 +1,6 @@
 package org.pgjcache.internal.jcache;
 
-import org.pgjcache.internal.jcache.entry.KeyLocks;
+import org.pgjcache.internal.base.KeyLocks;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.event.Listeners;
 import org.pgjcache.internal.jcache.integration.ExpiryRule;

@@ -16,6 +16,8 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.internal.base.Counts;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyText;
 import org.pgjcache.internal.codec.value.ValueCodec;
@@ -148,7 +150,7 @@ public final class Namespace implements AutoCloseable {
       }
       near.join(subscription);
     }
-    boolean found = orMiss(session, () -> reader.probe(session, key).isPresent(), false);
+    boolean found = readOrMiss(session, () -> reader.probe(session, key).isPresent(), false);
     (found ? counts.tableHits : counts.tableMisses).increment();
     return found;
   }
@@ -174,7 +176,7 @@ public final class Namespace implements AutoCloseable {
     long asked = System.nanoTime();
     var found = new HashMap<Key, Copy>();
     var expired = new ArrayList<EncodedEntry>(0);
-    for (Row row : orMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
+    for (Row row : readOrMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
       if (wanted.test(row)) {
         found.put(row.key(), new Copy(row, asked));
       } else {
@@ -220,6 +222,16 @@ public final class Namespace implements AutoCloseable {
     }
     counts.outageMisses.increment();
     return miss;
+  }
+
+  /** Does the same for a statement, which under that setting does not wait for a locked table. */
+  public <T> T readOrMiss(Session session, Supplier<T> statement, T miss) {
+    return orMiss(
+        session,
+        cache.onError() == ErrorMode.THROW
+            ? statement
+            : () -> Patience.forLocks(new Deadline(Duration.ZERO), statement),
+        miss);
   }
 
   /**

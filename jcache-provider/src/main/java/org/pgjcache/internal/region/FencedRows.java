@@ -44,7 +44,7 @@ final class FencedRows {
   /** Returns those keys that have a value from after this time, without reading the values. */
   List<Key> filledAfter(long time, List<Key> keys) {
     return namespace
-        .orMiss(database, () -> namespace.reader().probeAll(database, keys), List.<Row>of())
+        .readOrMiss(database, () -> namespace.reader().probeAll(database, keys), List.<Row>of())
         .stream()
         .filter(row -> row.isLive() && row.fence() > time)
         .map(Row::key)

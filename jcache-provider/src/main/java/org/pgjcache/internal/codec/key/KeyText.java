@@ -3,7 +3,6 @@ package org.pgjcache.internal.codec.key;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.HexFormat;
-import java.util.Optional;
 import org.pgjcache.internal.base.Hashes;
 
 /**
@@ -95,18 +94,16 @@ public final class KeyText {
   public static Range range(String prefix) {
     String text = escape(prefix);
     String head = head(text);
-    return new Range(
-        head.isEmpty() ? EMPTY : head, successor(head), head.length() == text.length());
+    return new Range(head.isEmpty() ? EMPTY : head, head, head.length() == text.length());
   }
 
   /**
-   * Texts from one up to another, in code point order.
+   * The texts with a prefix, from one of them on.
    *
-   * @param until the first text past the range, or empty if it has no end
    * @param exact whether every key in it is one that was asked for
    */
-  public record Range(String from, Optional<String> until, boolean exact) {
-    public static final Range ALL = new Range("", Optional.empty(), true);
+  public record Range(String from, String prefix, boolean exact) {
+    public static final Range ALL = new Range("", "", true);
   }
 
   private static String head(String text) {
@@ -116,20 +113,5 @@ public final class KeyText {
     return text.substring(
         0,
         Character.isLowSurrogate(text.charAt(KEPT_WHEN_CUT)) ? KEPT_WHEN_CUT - 1 : KEPT_WHEN_CUT);
-  }
-
-  private static Optional<String> successor(String prefix) {
-    if (prefix.isEmpty()) {
-      return Optional.empty();
-    }
-    int last = prefix.codePointBefore(prefix.length());
-    String rest = prefix.substring(0, prefix.length() - Character.charCount(last));
-    if (last == Character.MAX_CODE_POINT) {
-      return successor(rest);
-    }
-    return Optional.of(
-        rest
-            + Character.toString(
-                last + 1 == Character.MIN_SURROGATE ? Character.MAX_SURROGATE + 1 : last + 1));
   }
 }

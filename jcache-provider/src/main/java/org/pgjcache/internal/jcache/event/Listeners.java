@@ -11,10 +11,11 @@ import javax.cache.Cache;
 import javax.cache.CacheException;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.KeyLocks;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.jcache.entry.KeyLocks;
+import org.pgjcache.internal.feed.EventInbox;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.store.entry.EncodedEntry;
@@ -120,7 +121,7 @@ public final class Listeners<K, V> implements AutoCloseable {
     undelivered.set(deliveries);
     try {
       while (!deliveries.isEmpty()) {
-        deliveries.remove().run();
+        EventInbox.deliver(deliveries.remove());
       }
     } finally {
       if (outer == null) {

@@ -12,8 +12,8 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.KeyLocks;
 import org.pgjcache.internal.codec.key.Key;
-import org.pgjcache.internal.jcache.entry.KeyLocks;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.node.Claims;
 import org.pgjcache.internal.node.Namespace;
@@ -109,7 +109,7 @@ public record Claimer(
     Change change = claim.underClaim(token).by(MICROSECONDS.convert(claims.length()));
     List<EncodedEntry> entries = items.stream().map(item -> EncodedEntry.of(item.id())).toList();
     while (true) {
-      List<Result> results = write.attempt(change, entries);
+      List<Result> results = write.attempt(change, entries, deadline);
       Set<Key> taken = evictStrangers(items, results, write, token);
       List<ClaimedKeys.Found<K, V>> found =
           IntStream.range(0, items.size())

@@ -3,13 +3,25 @@ package org.pgjcache.internal.jcache.write;
 import java.time.Duration;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.KeyLocks;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.node.Claims;
 import org.pgjcache.internal.node.Namespace;
 
 /** How long callers wait for a key that another caller has claimed, and what they are told then. */
-public record KeyWaits(Namespace namespace, Claims claims, Duration lockTimeout) {
+public record KeyWaits(Namespace namespace, Claims claims, Duration lockTimeout, KeyLocks queues) {
+  public KeyWaits(Namespace namespace, Claims claims, Duration lockTimeout) {
+    this(namespace, claims, lockTimeout, new KeyLocks());
+  }
+
+  /** Waits until no earlier caller of this node is asking the table for the key. */
+  void queue(KeyLocks.Held place, Key key, Deadline deadline) {
+    if (place.isEmpty() && !place.take(key, deadline)) {
+      throw keyBusy();
+    }
+  }
+
   Deadline newDeadline() {
     return new Deadline(lockTimeout);
   }

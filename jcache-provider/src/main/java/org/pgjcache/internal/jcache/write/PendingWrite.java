@@ -7,8 +7,9 @@ import java.util.List;
 import javax.cache.event.CacheEntryListenerException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.KeyLocks;
+import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.codec.key.Key;
-import org.pgjcache.internal.jcache.entry.KeyLocks;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Transaction;
 import org.pgjcache.internal.store.entry.Batches;
@@ -35,12 +36,22 @@ final class PendingWrite implements AutoCloseable {
   /** Applies a change to one key, waiting while it is claimed. */
   Result apply(Change change, EncodedEntry entry) {
     Deadline deadline = path.waits().newDeadline();
-    while (true) {
-      Result result = attempt(change, List.of(entry)).get(0);
-      if (result.kind() != Result.Kind.BUSY) {
-        return result;
+    Result first = attempt(change, List.of(entry), deadline).get(0);
+    if (first.kind() != Result.Kind.BUSY) {
+      return first;
+    }
+    try (KeyLocks.Held place = path.waits().queues().none()) {
+      while (true) {
+        path.waits().await(entry.key(), deadline);
+        // A transaction may hold the very row that the first in line is waiting for.
+        if (path.session() instanceof Database) {
+          path.waits().queue(place, entry.key(), deadline);
+        }
+        Result result = attempt(change, List.of(entry), deadline).get(0);
+        if (result.kind() != Result.Kind.BUSY) {
+          return result;
+        }
       }
-      path.waits().await(entry.key(), deadline);
     }
   }
 
@@ -53,7 +64,7 @@ final class PendingWrite implements AutoCloseable {
     for (List<EncodedEntry> batch : Batches.of(entries, EncodedEntry::size)) {
       Deadline deadline = path.waits().newDeadline();
       for (List<EncodedEntry> pending = batch; !pending.isEmpty(); ) {
-        var written = new WriteResults(attempt(change, pending), List.of());
+        var written = new WriteResults(attempt(change, pending, deadline), List.of());
         List<EncodedEntry> busy = written.busy(pending);
         removed += written.count(Result.Kind.REMOVED);
         awaitOthers();
@@ -68,22 +79,28 @@ final class PendingWrite implements AutoCloseable {
 
   /** Sends one statement. */
   List<Result> attempt(Change change, List<EncodedEntry> entries) {
+    return attempt(change, entries, path.waits().newDeadline());
+  }
+
+  /** Does the same, waiting for row locks only until the call's deadline. */
+  List<Result> attempt(Change change, List<EncodedEntry> entries, Deadline deadline) {
     // A claim may clear away an expired entry. If that was another key's, only the table knows
     // whose.
     if (change.action() == Change.Action.CLAIM
         && entries.stream().anyMatch(entry -> entry.key().isGuess())) {
       return send(
           change,
-          entries.stream().map(entry -> EncodedEntry.of(Key.of(entry.key().text()))).toList());
+          entries.stream().map(entry -> EncodedEntry.of(Key.of(entry.key().text()))).toList(),
+          deadline);
     }
     boolean makesEvents = change.action() != Change.Action.TOUCH && !change.has(Option.SILENT);
     // A transaction's events come through the table, once it has committed.
     if (!makesEvents || !path.listeners().any() || path.session() instanceof Transaction) {
-      return send(change, entries);
+      return send(change, entries, deadline);
     }
     try (KeyLocks.Held unused = path.listeners().takeTurns(entries)) {
       List<Result> results =
-          send(change.with(Option.RETURN_OLD).with(Option.TELLS_OWN_LISTENERS), entries);
+          send(change.with(Option.RETURN_OLD).with(Option.TELLS_OWN_LISTENERS), entries, deadline);
       path.listeners().tell(entries, results, this::noteFailure);
       return results;
     }
@@ -102,8 +119,9 @@ final class PendingWrite implements AutoCloseable {
     }
   }
 
-  private List<Result> send(Change change, List<EncodedEntry> entries) {
-    WriteResults written = path.namespace().write(path.session(), change, entries);
+  private List<Result> send(Change change, List<EncodedEntry> entries, Deadline deadline) {
+    WriteResults written =
+        Patience.forLocks(deadline, () -> path.namespace().write(path.session(), change, entries));
     tickets.addAll(written.tickets());
     written.results().forEach(result -> path.statistics().noteWrite(change, result));
     return written.results();

@@ -2,14 +2,58 @@ package org.pgjcache.internal.store.connection;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
 import javax.sql.DataSource;
 import org.pgjcache.internal.admin.Usage;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.config.Setting;
 
 /** The application's data source. Its connections may be in any state, and go back as they came. */
-record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool {
+final class BorrowedPool implements Pool {
+  private final DataSource source;
+  private final ManagerSettings settings;
+  private final Jdbc.Isolation isolation;
+  private final Semaphore permits;
+
+  BorrowedPool(DataSource source, ManagerSettings settings) {
+    this.source = source;
+    this.settings = settings;
+    this.isolation = Jdbc.Isolation.forced(settings);
+    this.permits = new Semaphore(size());
+  }
+
   @Override
-  public Loan borrow() throws SQLException {
+  public Loan borrow(Deadline deadline) throws SQLException {
+    if (!permits.tryAcquire()
+        && !new Deadline(Duration.ofMillis(Pool.waitMillis(deadline, settings)))
+            .tryAcquire(permits, 1)) {
+      throw new SQLTransientConnectionException(
+          "all connections that " + Setting.POOL_SIZE + " allows are in use.",
+          Thread.currentThread().isInterrupted() ? new InterruptedException() : null);
+    }
+    try {
+      Loan loan = dedicated();
+      return new Loan(
+          loan.connection(),
+          isolation,
+          () -> {
+            try {
+              loan.close();
+            } finally {
+              permits.release();
+            }
+          });
+    } catch (SQLException | RuntimeException | Error e) {
+      permits.release();
+      throw e;
+    }
+  }
+
+  @Override
+  public Loan dedicated() throws SQLException {
     Connection connection = source.getConnection();
     try {
       boolean autoCommit = connection.getAutoCommit();
@@ -23,7 +67,7 @@ record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool
           });
       return new Loan(
           connection,
-          Jdbc.Isolation.FORCED,
+          isolation,
           () -> {
             try (connection) {
               if (!connection.isClosed()) {
@@ -40,14 +84,9 @@ record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool
   }
 
   @Override
-  public Loan dedicated() throws SQLException {
-    return borrow();
-  }
-
-  @Override
   public void evict() {}
 
-  /** Takes the setting's word for it, less the connection that the feed keeps. */
+  /** What the setting allows, less the connection that the feed keeps. */
   @Override
   public int size() {
     return Math.max(2, settings.poolSize() - 1);
@@ -55,7 +94,7 @@ record BorrowedPool(DataSource source, ManagerSettings settings) implements Pool
 
   @Override
   public Usage usage() {
-    return new Usage(0, 0, 0);
+    return new Usage(size() - permits.availablePermits(), 0, permits.getQueueLength());
   }
 
   @Override

@@ -40,7 +40,7 @@ public final class Breakage {
     }
   }
 
-  private static void abort(Connection connection) {
+  static void abort(Connection connection) {
     for (int tries = 0; tries < TRIES; tries++) {
       try {
         connection.abort(Runnable::run);

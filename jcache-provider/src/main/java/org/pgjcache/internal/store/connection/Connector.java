@@ -6,6 +6,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLFeatureNotSupportedException;
 import java.sql.Statement;
+import java.util.Optional;
 import java.util.Properties;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -29,14 +30,24 @@ final class Connector implements DataSource {
    */
   private volatile boolean pooled;
 
+  /** Runs on each new connection, once the tables are known. */
+  private volatile Optional<String> greeting = Optional.empty();
+
+  private final Jdbc.Isolation forced;
+
   Connector(Endpoint endpoint, ManagerSettings settings, @Nullable Passwords passwords) {
+    this.forced = Jdbc.Isolation.forced(settings);
     this.endpoint = endpoint;
     this.settings = settings;
     this.passwords = passwords;
   }
 
+  void greetWith(Optional<String> statement) {
+    greeting = statement;
+  }
+
   Jdbc.Isolation isolation() {
-    return pooled ? Jdbc.Isolation.FORCED : Jdbc.Isolation.AS_IS;
+    return pooled ? forced : Jdbc.Isolation.AS_IS;
   }
 
   /** Opens a connection outside the pool. */
@@ -125,6 +136,11 @@ final class Connector implements DataSource {
     properties.setProperty("tcpKeepAlive", "true");
     // Otherwise the driver's messages quote bound values and failing rows.
     properties.setProperty("logServerErrorDetail", "false");
+    if (endpoint.url().contains(",")) {
+      properties.setProperty("targetServerType", "primary");
+    }
+    // A cancellation is of no use later than this, and holds a thread.
+    properties.setProperty("cancelSignalTimeout", seconds);
     properties.putAll(endpoint.options());
     endpoint.user().ifPresent(user -> properties.setProperty("user", user));
     if (password != null) {
@@ -143,10 +159,12 @@ final class Connector implements DataSource {
         endpoint.options().containsKey("prepareThreshold") ? driver.getPrepareThreshold() : -1;
     driver.setPrepareThreshold(0);
     try (Statement statement = connection.createStatement()) {
-      try (ResultSet row = statement.executeQuery("SELECT pg_backend_pid(), pg_is_in_recovery()")) {
+      try (ResultSet row =
+          statement.executeQuery(
+              "SELECT pg_backend_pid(), current_setting('transaction_read_only')::boolean")) {
         row.next();
         if (row.getBoolean(2)) {
-          throw new SQLException("the server is a standby", "25006");
+          throw Failures.readOnly();
         }
         // A pooler hands out process ids of its own making.
         pooled = row.getInt(1) != driver.getBackendPID();
@@ -160,9 +178,23 @@ final class Connector implements DataSource {
             SELECT set_config('plan_cache_mode', 'force_generic_plan', false) WHERE to_regclass('pg_catalog.pg_dist_partition') IS NULL
             """
                 .formatted(settings.statementTimeout().toMillis()));
+        greet(statement);
       }
     }
     driver.setPrepareThreshold(threshold >= 0 ? threshold : pooled ? 0 : 1);
     connection.setNetworkTimeout(Runnable::run, Pool.networkTimeout(settings));
+  }
+
+  /** The connection is needed to repair tables that are gone, and those hold nothing stale. */
+  private void greet(Statement statement) throws SQLException {
+    try {
+      if (greeting.isPresent()) {
+        statement.execute(greeting.get());
+      }
+    } catch (SQLException e) {
+      if (!Failures.isDamage(e)) {
+        throw e;
+      }
+    }
   }
 }

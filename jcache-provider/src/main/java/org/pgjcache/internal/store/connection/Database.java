@@ -2,7 +2,6 @@ package org.pgjcache.internal.store.connection;
 
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -16,21 +15,18 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.PasswordSupplier;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Connections;
 import org.pgjcache.internal.config.Endpoint;
 import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.config.Setting;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * One manager's way to PostgreSQL. A connection is held only while a statement runs, never across a
  * caller's code or a wait.
  */
 public final class Database extends Session implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Database.class);
-  private static final Duration PROBE_INTERVAL = Duration.ofMillis(200);
 
   private final ManagerSettings settings;
   private final String description;
@@ -41,15 +37,19 @@ public final class Database extends Session implements AutoCloseable {
   private final DatabaseClock clock = new DatabaseClock();
 
   private final ReentrantLock starting = new ReentrantLock();
-  private final BackgroundTask probe;
+  private final Workers workers;
+  private final @Nullable Connector ownConnector;
+  private final Health health;
+  private final LockQueues queues;
+  private final Repairs repairs = new Repairs(this::repairNow);
+  private final BackgroundTask repairing;
   private final Tables.Finder finder;
-  private volatile @Nullable Names names;
-  private volatile boolean down;
-  private volatile boolean distributed;
+  private volatile @Nullable Tables tables;
 
   public Database(String name, ManagerSettings settings, Workers workers, Tables.Finder finder) {
     this.settings = settings;
     this.finder = finder;
+    this.workers = workers;
     var bySupplier = new IdentityHashMap<PasswordSupplier, Passwords>();
     Function<Endpoint, Connector> connector =
         endpoint ->
@@ -66,11 +66,13 @@ public final class Database extends Session implements AutoCloseable {
                                     new Passwords(supplier, workers, settings.connectTimeout())))
                     .orElse(null));
     if (settings.connections() instanceof Connections.Owned owned) {
-      pool = new OwnPool(name, connector.apply(owned.endpoint()), settings);
+      ownConnector = connector.apply(owned.endpoint());
+      pool = new OwnPool(name, ownConnector, settings);
       description = "PostgreSQL at " + owned.endpoint().url();
     } else {
       pool =
           new BorrowedPool(((Connections.Borrowed) settings.connections()).dataSource(), settings);
+      ownConnector = null;
       description = "the database of " + Setting.DATA_SOURCE;
     }
     listenConnector = settings.connections().listen().map(connector).orElse(null);
@@ -78,12 +80,18 @@ public final class Database extends Session implements AutoCloseable {
     // One connection is always left for statements, which is what the work inside a transaction may
     // be waiting for.
     transactions = new Semaphore(pool.size() - 1, true);
-    probe = new BackgroundTask(workers, this::probe);
+    health = new Health(description, workers, this::probe);
+    queues = new LockQueues(pool.size());
+    repairing = new BackgroundTask(workers, this::repairQuietly);
   }
 
   /** Connects and finds or creates the tables, unless that is done. */
   public Names start() {
-    Names known = names;
+    return tables().names();
+  }
+
+  private Tables tables() {
+    Tables known = tables;
     if (known != null) {
       return known;
     }
@@ -92,7 +100,7 @@ public final class Database extends Session implements AutoCloseable {
           "No answer from " + description + " while starting", null);
     }
     try {
-      known = names;
+      known = tables;
       return known != null ? known : connectFirst();
     } finally {
       starting.unlock();
@@ -112,7 +120,7 @@ public final class Database extends Session implements AutoCloseable {
    * state.
    */
   public boolean isDown() {
-    return down;
+    return health.isDown();
   }
 
   /** Makes one round trip, which also sets the clock. */
@@ -155,7 +163,7 @@ public final class Database extends Session implements AutoCloseable {
               + Setting.POOL_SIZE);
     }
     try {
-      return Transaction.own(this, ready, pool.borrow(), transactions::release);
+      return Transaction.own(this, ready, pool.borrow(newAnswerDeadline()), transactions::release);
     } catch (SQLException e) {
       transactions.release();
       throw failure(e);
@@ -177,17 +185,55 @@ public final class Database extends Session implements AutoCloseable {
 
   @Override
   public <T> T read(Jdbc.Work<T> work) {
-    return run(work, Kind.READ);
+    return call(work, Call.Kind.READ, null).run();
   }
 
   @Override
   public <T> T repeatable(Jdbc.Work<T> work) {
-    return run(work, Kind.REPEATABLE);
+    return call(work, Call.Kind.REPEATABLE, null).run();
   }
 
   @Override
   public <T> T write(Jdbc.Work<T> work) {
-    return run(work, Kind.WRITE);
+    return call(work, Call.Kind.WRITE, null).run();
+  }
+
+  /**
+   * Returns a view whose writes lock just this row, and queue in memory if they have to wait for
+   * it.
+   */
+  public RowWrites at(Object row) {
+    return new RowWrites(row);
+  }
+
+  /** Writes to one row. */
+  public final class RowWrites {
+    private final Object row;
+
+    private RowWrites(Object row) {
+      this.row = row;
+    }
+
+    public boolean hasQueue() {
+      return queues.hasQueue(row);
+    }
+
+    public <T> T repeatable(Jdbc.Work<T> work) {
+      return call(work, Call.Kind.REPEATABLE, row).run();
+    }
+
+    public <T> T write(Jdbc.Work<T> work) {
+      return call(work, Call.Kind.WRITE, row).run();
+    }
+  }
+
+  /** Returns how long a call that begins now may wait for a connection and a reply. */
+  public Deadline newAnswerDeadline() {
+    return new Deadline(Duration.ofMillis(Pool.networkTimeout(settings)));
+  }
+
+  public Workers workers() {
+    return workers;
   }
 
   /** Allows minutes, and a sequential scan, for a query over a whole cache. */
@@ -205,8 +251,10 @@ public final class Database extends Session implements AutoCloseable {
   }
 
   /** Returns whether Citus spreads the entries over shards, as far as is known yet. */
+  @Override
   public boolean isDistributed() {
-    return distributed;
+    Tables known = tables;
+    return known != null && known.distributed();
   }
 
   public Pool.Loan openForFeed() throws SQLException {
@@ -217,88 +265,117 @@ public final class Database extends Session implements AutoCloseable {
     return Failures.explain(e, description);
   }
 
-  private enum Kind {
-    READ,
-    REPEATABLE,
-    WRITE
+  /**
+   * Does the same for a connection that is held for long, and sees to what the failure calls for.
+   */
+  public CacheException explainFailureOn(@Nullable Backend backend, SQLException e) {
+    if (backend != null) {
+      backend.cancelIfAbandoned(e, workers);
+    }
+    if (Failures.isDamage(e)) {
+      repairing.request();
+    }
+    return explain(e);
   }
 
-  private <T> T run(Jdbc.Work<T> work, Kind kind) {
-    Names ready = start();
-    Deadline deadline = null;
-    for (int disconnects = 0; ; deadline.pause()) {
-      try (Pool.Loan loan = pool.borrow()) {
-        T result =
-            new Jdbc(
-                    loan.connection(),
-                    ready,
-                    kind == Kind.READ ? Jdbc.Isolation.AS_IS : loan.isolation())
-                .run(work);
-        if (down) {
-          recovered();
-        }
-        return result;
-      } catch (SQLException e) {
-        deadline = deadline != null ? deadline : new Deadline(settings.lockTimeout());
-        if (Failures.isDisconnect(e) && !(e instanceof SQLTransientConnectionException)) {
-          // Whatever ended this connection has probably ended its neighbours.
-          pool.evict();
-        }
-        boolean again =
-            Failures.isContention(e)
-                ? !deadline.hasPassed()
-                : Failures.isDisconnect(e)
-                    && !Failures.isTimeout(e)
-                    && kind != Kind.WRITE
-                    && ++disconnects <= 2;
-        if (!again) {
-          throw failure(e);
-        }
+  Pool pool() {
+    return pool;
+  }
+
+  Health health() {
+    return health;
+  }
+
+  LockQueues queues() {
+    return queues;
+  }
+
+  Jdbc jdbc(Pool.Loan loan) {
+    Tables known = tables();
+    return new Jdbc(loan.connection(), known.names(), loan.isolation().greeting(known.greeting()));
+  }
+
+  /** Returns false if this is not a node that repairs, and throws if it cannot. */
+  boolean repair(long seenAtNanos, Deadline deadline) {
+    try {
+      if (finder.repairs()) {
+        repairs.ensure(seenAtNanos, deadline);
       }
+      return finder.repairs();
+    } catch (CacheException e) {
+      health.noteOutage(e);
+      throw e;
     }
   }
 
-  private Names connectFirst() {
-    try (Pool.Loan loan = pool.dedicated()) {
-      Tables tables = Breakage.guard(loan.connection(), () -> finder.find(loan.connection()));
-      clock.read(new Jdbc(loan.connection(), tables.names(), Jdbc.Isolation.AS_IS));
-      distributed = tables.distributed();
-      names = tables.names();
-      return tables.names();
-    } catch (SQLException e) {
-      throw failure(e);
-    } catch (CacheUnavailableException e) {
-      throw noted(e);
-    }
-  }
-
-  private CacheException failure(SQLException e) {
-    return noted(explain(e));
-  }
-
-  /** Takes an outage as the state of the database, until a probe finds otherwise. */
-  private CacheException noted(CacheException failure) {
-    if (failure instanceof CacheUnavailableException && !Thread.currentThread().isInterrupted()) {
-      if (!down) {
-        LOG.warn(failure.getMessage());
-      }
-      down = true;
-      probe.requestAfter(PROBE_INTERVAL);
+  /** Takes an outage as the state of the database. A server that is short of disk still reads. */
+  CacheException failure(SQLException e) {
+    CacheException failure = explain(e);
+    if (failure instanceof CacheUnavailableException && !Failures.isStarved(e)) {
+      health.noteOutage(failure);
     }
     return failure;
   }
 
-  private void recovered() {
-    down = false;
-    LOG.info("{} answers again", description);
+  private <T> Call<T> call(Jdbc.Work<T> work, Call.Kind kind, @Nullable Object row) {
+    start();
+    return new Call<>(this, work, kind, row);
   }
 
-  private void probe() {
-    try {
-      ping();
-    } catch (CacheException stillDown) {
-      probe.requestAfter(PROBE_INTERVAL);
-      LOG.debug("Still no answer", stillDown);
+  private Tables connectFirst() {
+    Backend backend = null;
+    try (Pool.Loan loan = pool.dedicated()) {
+      backend = Backend.of(loan.connection());
+      Tables found = Breakage.guard(loan.connection(), () -> finder.find(loan.connection()));
+      clock.read(new Jdbc(loan.connection(), found.names(), Jdbc.Isolation.AS_IS));
+      if (ownConnector != null) {
+        ownConnector.greetWith(found.greeting());
+      }
+      tables = found;
+      return found;
+    } catch (SQLException e) {
+      if (backend != null) {
+        backend.cancelIfAbandoned(e, workers);
+      }
+      throw failure(e);
+    } catch (CacheUnavailableException e) {
+      health.noteOutage(e);
+      throw e;
     }
+  }
+
+  private void repairNow() {
+    try (Pool.Loan loan = pool.borrow(newAnswerDeadline())) {
+      Breakage.guard(
+          loan.connection(),
+          () -> {
+            finder.repair(loan.connection(), start());
+            return true;
+          });
+    } catch (SQLException e) {
+      throw explain(e);
+    }
+  }
+
+  private void repairQuietly() {
+    try {
+      repair(System.nanoTime(), newAnswerDeadline());
+    } catch (CacheException logged) {
+      // The probe tries again.
+    }
+  }
+
+  /** A server that answers is of no use while the entry table is locked or gone. */
+  private void probe() {
+    Patience.forLocks(
+        new Deadline(Duration.ZERO),
+        () ->
+            read(
+                jdbc -> {
+                  if (finder.repairs()) {
+                    jdbc.test("SELECT EXISTS (SELECT FROM ${entries} WHERE false)");
+                  }
+                  return clock.read(jdbc);
+                }));
   }
 }

@@ -2,6 +2,7 @@ package org.pgjcache.internal.store.connection;
 
 import static java.util.Objects.requireNonNullElse;
 
+import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
@@ -14,6 +15,8 @@ import org.pgjcache.internal.config.Setting;
 /** The one place that knows what the database's errors mean. */
 public final class Failures {
   static final String OUT_OF_STEP = "08P01";
+
+  private static final String READ_ONLY = "25006";
 
   private Failures() {}
 
@@ -35,6 +38,42 @@ public final class Failures {
     return state(e).equals("57014")
         || e instanceof SQLTransientConnectionException
         || e.getCause() instanceof SocketTimeoutException;
+  }
+
+  /** The client has let go of a connection on which a statement may still be running. */
+  static boolean isAbandoned(SQLException e) {
+    return state(e).equals("08006") && e.getCause() instanceof IOException;
+  }
+
+  /**
+   * The server takes no writes, so the statement did nothing, and another may be the primary now.
+   */
+  static boolean isReadOnly(SQLException e) {
+    return state(e).equals(READ_ONLY) || reason(e).contains("during recovery");
+  }
+
+  /** A table, function, key or row of the installation is gone, and the statement did nothing. */
+  public static boolean isDamage(SQLException e) {
+    return Set.of("42P01", "42883", "3F000", "42704").contains(state(e))
+        || (state(e).equals("P0001") && reason(e).contains("meta row is missing"));
+  }
+
+  /**
+   * The server cannot take some of the statement's data, such as a character outside its encoding.
+   */
+  public static boolean isBadData(Throwable failure) {
+    return failure.getCause() instanceof SQLException e
+        && (state(e).startsWith("22") || state(e).startsWith("54"));
+  }
+
+  /** The server is there, but has run out of disk or memory, or cannot read its files. */
+  static boolean isStarved(SQLException e) {
+    return !isDisconnect(e)
+        && (state(e).startsWith("53") || state(e).startsWith("58") || state(e).startsWith("XX"));
+  }
+
+  static SQLException readOnly() {
+    return new SQLException("the server is a standby or read-only", READ_ONLY);
   }
 
   /** The reply is not the request's, by our check or by the driver's. */
@@ -62,7 +101,7 @@ public final class Failures {
             ? cause
             : e;
     String reason = reason(root);
-    if (state(root).equals("25006") || reason.contains("during recovery")) {
+    if (isReadOnly(root)) {
       return new CacheUnavailableException(
           database
               + " is a standby or read-only, and pgjcache needs the primary. Point "
@@ -105,9 +144,18 @@ public final class Failures {
               + Setting.STATEMENT_TIMEOUT,
           e);
     }
+    if (isStarved(e)) {
+      return new CacheUnavailableException(
+          database
+              + " answered: "
+              + reason
+              + ". Check the server's disk and memory, and bound the caches with "
+              + Setting.MAX_SIZE,
+          e);
+    }
     String remedy =
         isContention(e)
-            ? ". Another transaction holds the entry; see " + Setting.LOCK_TIMEOUT
+            ? ". Another transaction holds the entry or the table; see " + Setting.LOCK_TIMEOUT
             : Set.of("42501", "42P01", "42883", "3F000").contains(state(e))
                 ? ". Have an administrator run: pgjcache setup --grant ROLE"
                 : "";

@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Stream;
+import org.pgjcache.internal.config.ManagerSettings;
 
 /** Runs SQL templates on one connection. Arguments are always bound. */
 public final class Jdbc {
@@ -25,17 +27,30 @@ public final class Jdbc {
   }
 
   /**
-   * How a statement comes to run at READ COMMITTED and with a short lock time-out, which every
-   * write relies on.
+   * How a statement comes to run at READ COMMITTED, with our time-outs, and on the primary.
+   *
+   * @param preamble empty if the session is known to be so. Otherwise these statements precede it
+   *     in one transaction and one round trip, which leaves the session untouched.
    */
-  public enum Isolation {
-    /** The connection is known to be there, or the statement only reads. */
-    AS_IS,
-    /**
-     * The statement is wrapped in a transaction, in the same round trip, leaving the session
-     * untouched.
-     */
-    FORCED
+  public record Isolation(List<String> preamble) {
+    public static final Isolation AS_IS = new Isolation(List.of());
+
+    static Isolation forced(ManagerSettings settings) {
+      return new Isolation(
+          List.of(
+              "BEGIN ISOLATION LEVEL READ COMMITTED",
+              """
+              SELECT current_setting('transaction_read_only')::boolean, set_config('statement_timeout', '%s', true),
+                     set_config('lock_timeout', '200ms', true), set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)"""
+                  .formatted(settings.statementTimeout().toMillis())));
+    }
+
+    /** Behind a pool that is not ours, any statement may be the first on a new server. */
+    Isolation greeting(Optional<String> statement) {
+      return preamble.isEmpty()
+          ? this
+          : new Isolation(Stream.concat(preamble.stream(), statement.stream()).toList());
+    }
   }
 
   /**
@@ -186,14 +201,11 @@ public final class Jdbc {
   /** A broken connection is closed before anything is cleaned up on it. */
   private <T> T execute(String template, Object[] arguments, Reply<T> reply) throws SQLException {
     String sql = names.sql(template);
-    boolean wrapped = isolation == Isolation.FORCED;
+    List<String> preamble = isolation.preamble();
+    boolean wrapped = !preamble.isEmpty();
     try (PreparedStatement statement =
         connection.prepareStatement(
-            wrapped
-                ? "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '200ms'; "
-                    + sql
-                    + "; COMMIT"
-                : sql)) {
+            wrapped ? String.join("; ", preamble) + "; " + sql + "; COMMIT" : sql)) {
       return Breakage.guard(
           connection,
           () -> {
@@ -202,15 +214,19 @@ public final class Jdbc {
             }
             statement.setQueryTimeout(cancelAfterSeconds);
             statement.execute();
-            if (wrapped) {
-              statement.getMoreResults();
+            for (int passed = 0; passed < preamble.size(); passed++) {
+              if (passed == 1
+                  && statement.getResultSet().next()
+                  && statement.getResultSet().getBoolean(1)) {
+                throw Failures.readOnly();
+              }
               statement.getMoreResults();
             }
             return reply.read(statement);
           });
     } catch (SQLException e) {
       try {
-        if (wrapped) {
+        if (wrapped && !connection.isClosed()) {
           script("ROLLBACK");
         }
       } catch (SQLException alsoFailed) {

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.base.Messages;
 
 /**
@@ -16,6 +17,11 @@ public final class Names {
   public static final int FORMAT = 1;
 
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(\\w+)}");
+
+  private static final String LAST_TEXT =
+      """
+      repeat(convert_from(decode(CASE WHEN getdatabaseencoding() = 'UTF8' THEN 'f48fbfbf'
+        WHEN getdatabaseencoding() LIKE 'EUC%' THEN 'fefe' ELSE 'ffff' END, 'hex'), getdatabaseencoding()), 401)""";
 
   private final String schema;
   private final String table;
@@ -92,9 +98,17 @@ public final class Names {
       case "format" -> Integer.toString(FORMAT);
       // The first half of our advisory lock keys: "pgjc" in ASCII.
       case "barrier" -> Integer.toString(0x70676A63);
+      case "lease_lock" -> Long.toString(Hashes.of(schema + '.' + table) >>> 33);
+      // Sorts after all that a key can hold, in whichever encoding the database has.
+      case "last_text" -> LAST_TEXT;
       case "fence_retention" -> "interval '5 minutes'";
       case "schema" -> quote(schema);
-      case "entries_literal" -> "format('%I.%I', " + literal(schema) + ", " + literal(table) + ")";
+      case "entries_literal", "revive_literal" ->
+          "format('%I.%I', "
+              + literal(schema)
+              + ", "
+              + literal(of(placeholder.replace("_literal", "")))
+              + ")";
       // A constraint takes the schema of its table.
       default ->
           (placeholder.endsWith("_pkey") ? "" : quote(schema) + ".") + quote(of(placeholder));

@@ -2,19 +2,26 @@ package org.pgjcache.internal.store.connection;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.pool.HikariPool;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.pgjcache.internal.admin.Usage;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.ManagerSettings;
 
 /** A HikariCP pool that holds no connection while it is idle. */
 final class OwnPool implements Pool {
   private final Connector connector;
-  private final HikariDataSource hikari;
+  private final ManagerSettings settings;
+  private final HikariConfig config = new HikariConfig();
+  private final AtomicInteger lent = new AtomicInteger();
+  private volatile HikariDataSource hikari;
 
   OwnPool(String name, Connector connector, ManagerSettings settings) {
     this.connector = connector;
-    var config = new HikariConfig();
+    this.settings = settings;
     config.setPoolName(name);
     config.setDataSource(connector);
     config.setMaximumPoolSize(settings.poolSize());
@@ -29,9 +36,27 @@ final class OwnPool implements Pool {
   }
 
   @Override
-  public Loan borrow() throws SQLException {
-    Connection connection = hikari.getConnection();
-    return new Loan(connection, connector.isolation(), connection::close);
+  public Loan borrow(Deadline deadline) throws SQLException {
+    HikariDataSource source = hikari;
+    if (source.isClosed()) {
+      throw new SQLException("the cache manager is closed.");
+    }
+    Connection connection;
+    try {
+      connection =
+          ((HikariPool) source.getHikariPoolMXBean())
+              .getConnection(Pool.waitMillis(deadline, settings));
+    } catch (SQLTransientConnectionException e) {
+      replaceIfDrained(source);
+      throw e;
+    }
+    lent.incrementAndGet();
+    try {
+      return new Loan(connection, connector.isolation(), () -> giveBack(connection));
+    } catch (Error e) {
+      giveBack(connection);
+      throw e;
+    }
   }
 
   @Override
@@ -59,7 +84,25 @@ final class OwnPool implements Pool {
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
     hikari.close();
+  }
+
+  private void giveBack(Connection connection) throws SQLException {
+    lent.decrementAndGet();
+    connection.close();
+  }
+
+  /**
+   * A shortage of heap can strike inside HikariCP, which then counts a connection as lent for ever.
+   */
+  private synchronized void replaceIfDrained(HikariDataSource drained) {
+    if (drained.equals(hikari)
+        && !drained.isClosed()
+        && lent.get() == 0
+        && usage().active() >= size()) {
+      hikari = new HikariDataSource(config);
+      drained.close();
+    }
   }
 }

@@ -2,6 +2,7 @@ package org.pgjcache.internal.store.connection;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.ManagerSettings;
 
 /**
@@ -22,7 +23,8 @@ public interface Pool extends AutoCloseable {
     void run() throws SQLException;
   }
 
-  Loan borrow() throws SQLException;
+  /** Waits for a connection until the deadline, or for the connect time-out if that ends first. */
+  Loan borrow(Deadline deadline) throws SQLException;
 
   /**
    * Returns a connection for a long stay, which fails with the real reason rather than a pool's
@@ -46,5 +48,10 @@ public interface Pool extends AutoCloseable {
   /** A little over the server's own time-out, whose error is the clearer one. */
   static int networkTimeout(ManagerSettings settings) {
     return (int) settings.statementTimeout().plusMillis(500).toMillis();
+  }
+
+  static long waitMillis(Deadline deadline, ManagerSettings settings) {
+    return Math.max(
+        1, Math.min(deadline.remainingNanos() / 1_000_000, settings.connectTimeout().toMillis()));
   }
 }

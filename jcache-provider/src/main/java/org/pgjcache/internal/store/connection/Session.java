@@ -2,6 +2,9 @@ package org.pgjcache.internal.store.connection;
 
 /** Where statements run: each in a transaction of its own, or all in one. */
 public abstract sealed class Session permits Database, Transaction {
+  /** Returns whether Citus spreads the entries over shards. */
+  public abstract boolean isDistributed();
+
   /** Runs work that changes nothing. */
   public abstract <T> T read(Jdbc.Work<T> work);
 

@@ -16,6 +16,7 @@ public final class Transaction extends Session implements AutoCloseable {
   /** How to give our own connection back; the caller's has none. */
   private final Pool.@Nullable Giveback end;
 
+  private @Nullable Backend backend;
   private boolean closed;
   private boolean failed;
 
@@ -52,10 +53,13 @@ public final class Transaction extends Session implements AutoCloseable {
               }
             });
     try {
+      transaction.backend = Backend.of(connection);
       connection.setAutoCommit(false);
       // A JVM that stops with the transaction open must not keep its row locks for ever.
       transaction.jdbc.script(
-          "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = "
+          "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = "
+              + database.settings().statementTimeout().toMillis()
+              + "; SET LOCAL idle_in_transaction_session_timeout = "
               + database.settings().lockTimeout().toMillis());
       return transaction;
     } catch (SQLException | RuntimeException | Error e) {
@@ -145,6 +149,11 @@ public final class Transaction extends Session implements AutoCloseable {
   }
 
   @Override
+  public boolean isDistributed() {
+    return database.isDistributed();
+  }
+
+  @Override
   public <T> T read(Jdbc.Work<T> work) {
     if (closed) {
       throw new IllegalStateException("The transaction has ended");
@@ -153,7 +162,7 @@ public final class Transaction extends Session implements AutoCloseable {
       return jdbc.run(work);
     } catch (SQLException e) {
       failed = true;
-      throw database.explain(e);
+      throw database.explainFailureOn(backend, e);
     }
   }
 

@@ -1,23 +1,22 @@
 package org.pgjcache.internal.store.entry;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiFunction;
-import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Patience;
+import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.connection.Failures;
 
 /**
  * Merges concurrent single-key calls into one statement, which costs little more than one for a
@@ -25,11 +24,14 @@ import org.pgjcache.CacheUnavailableException;
  * all others that queued behind the statements in flight. So a statement always starts after each
  * call that it serves.
  *
+ * <p>Nothing is allocated between taking a lane or a call and handing it on, so that a shortage of
+ * heap strands neither.
+ *
  * @param <G> what calls must have in common to share a statement
  */
 final class Coalescer<G, Q, R> {
   /** A statement that takes this long is probably held up, and calls stop queueing behind it. */
-  private static final Duration PATIENCE = Duration.ofMillis(10);
+  private static final long PATIENCE_NANOS = 10_000_000;
 
   /** Few, since whatever holds up one statement may hold up all, and each takes a connection. */
   private static final int SPARE_LANES = 2;
@@ -42,146 +44,204 @@ final class Coalescer<G, Q, R> {
   /** With this many queued, a yield would only leave the server idle. */
   private static final int ENOUGH_COMPANY = 8;
 
-  private static final class Queued<Q, R> {
-    int running;
-    final Deque<Call<Q, R>> calls = new ArrayDeque<>();
+  private enum State {
+    QUEUED,
+    /** It has a lane, and sends the next statement. */
+    LEADING,
+    /** Another call's statement carries it. */
+    TAKEN,
+    ANSWERED,
+    FAILED
   }
 
-  /** A waiting call is woken with its result, or with a lane to run the next batch in. */
-  private record Call<Q, R>(Q request, CompletableFuture<Supplier<R>> turn) {
-    boolean isWokenWithin(Duration patience) {
-      try {
-        var unused = turn.get(patience.toNanos(), NANOSECONDS);
-        return true;
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        return false;
-      } catch (ExecutionException | TimeoutException e) {
-        return false;
-      }
+  private final class Group {
+    final G key;
+    final Deque<Call> queue = new ArrayDeque<>();
+    int running;
+
+    Group(G key) {
+      this.key = key;
+    }
+  }
+
+  private final class Call {
+    final Q request;
+    final Thread thread = Thread.currentThread();
+    volatile State state = State.QUEUED;
+    @Nullable Call nextInBatch;
+    @Nullable R result;
+    @Nullable Throwable failure;
+
+    Call(Q request) {
+      this.request = request;
+    }
+
+    void wake(State next) {
+      state = next;
+      LockSupport.unpark(thread);
     }
   }
 
   private final BiFunction<G, List<Q>, List<R>> statement;
   private final InFlightLimit lanes = new InFlightLimit();
+  private final Map<G, Group> groups = new HashMap<>();
 
   /** For how many more statements company is expected. */
   private int crowded;
 
-  private final Map<G, Queued<Q, R>> groups = new HashMap<>();
-
-  /** The statement gives one result for each request, and its time-outs bound every wait here. */
+  /** The statement gives one result for each request. */
   Coalescer(BiFunction<G, List<Q>, List<R>> statement) {
     this.statement = statement;
   }
 
-  R call(G group, Q request) {
-    Call<Q, R> waiting = enter(group, request);
-    if (waiting == null) {
-      return run(group, request);
+  /** The deadline covers the time in the queue too. A leader's is the earliest of its batch. */
+  R call(G key, Q request, Deadline deadline) {
+    var call = new Call(request);
+    Group group = enter(key, call);
+    if (call.state != State.LEADING) {
+      await(group, call, deadline);
     }
-    if (!waiting.isWokenWithin(PATIENCE) && addLane(group, waiting)) {
-      passLane(group);
+    if (call.state == State.LEADING) {
+      lead(group, call, deadline);
     }
-    return waiting.turn().join().get();
-  }
-
-  private synchronized @Nullable Call<Q, R> enter(G group, Q request) {
-    Queued<Q, R> queue = groups.computeIfAbsent(group, same -> new Queued<>());
-    if (queue.running < lanes.count()) {
-      queue.running++;
-      return null;
+    if (call.state == State.ANSWERED) {
+      return requireNonNull(call.result);
     }
-    var call = new Call<Q, R>(request, new CompletableFuture<>());
-    queue.calls.add(call);
-    crowded = CROWDED_STATEMENTS;
-    return call;
-  }
-
-  /** Adds a lane, unless the call has left the queue or the spare ones are taken. */
-  private synchronized boolean addLane(G group, Call<Q, R> waiting) {
-    Queued<Q, R> queue = groups.get(group);
-    if (queue == null
-        || queue.running >= lanes.count() + SPARE_LANES
-        || !queue.calls.contains(waiting)) {
-      return false;
+    Throwable failure = call.failure;
+    if (failure == null) {
+      throw new CacheUnavailableException(
+          "No answer from PostgreSQL to the calls ahead of this one. Check "
+              + Setting.URL
+              + ", or allow more time with "
+              + Setting.STATEMENT_TIMEOUT,
+          null);
     }
-    queue.running++;
-    return true;
-  }
-
-  @SuppressWarnings("ThreadPriorityCheck") // nothing depends on the yield
-  private R run(G group, Q own) {
-    if (expectsCompany(group)) {
-      // Returns at once if a processor is free. If none is, waiting threads get to join the batch.
-      Thread.yield();
-    }
-    List<Call<Q, R>> others = takeQueued(group);
-    var requests = new ArrayList<Q>(1 + others.size());
-    requests.add(own);
-    others.forEach(other -> requests.add(other.request()));
-    // This thread's interrupt must not fail the others' calls.
-    boolean interrupted = !others.isEmpty() && Thread.interrupted();
-    List<R> results;
-    try {
-      long start = System.nanoTime();
-      results = statement.apply(group, requests);
-      lanes.noteStatement(System.nanoTime() - start);
-    } catch (RuntimeException | Error e) {
-      others.forEach(other -> other.turn().complete(() -> afterFailure(group, other.request(), e)));
-      throw e;
-    } finally {
-      passLane(group);
-      if (interrupted) {
-        Thread.currentThread().interrupt();
-      }
-    }
-    for (int i = 0; i < others.size(); i++) {
-      R result = results.get(i + 1);
-      others.get(i).turn().complete(() -> result);
-    }
-    return results.get(0);
-  }
-
-  private R afterFailure(G group, Q request, Throwable failure) {
-    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-      // The leader was interrupted while it waited for a connection, so nothing was sent.
-      if (cause instanceof InterruptedException) {
-        return statement.apply(group, List.of(request)).get(0);
-      }
+    if (Failures.isBadData(failure)) {
+      // The statement did nothing, and only one of its calls may be at fault.
+      return Patience.forAnswer(deadline, () -> statement.apply(key, List.of(request))).get(0);
     }
     throw failure instanceof CacheUnavailableException
         ? new CacheUnavailableException(String.valueOf(failure.getMessage()), failure)
         : new CacheException(failure.getMessage(), failure);
   }
 
-  private synchronized boolean expectsCompany(G group) {
-    crowded = Math.max(0, crowded - 1);
-    return crowded > 0 && requireNonNull(groups.get(group)).calls.size() < ENOUGH_COMPANY;
-  }
-
-  private synchronized List<Call<Q, R>> takeQueued(G group) {
-    Deque<Call<Q, R>> calls = requireNonNull(groups.get(group)).calls;
-    var batch = new ArrayList<Call<Q, R>>();
-    while (batch.size() < LARGEST_BATCH && !calls.isEmpty()) {
-      batch.add(calls.remove());
+  private synchronized Group enter(G key, Call call) {
+    Group group = groups.computeIfAbsent(key, Group::new);
+    if (group.running < lanes.count()) {
+      group.running++;
+      call.state = State.LEADING;
+    } else {
+      group.queue.add(call);
+      crowded = CROWDED_STATEMENTS;
     }
-    return batch;
+    return group;
   }
 
-  private void passLane(G group) {
-    Call<Q, R> next = nextLeader(group);
-    if (next != null) {
-      next.turn().complete(() -> run(group, next.request()));
+  /** Once a call is taken, the time-outs of its statement bound the wait. */
+  private void await(Group group, Call call, Deadline deadline) {
+    long start = System.nanoTime();
+    boolean patient = true;
+    boolean interrupted = false;
+    for (State state = call.state;
+        state == State.QUEUED || state == State.TAKEN;
+        state = call.state) {
+      long waited = System.nanoTime() - start;
+      if (state == State.TAKEN) {
+        LockSupport.park(this);
+      } else if (patient && waited >= PATIENCE_NANOS) {
+        patient = false;
+        addLane(group);
+      } else if (deadline.hasPassed()) {
+        leave(group, call);
+      } else {
+        LockSupport.parkNanos(this, patient ? PATIENCE_NANOS - waited : deadline.remainingNanos());
+      }
+      interrupted |= Thread.interrupted();
+    }
+    if (interrupted) {
+      call.thread.interrupt();
+    }
+  }
+
+  private synchronized void leave(Group group, Call call) {
+    if (group.queue.remove(call)) {
+      call.state = State.FAILED;
+    }
+  }
+
+  private synchronized void addLane(Group group) {
+    if (!group.queue.isEmpty() && group.running < lanes.count() + SPARE_LANES) {
+      group.running++;
+      passLane(group);
+    }
+  }
+
+  @SuppressWarnings("ThreadPriorityCheck") // nothing depends on the yield
+  private void lead(Group group, Call own, Deadline deadline) {
+    try {
+      if (expectsCompany(group)) {
+        // Returns at once if a processor is free. If none is, waiting threads get to join the
+        // batch.
+        Thread.yield();
+      }
+      takeQueued(group, own);
+      var requests = new ArrayList<Q>();
+      for (Call call = own; call != null; call = call.nextInBatch) {
+        requests.add(call.request);
+      }
+      long start = System.nanoTime();
+      List<R> results = Patience.forAnswer(deadline, () -> statement.apply(group.key, requests));
+      lanes.noteStatement(System.nanoTime() - start);
+      int place = 0;
+      for (Call call = own; call != null; call = call.nextInBatch) {
+        call.result = results.get(place++);
+      }
+    } catch (RuntimeException | Error e) {
+      own.failure = e;
+      if (own.nextInBatch == null || !Failures.isBadData(e)) {
+        throw e;
+      }
+    } finally {
+      passLane(group);
+      State outcome = own.failure == null ? State.ANSWERED : State.FAILED;
+      own.state = outcome;
+      for (Call call = own.nextInBatch; call != null; call = call.nextInBatch) {
+        call.failure = own.failure;
+        call.wake(outcome);
+      }
+    }
+  }
+
+  private synchronized boolean expectsCompany(Group group) {
+    crowded = Math.max(0, crowded - 1);
+    return crowded > 0 && group.queue.size() < ENOUGH_COMPANY;
+  }
+
+  private synchronized void takeQueued(Group group, Call leader) {
+    Call last = leader;
+    for (int taken = 0; taken < LARGEST_BATCH && !group.queue.isEmpty(); taken++) {
+      Call next = group.queue.remove();
+      next.state = State.TAKEN;
+      last.nextInBatch = next;
+      last = next;
     }
   }
 
   /** Gives the lane up if nobody waits for it. */
-  private synchronized @Nullable Call<Q, R> nextLeader(G group) {
-    Queued<Q, R> queue = requireNonNull(groups.get(group));
-    if (queue.calls.isEmpty() && --queue.running == 0) {
-      groups.remove(group);
+  private void passLane(Group group) {
+    Call next = nextLeader(group);
+    if (next != null) {
+      LockSupport.unpark(next.thread);
     }
-    return queue.calls.poll();
+  }
+
+  private synchronized @Nullable Call nextLeader(Group group) {
+    Call next = group.queue.poll();
+    if (next != null) {
+      next.state = State.LEADING;
+    } else if (--group.running == 0) {
+      groups.remove(group.key);
+    }
+    return next;
   }
 }

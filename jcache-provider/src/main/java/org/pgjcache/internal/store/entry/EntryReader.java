@@ -10,6 +10,7 @@ import java.time.OffsetDateTime;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
+import org.pgjcache.internal.base.Uninterruptible;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyText;
 import org.pgjcache.internal.store.connection.Database;
@@ -25,7 +26,18 @@ public final class EntryReader {
         CASE WHEN ? THEN key_data END, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
+  /**
+   * The planner cannot turn this into a scan of the namespace, however small it takes that to be.
+   */
   private static final String MANY =
+      """
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
+             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence, CASE WHEN ? THEN key_data END, key, ?::bigint
+      FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
+      LATERAL (SELECT key, key_data, value, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
+
+  /** Citus must see the keys to find their shards, and plans each statement anew. */
+  private static final String MANY_DISTRIBUTED =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
@@ -56,15 +68,17 @@ public final class EntryReader {
   /** Returns the rows that one batch of keys has, live or not. */
   public List<Row> find(Session session, List<Key> keys) {
     return keys.size() == 1 && session instanceof Database database
-        ? gets.call(database, keys.get(0))
+        ? gets.call(database, keys.get(0), database.newAnswerDeadline())
         : select(session, keys, limit);
   }
 
   private List<List<Row>> selectEach(Database database, List<Key> keys) {
-    List<Row> rows = select(database, keys, limit);
     if (keys.size() == 1) {
-      return List.of(rows);
+      return List.of(select(database, keys, limit));
     }
+    List<Row> rows =
+        Uninterruptible.run(
+            database.workers(), () -> select(database, keys.stream().distinct().toList(), limit));
     var byKey = new HashMap<Key, List<Row>>();
     rows.forEach(row -> byKey.put(row.key(), List.of(row)));
     return keys.stream().map(key -> byKey.getOrDefault(key, List.of())).toList();
@@ -96,7 +110,7 @@ public final class EntryReader {
     return session.read(
         jdbc ->
             jdbc.query(
-                MANY,
+                session.isDistributed() ? MANY_DISTRIBUTED : MANY,
                 row -> ownedRow(requireNonNull(asked.get(row.getString(6))), row),
                 mostBytes,
                 owned,

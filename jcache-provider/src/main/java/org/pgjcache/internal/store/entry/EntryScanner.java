@@ -13,13 +13,11 @@ import org.pgjcache.internal.store.connection.Session;
 
 /** Walks one namespace along the primary key, a page at a time. */
 public final class EntryScanner {
-  /** Sorts after every key: no key of this length is left uncut. */
-  private static final String END = Character.toString(Character.MAX_CODE_POINT).repeat(201);
 
   private static final String KEYS =
       """
       SELECT key, key_data FROM ${entries}
-      WHERE namespace = ?::text AND key >= ?::text AND key < ?::text
+      WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
         AND (value IS NOT NULL AND (? OR expires_at IS NULL OR expires_at > statement_timestamp())
           OR ? AND claimed_until IS NOT NULL)
       ORDER BY key LIMIT ?""";
@@ -32,7 +30,7 @@ public final class EntryScanner {
         SELECT *, sum(octet_length(value)) OVER (ORDER BY key) - octet_length(value) AS bytes_before
         FROM (
           SELECT key, key_data, value, expires_at, fence FROM ${entries}
-          WHERE namespace = ?::text AND key >= ?::text AND key < ?::text
+          WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
             AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())
           ORDER BY key LIMIT ?) page) sized
       WHERE bytes_before < ? ORDER BY key""";
@@ -40,7 +38,7 @@ public final class EntryScanner {
   private static final String COUNT =
       """
       SELECT count(*) FROM ${entries}
-      WHERE namespace = ?::text AND key >= ?::text AND key < ?::text
+      WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
 
   /** Which keys a scan yields. None takes in a region's locks, tombstones or marks. */
@@ -63,7 +61,7 @@ public final class EntryScanner {
     // Text holds no NUL, so this is the very next one.
     String next = key.text() + '\u0001';
     boolean inside = Arrays.compareUnsigned(next.getBytes(UTF_8), range.from().getBytes(UTF_8)) > 0;
-    return inside ? new KeyText.Range(next, range.until(), range.exact()) : range;
+    return inside ? new KeyText.Range(next, range.prefix(), range.exact()) : range;
   }
 
   /** Returns pages of keys, each fetched when it is asked for. */
@@ -79,7 +77,7 @@ public final class EntryScanner {
                         row -> Columns.key(row, 1),
                         namespace,
                         rest.from(),
-                        rest.until().orElse(END),
+                        rest.prefix(),
                         which == Which.ALL,
                         which != Which.LIVE,
                         pageSize)));
@@ -99,14 +97,13 @@ public final class EntryScanner {
                         limit,
                         namespace,
                         rest.from(),
-                        rest.until().orElse(END),
+                        rest.prefix(),
                         Batches.MOST_KEYS,
                         Batches.MOST_BYTES)));
   }
 
   public long count(Session session, KeyText.Range range) {
-    return session.survey(
-        jdbc -> jdbc.number(COUNT, namespace, range.from(), range.until().orElse(END)));
+    return session.survey(jdbc -> jdbc.number(COUNT, namespace, range.from(), range.prefix()));
   }
 
   private static <T> Stream<List<T>> pages(

@@ -9,12 +9,15 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Uninterruptible;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
@@ -97,9 +100,9 @@ public final class EntryWriter {
     }
     WriteResults quick = quickly((Database) session, own, change, entries);
     if (quick == null) {
-      return general(session, own, change, entries);
+      return general((Database) session, own, change, entries);
     }
-    return isBusy(quick) ? finishSkipped(session, own, change, entries, quick) : quick;
+    return isBusy(quick) ? finishSkipped((Database) session, own, change, entries, quick) : quick;
   }
 
   /** Extends claims, unless a transaction has locked one of their rows; then it returns false. */
@@ -126,7 +129,7 @@ public final class EntryWriter {
       Database database, long own, Change change, List<EncodedEntry> entries) {
     if (change.action() == Action.CLAIM) {
       return entries.size() == 1
-          ? database.repeatable(jdbc -> claim(jdbc, change, entries.get(0)))
+          ? send(database, change, entries, jdbc -> claim(jdbc, change, entries.get(0)))
           : null;
     }
     if (change.has(Option.RETURN_OLD)) {
@@ -134,7 +137,7 @@ public final class EntryWriter {
     }
     if (change.action() == Action.DELETE
         && (change.condition() == Condition.ANY || change.condition() == Condition.EXPIRED)) {
-      return database.write(jdbc -> delete(jdbc, own, change, entries));
+      return send(database, change, entries, jdbc -> delete(jdbc, own, change, entries));
     }
     if (change.action() != Action.STORE
         || Columns.ttl(change.onCreate()) == 0
@@ -145,12 +148,14 @@ public final class EntryWriter {
     if (change.condition() == Condition.ANY
         && entries.size() == 1
         && entries.get(0).size() <= LARGEST_SHARED_PUT
-        && !database.isDistributed()) {
-      return puts.call(new PutGroup(database, own, change), entries.get(0));
+        && !database.isDistributed()
+        && !database.at(row(entries)).hasQueue()) {
+      return puts.call(
+          new PutGroup(database, own, change), entries.get(0), database.newAnswerDeadline());
     }
     return change.condition() == Condition.ANY
             || (change.condition() == Condition.CLAIMED && entries.size() == 1)
-        ? database.write(jdbc -> put(jdbc, own, change, entries))
+        ? send(database, change, entries, jdbc -> put(jdbc, own, change, entries))
         : null;
   }
 
@@ -162,12 +167,14 @@ public final class EntryWriter {
     var latest = new TreeMap<Key, EncodedEntry>();
     entries.forEach(entry -> latest.put(entry.key(), entry));
     List<EncodedEntry> distinct = List.copyOf(latest.values());
-    Optional<WriteResults> written =
-        group
-            .database()
-            .write(
+    Database database = group.database();
+    Supplier<Optional<WriteResults>> statement =
+        () ->
+            database.write(
                 jdbc ->
                     jdbc.unlessContended(same -> put(same, group.own(), group.change(), distinct)));
+    Optional<WriteResults> written =
+        entries.size() == 1 ? statement.get() : Uninterruptible.run(database.workers(), statement);
     return entries.stream()
         .map(
             entry ->
@@ -221,17 +228,29 @@ public final class EntryWriter {
   }
 
   private WriteResults general(
-      Session session, long own, Change change, List<EncodedEntry> entries) {
-    Jdbc.Work<WriteResults> work = jdbc -> change(jdbc, own, change, entries, 0);
+      Database database, long own, Change change, List<EncodedEntry> entries) {
+    return send(database, change, entries, jdbc -> change(jdbc, own, change, entries, 0));
+  }
+
+  private WriteResults send(
+      Database database, Change change, List<EncodedEntry> entries, Jdbc.Work<WriteResults> work) {
     boolean repeatable =
         change.action() == Action.CLAIM
             || change.action() == Action.RELEASE
             || change.action() == Action.TOUCH;
-    return repeatable ? session.repeatable(work) : session.write(work);
+    if (entries.size() == 1) {
+      Database.RowWrites row = database.at(row(entries));
+      return repeatable ? row.repeatable(work) : row.write(work);
+    }
+    return repeatable ? database.repeatable(work) : database.write(work);
+  }
+
+  private Object row(List<EncodedEntry> entries) {
+    return Map.entry(namespace, entries.get(0).key());
   }
 
   private WriteResults finishSkipped(
-      Session session, long own, Change change, List<EncodedEntry> entries, WriteResults quick) {
+      Database session, long own, Change change, List<EncodedEntry> entries, WriteResults quick) {
     var results = new ArrayList<>(quick.results());
     List<Integer> skipped =
         IntStream.range(0, entries.size())

@@ -1,6 +1,8 @@
 package org.pgjcache.internal.store.feed;
 
 import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Columns;
@@ -14,11 +16,10 @@ public final class AckStore {
    */
   private static final String UNHEARD =
       """
-      SELECT coalesce((SELECT quiet_until > statement_timestamp() FROM ${epoch}), ${revive}())
-        OR EXISTS (
-          SELECT FROM ${nodes}
-          WHERE node = ANY (?::bigint[]) AND lease_until > statement_timestamp() AND NOT (? = ANY (acked) OR ? <= ANY (acked))),
-        pg_snapshot_xmax(pg_current_snapshot())::text::bigint""";
+      SELECT coalesce((SELECT quiet_until > statement_timestamp() FROM ${epoch}), ${revive}()),
+             count(*) FILTER (WHERE lease_until > statement_timestamp()), coalesce(array_agg(node), '{}'),
+        pg_snapshot_xmax(pg_current_snapshot())::text::bigint
+      FROM ${nodes} WHERE node = ANY (?::bigint[]) AND NOT (? = ANY (acked) OR ? <= ANY (acked))""";
 
   /** Gives nodes a later ticket to acknowledge, and nothing else to do. */
   private static final String NUDGE =
@@ -49,24 +50,41 @@ public final class AckStore {
   /**
    * One look at the acknowledgements.
    *
+   * @param silent the nodes that have not acknowledged, whether or not their leases still hold
    * @param horizon no transaction with this id or a higher one had finished yet
    */
-  public record Look(boolean pending, long horizon) {}
+  public record Look(boolean pending, List<Long> silent, long horizon) {}
 
   public Look look(Ticket ticket, long horizon) {
     return database.repeatable(
         jdbc ->
             jdbc.one(
                 UNHEARD,
-                row -> new Look(row.getBoolean(1), row.getLong(2)),
+                row ->
+                    new Look(
+                        row.getBoolean(1) || row.getLong(2) > 0,
+                        List.of((Long[]) row.getArray(3).getArray()),
+                        row.getLong(4)),
                 nodes(ticket),
                 ticket.id(),
                 horizon));
   }
 
   /** Has the ticket's nodes acknowledge a transaction beyond the horizon of every look so far. */
-  public void nudge(Ticket ticket) {
-    database.repeatable(jdbc -> jdbc.number(NUDGE, (Object) nodes(ticket)));
+  public long nudge(Ticket ticket) {
+    return database.repeatable(jdbc -> jdbc.number(NUDGE, (Object) nodes(ticket)));
+  }
+
+  /** Names nodes for a message, without holding the caller up. */
+  public void describeLater(List<Long> nodes, Consumer<String> recipient) {
+    database
+        .workers()
+        .run(
+            () ->
+                recipient.accept(
+                    nodes.stream()
+                        .map(node -> "node " + Long.toHexString(node))
+                        .collect(Collectors.joining(" and "))));
   }
 
   public boolean hasUndeliveredEvents(String namespace, Ticket ticket) {

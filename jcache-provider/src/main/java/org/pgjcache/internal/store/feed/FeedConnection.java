@@ -3,11 +3,16 @@ package org.pgjcache.internal.store.feed;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.Connections;
 import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.store.connection.Backend;
 import org.pgjcache.internal.store.connection.Citus;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
@@ -39,27 +44,37 @@ public final class FeedConnection implements AutoCloseable {
       """
       UPDATE ${nodes} SET lease_until = clock_timestamp() + ? * interval '1 ms'
       WHERE node = ? AND (? OR lease_until > clock_timestamp())
+        AND (SELECT count(*) FROM ${subscriptions} b WHERE b.node = ?) >= ?
       RETURNING (date_part('epoch', clock_timestamp()) * 1e6)::bigint,
         CASE WHEN channel IS NOT NULL THEN pg_notify(channel, concat_ws(' ', pg_current_xact_id(), ?::bigint, 'h', '')) END""";
 
   private static final String SUBSCRIBE =
       """
       INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous)
-      VALUES (?::text, ?, ?, ?, ?, ?, ?, ?)
+      SELECT ns, ?, i, c, s, f, l, y
+      FROM unnest(?::text[], ?::bigint[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[]) AS given (ns, i, c, s, f, l, y)
       ON CONFLICT ON CONSTRAINT ${subscriptions_pkey} DO UPDATE SET incarnation = excluded.incarnation, copies = excluded.copies,
         strong = excluded.strong, filters = excluded.filters, listens = excluded.listens, synchronous = excluded.synchronous
       WHERE b.incarnation <= excluded.incarnation
-      RETURNING xmax::text <> '0'""";
+      RETURNING CASE WHEN xmax::text <> '0' THEN namespace END""";
 
   private static final String WRITERS =
       """
-      SELECT virtualtransaction FROM pg_locks
-      WHERE locktype = 'advisory' AND classid = ${barrier} AND objid IN (0, hashtext(?::text)::oid) AND objsubid = 2
+      SELECT ns, virtualtransaction FROM pg_locks JOIN unnest(?::text[]) AS ns ON objid IN (0, hashtext(ns)::oid)
+      WHERE locktype = 'advisory' AND classid = ${barrier} AND objsubid = 2
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())""";
 
   private static final String DISCARD_EVENTS =
       """
-      DELETE FROM ${events} WHERE namespace = ?::text AND node = (SELECT node FROM ${nodes} WHERE node = ? AND session = ?)""";
+      DELETE FROM ${events} WHERE namespace = ANY (?::text[]) AND node = (SELECT node FROM ${nodes} WHERE node = ? AND session = ?)""";
+
+  private static final String UNSUBSCRIBE =
+      """
+      DELETE FROM ${subscriptions} b USING unnest(?::text[], ?::bigint[]) AS given (ns, i)
+      WHERE b.namespace = ns AND b.node = ? AND b.incarnation <= i""";
+
+  /** A transaction pooler gives itself away in the first round, unless other clients interfere. */
+  private static final int POOLER_ROUNDS = 4;
 
   private static final String LEAVE =
       """
@@ -73,10 +88,15 @@ public final class FeedConnection implements AutoCloseable {
   private final String channel;
   private final Pool.Loan loan;
   private final Jdbc jdbc;
+  private @Nullable Backend backend;
+  private boolean showsLease;
   private boolean leased;
   private boolean onCitus;
 
-  /** Connects, and listens on the channel. */
+  /** What a node wants of one namespace. */
+  public record Terms(String namespace, long incarnation, Interest interest) {}
+
+  /** Connects. */
   public FeedConnection(Database database, long node, long session, String channel) {
     this.session = session;
     this.database = database;
@@ -92,23 +112,41 @@ public final class FeedConnection implements AutoCloseable {
   }
 
   /**
-   * Enters the node in the table, with no lease yet, and has another connection send it a probe.
+   * Enters the node in the table, with no lease yet. Unless listening is known to be of no use, it
+   * listens, has another connection send it a probe, and returns true.
    */
-  public void register() {
+  public boolean register() {
     ManagerSettings settings = database.settings();
-    run(
-        same -> {
-          // A reply that takes longer than a lease is of no use.
-          same.connection()
-              .setNetworkTimeout(Runnable::run, (int) Math.max(1000, settings.lease().toMillis()));
-          PromptNotifications.enable(same.connection());
-          onCitus = Citus.isInstalled(same);
-          same.script("LISTEN " + Names.quote(channel));
-          same.test("SELECT ${declare_lease}(?)", (int) settings.lease().toMillis());
-          return same.update(
-              REGISTER, node, session, channel, settings.eventRetention().toMillis());
-        });
-    database.repeatable(pooled -> pooled.number(PROBE, node));
+    boolean listens =
+        run(
+            same -> {
+              backend = Backend.of(same.connection());
+              // A reply that takes longer than a lease is of no use.
+              same.connection()
+                  .setNetworkTimeout(
+                      Runnable::run, (int) Math.max(1000, settings.lease().toMillis()));
+              PromptNotifications.enable(same.connection());
+              onCitus = Citus.isInstalled(same);
+              boolean own = keepsItsBackend(backend);
+              if (own) {
+                same.script("LISTEN " + Names.quote(channel));
+              }
+              same.test("SELECT ${declare_lease}(?)", leaseMillis());
+              same.update(REGISTER, node, session, channel, settings.eventRetention().toMillis());
+              return own;
+            });
+    if (listens) {
+      database.repeatable(pooled -> pooled.number(PROBE, node));
+    }
+    return listens;
+  }
+
+  /** Shows the lease's length where it outlives the tables, for whoever has to rebuild those. */
+  public void showLease() {
+    showsLease =
+        run(
+            same ->
+                same.test("SELECT pg_try_advisory_lock_shared(${lease_lock}, ?)", leaseMillis()));
   }
 
   /** Tells writers to send this node nothing. */
@@ -123,9 +161,9 @@ public final class FeedConnection implements AutoCloseable {
 
   /**
    * Takes or renews the lease, and sends the node a numbered heartbeat. Returns false if the lease
-   * was lost.
+   * was lost, or if the table has fewer than this many of its subscriptions.
    */
-  public boolean heartbeat(long number) {
+  public boolean heartbeat(long number, int subscriptions) {
     long sent = System.nanoTime();
     List<Long> time =
         run(
@@ -136,6 +174,8 @@ public final class FeedConnection implements AutoCloseable {
                     database.settings().lease().toMillis(),
                     node,
                     !leased,
+                    node,
+                    subscriptions,
                     number));
     time.forEach(micros -> database.clock().observe(micros, sent));
     leased = true;
@@ -148,40 +188,54 @@ public final class FeedConnection implements AutoCloseable {
             same.update("UPDATE ${nodes} SET acked = ?::bigint[] WHERE node = ?", tickets, node));
   }
 
-  /** Writes the subscription, and returns whether it replaced an earlier one. */
-  public boolean subscribe(String namespace, long incarnation, Interest interest) {
-    return run(same ->
-            same.query(
-                SUBSCRIBE,
-                row -> row.getBoolean(1),
-                namespace,
-                node,
-                incarnation,
-                interest.copies(),
-                interest.strong(),
-                interest.filters(),
-                interest.listens(),
-                interest.synchronous()))
-        .contains(true);
+  /**
+   * Writes subscriptions to distinct namespaces, and returns those that replaced an earlier one.
+   */
+  public Set<String> subscribe(List<Terms> all) {
+    return all.isEmpty()
+        ? Set.of()
+        : run(
+                same ->
+                    same.query(
+                        SUBSCRIBE,
+                        row -> Optional.ofNullable(row.getString(1)),
+                        node,
+                        namespaces(all),
+                        incarnations(all),
+                        flags(all, Interest::copies),
+                        flags(all, Interest::strong),
+                        flags(all, Interest::filters),
+                        flags(all, Interest::listens),
+                        flags(all, Interest::synchronous)))
+            .stream()
+            .flatMap(Optional::stream)
+            .collect(Collectors.toSet());
   }
 
-  public void unsubscribe(String namespace, long incarnation) {
-    run(
-        same ->
-            same.update(
-                "DELETE FROM ${subscriptions} WHERE namespace = ?::text AND node = ? AND incarnation <= ?",
-                namespace,
-                node,
-                incarnation));
+  public void unsubscribe(List<Terms> all) {
+    if (!all.isEmpty()) {
+      run(same -> same.update(UNSUBSCRIBE, namespaces(all), incarnations(all), node));
+    }
   }
 
-  public void discardEvents(String namespace) {
-    run(same -> same.update(DISCARD_EVENTS, namespace, node, session));
+  public void discardEvents(List<Terms> all) {
+    if (!all.isEmpty()) {
+      run(same -> same.update(DISCARD_EVENTS, namespaces(all), node, session));
+    }
   }
 
-  /** Returns the transactions that are writing to the namespace now. */
-  public Set<String> writersInFlight(String namespace) {
-    return new HashSet<>(run(same -> same.query(WRITERS, row -> row.getString(1), namespace)));
+  /** Returns the transactions that are writing to each of these namespaces now. */
+  public Map<String, Set<String>> writersInFlight(List<String> namespaces) {
+    return run(
+            same ->
+                same.query(
+                    WRITERS,
+                    row -> Map.entry(row.getString(1), row.getString(2)),
+                    (Object) namespaces.toArray(String[]::new)))
+        .stream()
+        .collect(
+            Collectors.groupingBy(
+                Map.Entry::getKey, Collectors.mapping(Map.Entry::getValue, Collectors.toSet())));
   }
 
   /** Returns the notifications that have arrived, waiting up to this long for the first. */
@@ -230,6 +284,9 @@ public final class FeedConnection implements AutoCloseable {
             if (database.settings().connections() instanceof Connections.Borrowed
                 && !same.connection().isClosed()) {
               same.script("UNLISTEN " + Names.quote(channel));
+              if (showsLease) {
+                same.test("SELECT pg_advisory_unlock_shared(${lease_lock}, ?)", leaseMillis());
+              }
               PromptNotifications.restore(same.connection());
             }
             return true;
@@ -237,11 +294,42 @@ public final class FeedConnection implements AutoCloseable {
         });
   }
 
+  /**
+   * Returns false behind a pooler that lends its server connections for a transaction at a time. A
+   * LISTEN would stay on one of those for good, and could not be taken back.
+   */
+  private boolean keepsItsBackend(Backend own) throws SQLException {
+    Jdbc.Work<Long> process = same -> same.number("SELECT pg_backend_pid()");
+    long first = process.on(jdbc);
+    for (int round = 0; round < POOLER_ROUNDS && !own.hasProcess(first); round++) {
+      if (database.read(process) == first || process.on(jdbc) != first) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private int leaseMillis() {
+    return (int) database.settings().lease().toMillis();
+  }
+
+  private static String[] namespaces(List<Terms> all) {
+    return all.stream().map(Terms::namespace).toArray(String[]::new);
+  }
+
+  private static long[] incarnations(List<Terms> all) {
+    return all.stream().mapToLong(Terms::incarnation).toArray();
+  }
+
+  private static Boolean[] flags(List<Terms> all, Predicate<Interest> flag) {
+    return all.stream().map(terms -> flag.test(terms.interest())).toArray(Boolean[]::new);
+  }
+
   private <T> T run(Jdbc.Work<T> work) {
     try {
       return jdbc.run(work);
     } catch (SQLException e) {
-      throw database.explain(e);
+      throw database.explainFailureOn(backend, e);
     }
   }
 }

@@ -26,12 +26,19 @@ final class Installer {
   private final ManagerSettings settings;
   private final Blueprint blueprint;
   private final Names names;
+  private Duration ownLease = Duration.ZERO;
 
   Installer(Jdbc jdbc, ManagerSettings settings, Blueprint blueprint) {
     this.jdbc = new Jdbc(jdbc.connection(), jdbc.names(), Jdbc.Isolation.AS_IS);
     this.settings = settings;
     this.blueprint = blueprint;
     this.names = jdbc.names();
+  }
+
+  /** Notes that this node has been running, so that others may hold leases like its own. */
+  Installer underRunningNode() {
+    ownLease = settings.lease();
+    return this;
   }
 
   /** Returns what is there, or throws if it is not for this release to use. */
@@ -146,6 +153,9 @@ final class Installer {
           LONGEST_RUN,
           same -> {
             same.script(migration);
+            if (found.format().isEmpty()) {
+              LostLeases.waitOut(same, ownLease);
+            }
             return true;
           });
     } catch (SQLException e) {

@@ -2,8 +2,11 @@ package org.pgjcache.internal.store.schema;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import javax.cache.CacheException;
+import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.connection.Jdbc;
@@ -28,11 +31,20 @@ public final class Startup {
            (SELECT attrelid FROM pg_attribute WHERE attrelid = to_regclass(quote_ident(?)) AND attname = 'longest_lease'))),
         current_schema(), 'public')""";
 
+  /** After a failover, this empties a logged table before anything is read from it. */
+  private static final String GREETING =
+      "SELECT ${revive}() WHERE NOT EXISTS (SELECT FROM ${epoch})";
+
+  private static final String OTHER_SCHEMAS =
+      """
+      SELECT n.nspname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_attribute a ON a.attrelid = c.oid
+      WHERE c.relname = ?::name AND a.attname = 'longest_lease' AND n.nspname <> ?::name ORDER BY 1 LIMIT 5""";
+
   private Startup() {}
 
   /** Finds where the tables belong, whether or not they are there. */
   public static Tables.Finder forAdministration(ManagerSettings settings) {
-    return connection -> new Tables(locate(connection, settings), false);
+    return connection -> new Tables(locate(connection, settings), false, Optional.empty());
   }
 
   /**
@@ -40,22 +52,68 @@ public final class Startup {
    * the settings allow.
    */
   public static Tables.Finder forCaching(ManagerSettings settings) {
-    return connection -> {
-      var jdbc = new Jdbc(connection, locate(connection, settings), Jdbc.Isolation.AS_IS);
-      checkServer(jdbc);
-      Set<Layout.Feature> features =
-          prepare(new Installer(jdbc, settings, Blueprint.CURRENT), settings).features();
-      if (features.contains(Layout.Feature.ISOLATED)
-          && !jdbc.test("SELECT row_security_active(${entries_literal})")) {
-        throw new CacheException(
-            "Table "
-                + jdbc.names()
-                + " isolates users, but this role bypasses row-level security and would mix up their entries. Set "
-                + Setting.USER
-                + " to a role that is neither its owner nor a superuser");
+    return new Tables.Finder() {
+      @Override
+      public Tables find(Connection connection) throws SQLException {
+        var jdbc = new Jdbc(connection, locate(connection, settings), Jdbc.Isolation.AS_IS);
+        checkServer(jdbc);
+        Set<Layout.Feature> features =
+            prepare(new Installer(jdbc, settings, Blueprint.CURRENT), settings).features();
+        if (features.contains(Layout.Feature.ISOLATED)
+            && !jdbc.test("SELECT row_security_active(${entries_literal})")) {
+          throw new CacheException(
+              "Table "
+                  + jdbc.names()
+                  + " isolates users, but this role bypasses row-level security and would mix up their entries. Set "
+                  + Setting.USER
+                  + " to a role that is neither its owner nor a superuser");
+        }
+
+        jdbc.test("SELECT ${revive}()");
+        if (settings.schema().isEmpty()) {
+          warnOfOtherInstallations(jdbc);
+        }
+        return new Tables(
+            jdbc.names(),
+            features.contains(Layout.Feature.DISTRIBUTED),
+            Optional.of(jdbc.names().sql(GREETING)));
       }
-      return new Tables(jdbc.names(), features.contains(Layout.Feature.DISTRIBUTED));
+
+      @Override
+      public boolean repairs() {
+        return true;
+      }
+
+      @Override
+      public void repair(Connection connection, Names names) throws SQLException {
+        var jdbc = new Jdbc(connection, names, Jdbc.Isolation.AS_IS);
+        Installer installer = new Installer(jdbc, settings, Blueprint.CURRENT).underRunningNode();
+        if (!installer.survey().installed() && settings.autoCreate()) {
+          LOG.warn("Table {} is gone, and is created afresh", names);
+        }
+        prepare(installer, settings);
+      }
     };
+  }
+
+  /**
+   * Roles with different search paths would each use a cache of their own, and not tell the other.
+   */
+  private static void warnOfOtherInstallations(Jdbc jdbc) throws SQLException {
+    Names names = jdbc.names();
+    List<String> others =
+        jdbc.query(
+            OTHER_SCHEMAS,
+            row -> Messages.quote(row.getString(1)),
+            names.of("meta"),
+            names.schema());
+    if (!others.isEmpty()) {
+      LOG.warn(
+          "This node uses {}, as its search path says, but there is another pgjcache table in schema {}. Nodes that use that one do not hear of this one's writes. Set {} to say which is meant",
+          names,
+          String.join(", ", others),
+          Setting.SCHEMA);
+    }
   }
 
   private static Names locate(Connection connection, ManagerSettings settings) throws SQLException {

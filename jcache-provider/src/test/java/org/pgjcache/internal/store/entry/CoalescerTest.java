@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -17,6 +18,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.pgjcache.internal.base.Deadline;
 
 class CoalescerTest {
   @AutoClose("shutdownNow")
@@ -36,16 +38,22 @@ class CoalescerTest {
               return requests;
             });
     // Quick statements bring it down to one lane.
-    IntStream.range(1, 1000).forEach(i -> coalescer.call("group", i));
+    IntStream.range(1, 1000)
+        .forEach(i -> coalescer.call("group", i, new Deadline(Duration.ofMinutes(1))));
     var stuck = new ArrayList<Future<Integer>>();
-    stuck.add(threads.submit(() -> coalescer.call("group", 0)));
+    stuck.add(
+        threads.submit(() -> coalescer.call("group", 0, new Deadline(Duration.ofMinutes(1)))));
     eventually(() -> assertThat(heldUp).hasValue(1));
 
-    assertThat(threads.submit(() -> coalescer.call("group", 7)).get(30, TimeUnit.SECONDS))
+    assertThat(
+            threads
+                .submit(() -> coalescer.call("group", 7, new Deadline(Duration.ofMinutes(1))))
+                .get(30, TimeUnit.SECONDS))
         .isEqualTo(7);
 
     for (int i = 0; i < 10; i++) {
-      Future<Integer> call = threads.submit(() -> coalescer.call("group", 0));
+      Future<Integer> call =
+          threads.submit(() -> coalescer.call("group", 0, new Deadline(Duration.ofMinutes(1))));
       assertThatThrownBy(() -> call.get(30, TimeUnit.MILLISECONDS))
           .isInstanceOf(TimeoutException.class);
       stuck.add(call);
@@ -77,7 +85,12 @@ class CoalescerTest {
           threads.submit(
               () ->
                   IntStream.range(first, first + 200)
-                      .forEach(i -> assertThat(coalescer.call("group", i)).isEqualTo(-i))));
+                      .forEach(
+                          i ->
+                              assertThat(
+                                      coalescer.call(
+                                          "group", i, new Deadline(Duration.ofMinutes(1))))
+                                  .isEqualTo(-i))));
     }
     for (Future<?> caller : callers) {
       caller.get();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.net.URI;
 import java.sql.Connection;
+import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.base.Workers;
@@ -27,10 +28,10 @@ class FeedConnectionTest {
     try (var abandoned = new FeedConnection(database, 7, 1, "seven");
         var current = new FeedConnection(database, 7, 2, "seven")) {
       current.register();
-      current.subscribe("c", 20, Interest.STRONG_COPIES);
+      current.subscribe(List.of(new FeedConnection.Terms("c", 20, Interest.STRONG_COPIES)));
       abandoned.register();
-      abandoned.subscribe("c", 10, Interest.EVENTS);
-      abandoned.unsubscribe("c", 11);
+      abandoned.subscribe(List.of(new FeedConnection.Terms("c", 10, Interest.EVENTS)));
+      abandoned.unsubscribe(List.of(new FeedConnection.Terms("c", 11, Interest.NONE)));
       abandoned.stopListening();
       abandoned.leave();
     }

@@ -40,6 +40,11 @@ BEGIN
   SELECT array_agg(node) FILTER (WHERE listens AND NOT silent), bool_or(synchronous),
     count(*) FILTER (WHERE incarnation <> own OR listens) > 0 OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
   INTO listeners, awaits_listeners, watched FROM ${subscriptions} WHERE namespace = ns;
+  -- On PostgreSQL 14 the events' sequence is logged, and the commit would wait for a synchronous standby.
+  IF listeners IS NOT NULL AND patience = 0 AND current_setting('server_version_num')::integer < 150000
+     AND (SELECT relpersistence = 'u' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
+    PERFORM set_config('synchronous_commit', 'off', true);
+  END IF;
 
   FOR i IN 1..cardinality(keys) LOOP
     -- On Citus a worker frees the row before this transaction's events commit, and the next writer's could overtake them.

@@ -6,8 +6,9 @@ BEGIN
   IF NOT EXISTS (SELECT FROM ${meta}) THEN
     RAISE 'pgjcache''s meta row is missing. Have an administrator run: pgjcache setup';
   END IF;
+  PERFORM ${revive}();
   PERFORM set_config('synchronous_commit', 'on', true);
   UPDATE ${meta} SET longest_lease = millis * interval '1 ms'
   WHERE longest_lease < millis * interval '1 ms' AND millis <= 60000;
-  RETURN ${revive}();
+  RETURN true;
 END $$;

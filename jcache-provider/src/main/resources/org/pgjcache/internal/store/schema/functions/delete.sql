@@ -7,6 +7,8 @@ SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
   t timestamptz := clock_timestamp();
   barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  -- Citus must see the keys as a list. Elsewhere a plan made for a small table would match a list against the whole namespace.
+  by_list boolean := to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL;
   heard boolean;
   watched boolean;
 BEGIN
@@ -18,16 +20,31 @@ BEGIN
   END IF;
 
   PERFORM set_config('pgjcache.deleting', 'on', true);
-  WITH gone AS (
-    DELETE FROM ${entries}
-    WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
-      AND (NOT only_expired OR expires_at <= t)
-    RETURNING key, expires_at <= t AS lapsed)
-  SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+  IF by_list THEN
+    WITH gone AS (
+      DELETE FROM ${entries}
+      WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
+        AND (NOT only_expired OR expires_at <= t)
+      RETURNING key, expires_at <= t AS lapsed)
+    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+  ELSE
+    -- A row that changes meanwhile has moved, and is skipped below.
+    WITH gone AS (
+      DELETE FROM ${entries}
+      WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM ${entries} WHERE namespace = ns AND key = k) FROM unnest(keys) AS k))
+        AND claim IS NULL AND fence IS NULL AND (NOT only_expired OR coalesce(expires_at <= t, false))
+      RETURNING key, expires_at <= t AS lapsed)
+    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+  END IF;
   IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
     -- The DELETE passed over claimed rows without locking them, so their claims may be gone by now.
-    SELECT array_agg(key) INTO skipped FROM ${entries}
-    WHERE namespace = ns AND key = ANY (keys) AND (NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL);
+    IF by_list THEN
+      SELECT array_agg(key) INTO skipped FROM ${entries}
+      WHERE namespace = ns AND key = ANY (keys) AND (NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL);
+    ELSE
+      SELECT array_agg(k) INTO skipped FROM unnest(keys) AS k
+      WHERE (SELECT NOT only_expired OR claim IS NOT NULL OR fence IS NOT NULL FROM ${entries} WHERE namespace = ns AND key = k);
+    END IF;
   END IF;
   -- Even if no row was there: the write that removed it may not have been acknowledged yet.
   IF watched AND NOT only_expired THEN

@@ -1,6 +1,35 @@
 -- Starts a new epoch after a crash, with a quiet time in which forgotten leases run out.
+--
+-- A promoted standby may lack the last removes from a logged table, so on a new timeline that table is emptied.
+-- The last timeline is this function's comment, which a standby has and a logical replica does not mind.
 CREATE OR REPLACE FUNCTION ${revive}() RETURNS boolean
-LANGUAGE sql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+  itself oid := to_regprocedure(${revive_literal} || '()');
+  timeline text;
+  known text;
+BEGIN
+  BEGIN
+    timeline := 'Timeline ' || left(pg_walfile_name(pg_current_wal_insert_lsn()), 8);
+  EXCEPTION WHEN OTHERS THEN
+    -- Some hosted servers have no such log, and no standby that lags.
+    NULL;
+  END;
+  IF timeline <> coalesce(obj_description(itself, 'pg_proc'), '') THEN
+    PERFORM pg_advisory_xact_lock(itself::bigint);
+    known := obj_description(itself, 'pg_proc');
+    IF timeline IS DISTINCT FROM known THEN
+      IF known LIKE 'Timeline %' THEN
+        -- A new primary often has no standby yet.
+        PERFORM set_config('synchronous_commit', 'local', true);
+        IF (SELECT relpersistence = 'p' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
+          RAISE WARNING 'pgjcache empties its logged table %, as a failover may have brought removed entries back', ${entries_literal};
+          TRUNCATE ${entries};
+        END IF;
+      END IF;
+      EXECUTE format('COMMENT ON FUNCTION %s IS %L', itself::regprocedure, timeline);
+    END IF;
+  END IF;
   INSERT INTO ${epoch} SELECT true, clock_timestamp() + longest_lease FROM ${meta} ON CONFLICT DO NOTHING;
-  SELECT true;
-$$;
+  RETURN true;
+END $$;

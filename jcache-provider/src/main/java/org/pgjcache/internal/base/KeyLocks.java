@@ -1,12 +1,10 @@
-package org.pgjcache.internal.jcache.entry;
+package org.pgjcache.internal.base;
 
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.codec.key.Key;
 
 /** Reentrant locks on keys, within this JVM. A lock exists only while someone holds or wants it. */
 public final class KeyLocks {
@@ -15,14 +13,18 @@ public final class KeyLocks {
     int users;
   }
 
-  private final Map<Key, Entry> entries = new ConcurrentHashMap<>();
+  private final Map<Object, Entry> entries = new ConcurrentHashMap<>();
 
   /** Locks that one thread holds until it closes this. */
   public final class Held implements AutoCloseable {
-    private final Map<Key, Entry> locked = new HashMap<>();
+    private final Map<Object, Entry> locked = new HashMap<>();
+
+    public boolean isEmpty() {
+      return locked.isEmpty();
+    }
 
     /** Waits until the deadline for the key; with none, takes it only if it is free. */
-    public boolean take(Key key, @Nullable Deadline deadline) {
+    public boolean take(Object key, @Nullable Deadline deadline) {
       Entry entry =
           entries.compute(
               key,
@@ -57,7 +59,12 @@ public final class KeyLocks {
     return new Held();
   }
 
-  private void leave(Key key) {
+  /** Returns whether anyone holds the key or waits for it. */
+  public boolean isWanted(Object key) {
+    return !entries.isEmpty() && entries.containsKey(key);
+  }
+
+  private void leave(Object key) {
     entries.computeIfPresent(key, (same, entry) -> --entry.users == 0 ? null : entry);
   }
 }
