@@ -1,21 +1,16 @@
 package org.pgjcache.internal.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
-
-import java.net.URLDecoder;
-import java.net.URLEncoder;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import java.util.function.Consumer;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.PasswordSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A database and how to log in to it.
@@ -30,109 +25,44 @@ public record Endpoint(
     Map<String, String> options,
     Optional<String> user,
     Optional<PasswordSupplier> password) {
-  private static final Pattern URL_PARTS =
-      Pattern.compile(
-          "(?<jdbc>jdbc:)?postgres(?:ql)?:(?://(?:(?<login>[^/?]*)@)?(?<hosts>[^/?@]*)(?:/|(?=\\?|$)))?(?<database>[^/?@]*)(?:\\?(?<query>.*))?");
-  private static final Pattern HOST =
-      Pattern.compile("(\\[[\\p{XDigit}:.%\\w]+]|[\\w.-]+)(:\\d{1,5})?");
+  private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
 
-  /** The options that libpq and the JDBC driver name differently. */
-  private static final Map<String, String> DRIVER_NAMES =
-      Map.of(
-          "application_name",
-          "ApplicationName",
-          "connect_timeout",
-          "connectTimeout",
-          "channel_binding",
-          "channelBinding");
-
-  private static final Map<String, String> OPTION_VARIABLES =
-      Map.of(
-          "PGSSLMODE",
-          "sslmode",
-          "PGSSLROOTCERT",
-          "sslrootcert",
-          "PGSSLCERT",
-          "sslcert",
-          "PGSSLKEY",
-          "sslkey",
-          "PGOPTIONS",
-          "options");
-
-  /** Parses a JDBC or libpq URL. Errors never repeat it, since it may hold a password. */
+  /**
+   * Parses the URL of an application's own connections. Its driver passes over a parameter that it
+   * cannot honour, so in a JDBC URL such a one earns a warning and does not stop the application.
+   * Errors never repeat the URL, since it may hold a password.
+   */
   public static Endpoint parse(String origin, String url) {
-    Matcher parts = URL_PARTS.matcher(url);
-    // A password that a slip has put in the wrong part would be shown as that part.
-    if (!parts.matches()
-        || parts.group("database").contains("=")
-        || requireNonNullElse(parts.group("query"), "").matches("(.*&)?[^=&]*@.*")) {
-      throw malformed(origin);
+    var parsed = new ConnectionUrl(origin, url);
+    if (!parsed.isJdbc()) {
+      return configured(origin, url, Map.of());
     }
-    String hosts =
-        parts.group("hosts") == null || parts.group("hosts").isEmpty()
-            ? "localhost"
-            : parts.group("hosts");
-    if (!Stream.of(hosts.split(",")).allMatch(HOST.asMatchPredicate())) {
-      throw malformed(origin);
-    }
-    // In a JDBC URL a plus is a space; in a libpq one it is a plus.
-    UnaryOperator<String> decode =
-        text ->
-            URLDecoder.decode(parts.group("jdbc") != null ? text : text.replace("+", "%2B"), UTF_8);
-    var options = new HashMap<String, String>();
-    try {
-      if (parts.group("login") != null) {
-        String[] login = parts.group("login").split(":", 2);
-        options.put("user", decode.apply(login[0]));
-        options.put("password", login.length > 1 ? decode.apply(login[1]) : "");
-      }
-      for (String parameter : requireNonNullElse(parts.group("query"), "").split("&", -1)) {
-        String[] pair = parameter.split("=", 2);
-        if (!pair[0].isEmpty()) {
-          options.put(
-              DRIVER_NAMES.getOrDefault(pair[0], pair[0]),
-              pair.length > 1 ? decode.apply(pair[1]) : "");
-        }
-      }
-      return of(
-          origin,
-          "jdbc:postgresql://"
-              + hosts
-              + "/"
-              + URLEncoder.encode(decode.apply(parts.group("database")), UTF_8),
-          options);
-    } catch (IllegalArgumentException badEscape) {
-      throw malformed(origin);
-    }
+    return asDriver(
+        origin,
+        new ConnectionParameters(parsed.parameters()),
+        unhonoured -> LOG.warn("{}", unhonoured.getMessage()));
+  }
+
+  /** Parses a URL that was given to pgjcache. The variables complete a libpq one. */
+  static Endpoint configured(String origin, String url, Map<String, String> environment) {
+    var parsed = new ConnectionUrl(origin, url);
+    var parameters = new ConnectionParameters(parsed.parameters());
+    parameters.get(Keyword.USER).ifPresent(Secrets::refuseLoginAsUser);
+    return parsed.isJdbc()
+        ? asDriver(origin, parameters, Endpoint::refuse)
+        : asLibpq(origin, parameters, environment);
   }
 
   /** Reads {@code DATABASE_URL}, else {@code PGHOST} and its kin. */
   static Optional<Endpoint> fromEnvironment(Map<String, String> environment) {
     Optional<Endpoint> whole =
-        given(environment.get("DATABASE_URL")).map(url -> parse("DATABASE_URL", url.strip()));
+        given(Spelling.unquoted(environment.getOrDefault("DATABASE_URL", "")))
+            .map(url -> configured("DATABASE_URL", url, environment));
     if (whole.isPresent()
-        || Stream.of("PGHOST", "PGPORT", "PGDATABASE")
-            .allMatch(name -> given(environment.get(name)).isEmpty())) {
+        || Address.KEYWORDS.stream().allMatch(keyword -> keyword.in(environment).isEmpty())) {
       return whole;
     }
-    String host = given(environment.get("PGHOST")).orElse("localhost");
-    if (host.startsWith("/")) {
-      throw new CacheException(
-          "PGHOST names a socket directory, which JDBC cannot use; set it to a host, or set "
-              + Setting.URL);
-    }
-    var options = new HashMap<String, String>();
-    OPTION_VARIABLES.forEach(
-        (variable, option) ->
-            given(environment.get(variable)).ifPresent(value -> options.put(option, value)));
-    String url =
-        "jdbc:postgresql://"
-            + (host.contains(":") ? "[" + host + "]" : host)
-            + ":"
-            + given(environment.get("PGPORT")).orElse("5432")
-            + "/"
-            + URLEncoder.encode(environment.getOrDefault("PGDATABASE", ""), UTF_8);
-    return Optional.of(parse("PGHOST", url).withOptions(options));
+    return Optional.of(asLibpq("PGHOST", new ConnectionParameters(List.of()), environment));
   }
 
   /** Returns a supplier of a password that never changes. */
@@ -159,17 +89,39 @@ public record Endpoint(
   }
 
   Endpoint orCredentialsIn(Map<String, String> environment) {
+    String role = Spelling.unquoted(environment.getOrDefault("PGUSER", ""));
+    if (user.isEmpty()) {
+      Secrets.refuseMisplaced("PGUSER", role);
+    }
     return withOptions(
-        Map.of(
-            "user",
-            environment.getOrDefault("PGUSER", ""),
-            "password",
-            environment.getOrDefault("PGPASSWORD", "")));
+        Map.of("user", role, "password", environment.getOrDefault("PGPASSWORD", "")));
   }
 
   @Override
   public String toString() {
     return url;
+  }
+
+  private static Endpoint asDriver(
+      String origin, ConnectionParameters parameters, Consumer<CacheException> unhonoured) {
+    String url = Address.jdbcUrl(parameters);
+    Map<String, String> options = DriverOptions.of(parameters, unhonoured);
+    TlsOptions.trustSystemRoots(parameters, options);
+    return of(origin, url, options);
+  }
+
+  private static Endpoint asLibpq(
+      String origin, ConnectionParameters parameters, Map<String, String> environment) {
+    parameters.fillFrom(environment);
+    String url = Address.jdbcUrl(parameters);
+    Map<String, String> options = DriverOptions.of(parameters, Endpoint::refuse);
+    TlsOptions.trustSystemRoots(parameters, options);
+    TlsOptions.applyLibpqRules(parameters, environment, options);
+    return of(origin, url, options);
+  }
+
+  private static void refuse(CacheException unhonoured) {
+    throw unhonoured;
   }
 
   private static Endpoint of(String origin, String url, Map<String, String> properties) {
@@ -180,13 +132,5 @@ public record Endpoint(
 
   private static Optional<String> given(@Nullable String text) {
     return Optional.ofNullable(text).filter(present -> !present.isEmpty());
-  }
-
-  private static CacheException malformed(String origin) {
-    return new CacheException(
-        origin
-            + " is not a PostgreSQL URL. Give "
-            + Setting.URL
-            + " as jdbc:postgresql://host:5432/database or postgresql://user@host:5432/database, with special characters percent-encoded");
   }
 }

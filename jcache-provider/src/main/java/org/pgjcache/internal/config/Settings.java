@@ -2,6 +2,7 @@ package org.pgjcache.internal.config;
 
 import java.net.URI;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,7 +40,7 @@ public final class Settings {
             Source.ofProperties(given),
             Source.ofProperties(system),
             Source.ofEnvironment(environment),
-            Source.ofProperties(SettingsFile.read(uri, loader)));
+            SettingsFile.read(uri, loader));
     this.environment = environment;
     this.loader = loader;
     this.applicationDatabase = (Supplier<?>) given.get(APPLICATION_DATABASE);
@@ -134,8 +135,7 @@ public final class Settings {
   }
 
   private Connections connections() {
-    Optional<Endpoint> listen =
-        general(Setting.LISTEN_URL).map(url -> Endpoint.parse(url.name(), url.text()));
+    Optional<Endpoint> listen = general(Setting.LISTEN_URL).map(this::endpointAt);
     Optional<Value> dataSource = general(Setting.DATA_SOURCE);
     if (dataSource.isPresent()) {
       return new Connections.Borrowed(
@@ -147,19 +147,31 @@ public final class Settings {
 
   private Endpoint endpoint() {
     return general(Setting.URL)
-        .map(url -> Endpoint.parse(url.name(), url.text()))
+        .map(this::endpointAt)
         .or(
             () ->
                 Optional.ofNullable(applicationDatabase)
                     .flatMap(database -> (Optional<?>) database.get())
                     .map(Endpoint.class::cast))
-        .or(() -> Endpoint.fromEnvironment(environment))
+        .or(() -> Endpoint.fromEnvironment(libpqVariables()))
         .orElseThrow(
             () ->
                 new CacheException(
                     "No database is configured. Set "
                         + Setting.URL
                         + " (or PGJCACHE_URL, DATABASE_URL or PGHOST), for example to postgresql://user@localhost/app"));
+  }
+
+  private Endpoint endpointAt(Value url) {
+    return Endpoint.configured(url.name(), url.text(), libpqVariables());
+  }
+
+  /** Returns the environment without those of libpq's variables that a setting overrides. */
+  private Map<String, String> libpqVariables() {
+    var variables = new HashMap<>(environment);
+    general(Setting.APPLICATION_NAME).ifPresent(given -> variables.remove("PGAPPNAME"));
+    general(Setting.CONNECT_TIMEOUT).ifPresent(given -> variables.remove("PGCONNECT_TIMEOUT"));
+    return variables;
   }
 
   private Endpoint withCredentials(Endpoint endpoint) {

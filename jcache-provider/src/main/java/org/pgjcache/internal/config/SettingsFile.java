@@ -1,36 +1,38 @@
 package org.pgjcache.internal.config;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_16;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.StringReader;
 import java.net.URI;
 import java.net.URL;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Properties;
+import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Finds and reads the settings file, however an editor saved it. */
+/** Finds and reads the settings file. */
 final class SettingsFile {
+  private static final Logger LOG = LoggerFactory.getLogger(SettingsFile.class);
   private static final String DEFAULT_NAME = "pgjcache.properties";
+
+  /** A URL that was taken for a path has lost one of its two slashes. */
   private static final Pattern CARRIES_PASSWORD =
-      Pattern.compile("(?i)//[^/@]*:[^/@]*@|(password|pwd|token)=");
+      Pattern.compile(
+          "(?i)(//|:/)[^/@]*:[^/@]*@|postgres(ql)?:/.*:.*@|(password|passwd|pwd|token)=");
 
   private SettingsFile() {}
 
   /** Reads the file that a manager's URI names, else the default one, if there is one. */
-  static Properties read(URI uri, ClassLoader loader) {
-    if (CARRIES_PASSWORD.matcher(uri.toString()).find()) {
+  static Source read(URI uri, ClassLoader loader) {
+    if (CARRIES_PASSWORD.matcher(uri.toString()).find()
+        || CARRIES_PASSWORD.matcher(uri.getSchemeSpecificPart()).find()) {
       throw new CacheException(
           "A manager's URI appears in JMX names, and must not carry a password; give the database as "
               + Setting.URL
@@ -40,10 +42,11 @@ final class SettingsFile {
     try {
       URL location = locate(uri, loader);
       if (location == null) {
-        return new Properties();
+        return Source.ofFile(List.of());
       }
       try (InputStream file = location.openStream()) {
-        return parse(file.readAllBytes());
+        return Source.ofFile(
+            SettingsText.parse(file.readAllBytes(), line -> warnOfLatin1(location, line)));
       }
     } catch (IOException | IllegalArgumentException e) {
       throw new CacheException(
@@ -64,7 +67,7 @@ final class SettingsFile {
           throw new CacheException(
               "A manager's URI is a name or a settings file; give the database as " + Setting.URL);
       case "" ->
-          !path.endsWith(".properties")
+          !path.toLowerCase(Locale.ROOT).endsWith(".properties")
               ? loader.getResource(DEFAULT_NAME)
               : Files.exists(Path.of(path))
                   ? Path.of(path).toUri().toURL()
@@ -81,30 +84,10 @@ final class SettingsFile {
     return found;
   }
 
-  private static Properties parse(byte[] bytes) throws IOException {
-    var parsed = new Properties();
-    parsed.load(new StringReader(decode(bytes).replace("\uFEFF", "").replace('\u00A0', ' ')));
-    var settings = new Properties();
-    for (String name : parsed.stringPropertyNames()) {
-      if (!name.startsWith(Setting.PREFIX)) {
-        // The name is left out: a stray line may be part of a password.
-        throw new IOException(
-            "every line must set a name that starts with " + Setting.PREFIX + ", and one does not");
-      }
-      settings.setProperty(name, parsed.getProperty(name).strip());
-    }
-    return settings;
-  }
-
-  private static String decode(byte[] bytes) {
-    int mark = bytes.length < 2 ? 0 : ByteBuffer.wrap(bytes).getChar();
-    if (mark == 0xFEFF || mark == 0xFFFE) {
-      return new String(bytes, UTF_16);
-    }
-    try {
-      return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-    } catch (CharacterCodingException notUtf8) {
-      return new String(bytes, ISO_8859_1);
-    }
+  private static void warnOfLatin1(URL location, int line) {
+    LOG.warn(
+        "Line {} of {} is not UTF-8, and is read as Latin-1. If it is in another code page, it is misread; save the file as UTF-8",
+        line,
+        Messages.quote(location.toString()));
   }
 }

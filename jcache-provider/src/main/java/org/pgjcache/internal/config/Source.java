@@ -3,6 +3,7 @@ package org.pgjcache.internal.config;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -11,9 +12,13 @@ import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import javax.cache.CacheException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The settings from one place, checked for misspelt names. */
 final class Source {
+  private static final Logger LOG = LoggerFactory.getLogger(Source.class);
   private static final String VARIABLE_PREFIX = "PGJCACHE_";
   private static final Pattern CACHE_PROPERTY =
       Pattern.compile("cache\\.(.+)\\.([^.]+)", Pattern.DOTALL);
@@ -41,6 +46,22 @@ final class Source {
             source.addProperty(new Value(written, raw));
           }
         });
+    return source;
+  }
+
+  /** Takes a file's entries. Of two with one name, the later counts. */
+  static Source ofFile(List<SettingsText.Entry> entries) {
+    var latest = new LinkedHashMap<String, SettingsText.Entry>();
+    entries.forEach(entry -> latest.put(entry.value().name(), entry));
+    var source = new Source();
+    for (SettingsText.Entry entry : latest.values()) {
+      try {
+        source.addProperty(entry.value());
+      } catch (CacheException e) {
+        throw new CacheException(
+            "Line " + entry.line() + " of the settings file: " + e.getMessage());
+      }
+    }
     return source;
   }
 
@@ -79,9 +100,13 @@ final class Source {
     String name = value.name().substring(Setting.PREFIX.length());
     Matcher parts = CACHE_PROPERTY.matcher(name);
     if (parts.matches()) {
-      addForCache(parts.group(1)::equals, Setting.perCache(parts.group(2), value.name()), value);
+      String cache = Spelling.composed(parts.group(1));
+      addForCache(
+          candidate -> Spelling.composed(candidate).equals(cache),
+          Setting.perCache(named(parts.group(2), value).key(), value.name()),
+          value);
     } else {
-      addGeneral(Setting.named(name, value.name()), value);
+      addGeneral(named(name, value), value);
     }
   }
 
@@ -92,7 +117,7 @@ final class Source {
             .filter(setting -> name.matches("CACHE_.+_" + setting.name()))
             .findFirst();
     if (suffix.isEmpty()) {
-      addGeneral(Setting.named(name, value.name()), value);
+      addGeneral(named(name, value), value);
       return;
     }
     String cache = name.substring("CACHE_".length(), name.length() - suffix.get().name().length());
@@ -102,15 +127,46 @@ final class Source {
         value);
   }
 
-  private void addGeneral(Setting setting, Value value) {
-    if (!value.isEmpty()) {
-      general.put(setting, value);
-    }
+  private void addGeneral(Setting setting, Value written) {
+    read(setting, written).ifPresent(value -> general.put(setting, value));
   }
 
-  private void addForCache(Predicate<String> cache, Setting setting, Value value) {
-    if (!value.isEmpty()) {
-      perCache.add(new ForCache(cache, setting, value));
+  private void addForCache(Predicate<String> cache, Setting setting, Value written) {
+    read(setting, written).ifPresent(value -> perCache.add(new ForCache(cache, setting, value)));
+  }
+
+  /**
+   * Finds a setting. Where the "=" is missing, an unknown name holds the value, and is not shown.
+   */
+  private static Setting named(String name, Value value) {
+    List<String> names = Stream.of(Setting.values()).map(Setting::key).toList();
+    if (names.stream().noneMatch(known -> Spelling.same(known, name))
+        && (value.isEmpty() || Secrets.mayBeIn(name))) {
+      String likely =
+          names.stream()
+              .filter(known -> Spelling.goesOnAfter(name, known))
+              .findFirst()
+              .orElseGet(() -> Spelling.nearest(name, names));
+      throw new CacheException(
+          "Unknown setting, not shown because a missing \"=\" may have joined a secret to its name; did you mean "
+              + Setting.PREFIX
+              + likely
+              + "?");
     }
+    return Setting.named(name, value.name());
+  }
+
+  /** Returns the value without its quotes, unless it is empty. */
+  private static Optional<Value> read(Setting setting, Value written) {
+    Secrets.refuseMisplaced(setting, written);
+    Value value = written;
+    if (written.raw() instanceof String text && !Spelling.unquoted(text).equals(text.strip())) {
+      if (setting == Setting.PASSWORD) {
+        LOG.warn("{} is in quotes, which count as part of the password", setting);
+      } else {
+        value = new Value(written.name(), Spelling.unquoted(text));
+      }
+    }
+    return Optional.of(value).filter(given -> !given.isEmpty());
   }
 }

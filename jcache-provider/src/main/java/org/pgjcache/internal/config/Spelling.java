@@ -1,13 +1,16 @@
 package org.pgjcache.internal.config;
 
+import java.text.Normalizer;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.IntStream;
 
-/** Compares names as people write them. */
+/** Reads names and values as people write them. */
 final class Spelling {
+  private static final List<String> QUOTES = List.of("\"\"", "''", "“”", "‘’");
+
   private Spelling() {}
 
   static String of(Enum<?> constant) {
@@ -20,7 +23,37 @@ final class Spelling {
   }
 
   static String bare(String name) {
-    return name.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]", "");
+    return composed(name).toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]", "");
+  }
+
+  /** Joins each accent to its letter; macOS keeps them apart. */
+  static String composed(String name) {
+    return Normalizer.normalize(name, Normalizer.Form.NFC);
+  }
+
+  /** Drops the space and the pair of quotes around a text, as a shell would have. */
+  static String unquoted(String written) {
+    String text = written.strip();
+    int last = text.length() - 1;
+    return last > 0 && QUOTES.contains("" + text.charAt(0) + text.charAt(last))
+        ? text.substring(1, last).strip()
+        : text;
+  }
+
+  /** Returns whether a slip or two of the finger would turn the name into what was written. */
+  static boolean isClose(String written, String name) {
+    return distance(bare(written), bare(name)) <= slips(name);
+  }
+
+  /** Returns whether what was written is the name, give or take a slip, and then more. */
+  static boolean goesOnAfter(String written, String name) {
+    String letters = bare(written);
+    int length = bare(name).length();
+    return letters.length() > length && isClose(letters.substring(0, length), name);
+  }
+
+  private static int slips(String name) {
+    return Math.min(2, name.length() / 4 + name.length() / 7);
   }
 
   static String nearest(String written, List<String> candidates) {
