@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
+import org.postgresql.Driver;
 import org.postgresql.PGProperty;
 
 /**
@@ -41,6 +42,10 @@ final class DriverOptions {
       ConnectionParameters parameters, Consumer<CacheException> unhonoured) {
     boolean pluggedIn = parameters.all().stream().anyMatch(DriverOptions::isPlugIn);
     var options = new HashMap<String, String>();
+    parameters
+        .get(Keyword.CHANNEL_BINDING)
+        .filter(binding -> binding.value().equalsIgnoreCase("require") && !enforcesChannelBinding())
+        .ifPresent(binding -> unhonoured.accept(tooNew(binding)));
     for (Parameter parameter : parameters.all()) {
       Optional<Keyword> keyword = Keyword.named(parameter.name());
       if (keyword.isEmpty()) {
@@ -65,10 +70,20 @@ final class DriverOptions {
     String value = keyword.translate(parameter);
     if (!value.isEmpty() || MAY_BE_EMPTY.contains(keyword.property())) {
       if (!isDrivers(keyword.property())) {
-        throw parameter.error("needs a newer release of the PostgreSQL JDBC driver");
+        throw tooNew(parameter);
       }
       options.put(keyword.property(), value);
     }
+  }
+
+  /** Before 42.7.7, the driver let a server avoid the binding by choosing another way to log in. */
+  @SuppressWarnings("deprecation") // its replacement is a constant, which the compiler would inline
+  private static boolean enforcesChannelBinding() {
+    return !Driver.getVersion().matches(".* 42\\.7\\.[0-6]");
+  }
+
+  private static CacheException tooNew(Parameter parameter) {
+    return parameter.error("needs a newer release of the PostgreSQL JDBC driver");
   }
 
   /** The driver's PGHOST and its kin would lose to the URL that we give it. */

@@ -73,7 +73,7 @@ class EndpointTest {
           target_session_attrs=any                    | {}
           load_balance_hosts=random&keepalives=0      | {loadBalanceHosts=true, tcpKeepAlive=false}
           connect_timeout=-1&application_name=a+b     | {ApplicationName=a+b, connectTimeout=0}
-          channel_binding=require&require_auth=!md5   | {channelBinding=require, requireAuth=!md5}
+          channel_binding=disable                     | {channelBinding=disable}
           gssencmode=require&krbsrvname=pg            | {gssEncMode=require, kerberosServerName=pg}
           sslmode=disable&ssl=true                    | {sslmode=require}
           requiressl=1&sslnegotiation=direct          | {sslNegotiation=direct, sslmode=require}
@@ -146,7 +146,7 @@ class EndpointTest {
             "PGPORT=6000",
             "PGDATABASE=\"app\"",
             "PGTARGETSESSIONATTRS=read-write",
-            "PGCHANNELBINDING=require",
+            "PGCHANNELBINDING=disable",
             "PGREQUIRESSL=1",
             "PGSSLMODE=verify-full",
             "PGSSLCRL=");
@@ -157,7 +157,7 @@ class EndpointTest {
                 "targetServerType",
                 "primary",
                 "channelBinding",
-                "require",
+                "disable",
                 "sslmode",
                 "verify-full"));
   }
