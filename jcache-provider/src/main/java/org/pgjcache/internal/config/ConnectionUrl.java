@@ -134,10 +134,7 @@ final class ConnectionUrl {
       throw parameter.error(
           "runs on into another parameter; put & between parameters, and write an = in a value as %3D");
     }
-    parameters.add(
-        !jdbc && name.equals("ssl") && parameter.value().equals("true")
-            ? new Parameter(parameter.label(), "sslmode", "require")
-            : parameter);
+    parameters.add(parameter);
   }
 
   private boolean runsOn(String name, String encoded) {

@@ -6,10 +6,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
 import org.postgresql.Driver;
 import org.postgresql.PGProperty;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Turns parameters into the driver's properties. The driver itself ignores what it does not know.
@@ -27,6 +30,13 @@ final class DriverOptions {
   /** An empty one keeps the driver from looking for a client certificate. */
   private static final Set<String> MAY_BE_EMPTY = Set.of("sslcert", "sslkey", "sslpassword");
 
+  /** To pass over one of these could weaken security, or lead to another server. */
+  private static final Pattern MATTERS =
+      Pattern.compile(
+          "(?i).*(ssl|gss|auth|scram|require|channel|passw|connect_timeout|target|replication).*");
+
+  private static final Logger LOG = LoggerFactory.getLogger(DriverOptions.class);
+
   private DriverOptions() {}
 
   static boolean isKnown(String name) {
@@ -36,7 +46,7 @@ final class DriverOptions {
   /**
    * Returns the properties for all but the address.
    *
-   * @param unhonoured is told of each parameter that would have no effect
+   * @param unhonoured is told of each parameter that matters and would have no effect
    */
   static Map<String, String> of(
       ConnectionParameters parameters, Consumer<CacheException> unhonoured) {
@@ -50,20 +60,30 @@ final class DriverOptions {
       Optional<Keyword> keyword = Keyword.named(parameter.name());
       if (keyword.isEmpty()) {
         if (!isDrivers(parameter.name()) && (!pluggedIn || resembled(parameter).isPresent())) {
-          unhonoured.accept(unknown(parameter));
+          report(resembled(parameter).orElse(parameter.name()), unknown(parameter), unhonoured);
         }
         options.put(parameter.name(), parameter.value());
       } else if (!Address.KEYWORDS.contains(keyword.get())) {
         try {
           translate(keyword.get(), parameter, options);
         } catch (CacheException e) {
-          unhonoured.accept(e);
+          report(parameter.name(), e, unhonoured);
           // The driver has the last word on its own names, so that a bad sslmode still fails.
           options.put(parameter.name(), parameter.value());
         }
       }
     }
     return options;
+  }
+
+  /** A URL is often shared with other tools, and has parameters of theirs. */
+  private static void report(
+      String name, CacheException problem, Consumer<CacheException> unhonoured) {
+    if (MATTERS.matcher(name).matches()) {
+      unhonoured.accept(problem);
+    } else {
+      LOG.warn("{}", problem.getMessage());
+    }
   }
 
   private static void translate(Keyword keyword, Parameter parameter, Map<String, String> options) {

@@ -75,7 +75,7 @@ class EndpointTest {
           connect_timeout=-1&application_name=a+b     | {ApplicationName=a+b, connectTimeout=0}
           channel_binding=disable                     | {channelBinding=disable}
           gssencmode=require&krbsrvname=pg            | {gssEncMode=require, kerberosServerName=pg}
-          sslmode=disable&ssl=true                    | {sslmode=require}
+          ssl=true                                    | {ssl=true}
           requiressl=1&sslnegotiation=direct          | {sslNegotiation=direct, sslmode=require}
           sslrootcert=system                          | {sslfactory=org.postgresql.ssl.DefaultJavaSSLFactory, sslmode=verify-full}
           options=-c%20search_path=a&currentSchema=b  | {currentSchema=b, options=-c search_path=a}
@@ -94,7 +94,6 @@ class EndpointTest {
           sslmod=require                             | did you mean sslmode?
           sslMode=require                            | did you mean sslmode?
           socketFactory=com.acme.Sockets&sslmod=x    | did you mean sslmode?
-          sslmode=require&flavour=x                  | Parameter 2
           sslmode=                                   | verify-full
           sslnegotiation=fast                        | direct, postgres
           sslcrl=revoked.pem                         | sslcrl in PGJCACHE_URL is not supported
@@ -105,8 +104,6 @@ class EndpointTest {
           sslrootcert=system&sslcert=me.crt          | name a file of roots
           target_session_attrs=standby               | any, primary, read-write
           service=shop                               | service
-          passfile=secrets                           | PGPASSFILE
-          keepalives_idle=30                         | keepalives_idle
           replication=database                       | replication
           hostaddr=192.0.2.1                         | give only one
           host=/var/run/postgresql                   | Unix socket
@@ -244,6 +241,17 @@ class EndpointTest {
     assertThat(byVariables(usual).options()).isEqualTo(verifying);
     assertThat(byVariables("PGHOST=db", "PGSSLMODE=require", "PGSSLROOTCERT=" + roots).options())
         .isEqualTo(verifying);
+  }
+
+  @Test
+  void parameterOfAnotherToolOrForTuningIsOnlyAWarning() throws Throwable {
+    assertThat(
+            Configured.log(
+                () ->
+                    byUrl(
+                        "postgresql://db/app?password=a&hunter2=b&keepalives_idle=30&passfile=x")))
+        .contains("Parameter 2", "keepalives_idle", "PGPASSFILE")
+        .doesNotContain("hunter2");
   }
 
   @Test

@@ -61,8 +61,6 @@ class MisplacedPasswordTest {
         "db/app?user=me:hunter2",
         "me%3Ahunter2@db/app",
         "db/app?passwordhunter2",
-        "db/app?password=a&hunter2",
-        "db/app?password=a&hunter2=b",
         "db/app?user=me&amp;password=hunter2"
       })
   void typoInOurOwnUrl(String rest) throws Throwable {

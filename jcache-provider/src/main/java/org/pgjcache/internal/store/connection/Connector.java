@@ -138,6 +138,8 @@ final class Connector implements DataSource {
     properties.setProperty("logServerErrorDetail", "false");
     if (endpoint.url().contains(",")) {
       properties.setProperty("targetServerType", "primary");
+      // The driver would otherwise go by what each server was up to ten seconds ago.
+      properties.setProperty("hostRecheckSeconds", "0");
     }
     // A cancellation is of no use later than this, and holds a thread.
     properties.setProperty("cancelSignalTimeout", seconds);
