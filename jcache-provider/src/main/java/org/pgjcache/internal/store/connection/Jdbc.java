@@ -103,13 +103,12 @@ public final class Jdbc {
         template,
         bound,
         statement -> {
-          ResultSet rows = statement.getResultSet();
+          ResultSet rows = rowsOf(statement);
           var results = new ArrayList<T>();
           int last = expected == null ? 0 : rows.getMetaData().getColumnCount();
           while (rows.next()) {
             if (expected != null && !expected.equals(rows.getObject(last))) {
-              throw new SQLException(
-                  "the connection gave the reply to another request.", Failures.OUT_OF_STEP);
+              throw outOfStep();
             }
             results.add(mapper.map(rows));
           }
@@ -194,6 +193,26 @@ public final class Jdbc {
     return array == null ? Set.of() : Set.copyOf(Arrays.asList((String[]) array.getArray()));
   }
 
+  private static ResultSet rowsOf(PreparedStatement statement) throws SQLException {
+    ResultSet rows = statement.getResultSet();
+    if (rows == null) {
+      throw outOfStep();
+    }
+    return rows;
+  }
+
+  private static boolean saysReadOnly(ResultSet preamble) throws SQLException {
+    if (!preamble.next() || !(preamble.getObject(1) instanceof Boolean readOnly)) {
+      throw outOfStep();
+    }
+    return readOnly;
+  }
+
+  private static SQLException outOfStep() {
+    return new SQLException(
+        "the connection gave the reply to another request.", Failures.OUT_OF_STEP);
+  }
+
   private interface Reply<T> {
     T read(PreparedStatement statement) throws SQLException;
   }
@@ -215,9 +234,7 @@ public final class Jdbc {
             statement.setQueryTimeout(cancelAfterSeconds);
             statement.execute();
             for (int passed = 0; passed < preamble.size(); passed++) {
-              if (passed == 1
-                  && statement.getResultSet().next()
-                  && statement.getResultSet().getBoolean(1)) {
+              if (passed == 1 && saysReadOnly(rowsOf(statement))) {
                 throw Failures.readOnly();
               }
               statement.getMoreResults();
