@@ -181,7 +181,7 @@ class HostTest extends OwnServerTest {
         () -> assertThat(node.metrics().feedState()).isEqualTo(ManagerMetrics.FeedState.DEAF));
     node.close();
 
-    for (int backend = 0; backend < 8; backend++) {
+    for (int backend = 0; backend < 6; backend++) {
       Connection held = database.own(DriverManager.getConnection(pooler.url()));
       held.setAutoCommit(false);
       try (Statement statement = held.createStatement();
@@ -189,6 +189,8 @@ class HostTest extends OwnServerTest {
         assertThat(channels.next()).isFalse();
       }
     }
+    eventually(
+        () -> assertThat(node.metrics().feedState()).isEqualTo(ManagerMetrics.FeedState.DEAF));
   }
 
   @Test

@@ -11,7 +11,7 @@ public final class BackgroundTask {
   private final Workers workers;
   private final Runnable work;
   private final Workers.Job job;
-  private final Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(5));
+  private final Backoff backoff = new Backoff(Duration.ofMillis(100), Duration.ofSeconds(3));
   private final AtomicBoolean wanted = new AtomicBoolean();
   private final AtomicBoolean busy = new AtomicBoolean();
   private volatile long delayNanos;

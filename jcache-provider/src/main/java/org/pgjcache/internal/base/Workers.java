@@ -12,6 +12,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import org.pgjcache.CacheUnavailableException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -114,7 +115,8 @@ public final class Workers implements AutoCloseable {
 
   void report(Throwable failure) {
     try {
-      if (!pool.isShutdown()) {
+      // An outage has been logged where it was met.
+      if (!pool.isShutdown() && !(failure instanceof CacheUnavailableException)) {
         failures.make("Background work failed, and will be tried again: " + failure);
         LOG.debug("Where it failed", failure);
       }

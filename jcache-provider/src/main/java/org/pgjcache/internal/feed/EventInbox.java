@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import javax.cache.CacheException;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
@@ -87,24 +86,23 @@ public final class EventInbox {
   }
 
   private void drain() {
-    try {
-      do {
-        if (!delivered.isEmpty()) {
-          store.delete(delivered);
-          delivered.clear();
-        }
-        countLosses();
-        for (EventStore.Queued queued : store.oldest()) {
-          if (closed) {
-            return;
-          }
-          deliver(() -> recipient.accept(queued.event()));
-          delivered.add(queued.id());
-        }
-      } while (!delivered.isEmpty());
-    } catch (CacheException e) {
-      LOG.debug("Events wait for the next check", e);
+    if (closed) {
+      return;
     }
+    do {
+      if (!delivered.isEmpty()) {
+        store.delete(delivered);
+        delivered.clear();
+      }
+      countLosses();
+      for (EventStore.Queued queued : store.oldest()) {
+        if (closed) {
+          return;
+        }
+        deliver(() -> recipient.accept(queued.event()));
+        delivered.add(queued.id());
+      }
+    } while (!delivered.isEmpty());
   }
 
   private void countLosses() {

@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ToLongFunction;
-import javax.cache.CacheException;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
@@ -13,8 +12,6 @@ import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.SweepStore;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Keeps a cache within its size bound, with no shared counter and no write on read. A node trims
@@ -22,7 +19,6 @@ import org.slf4j.LoggerFactory;
  * cost per write.
  */
 final class SizeBound implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(SizeBound.class);
 
   // Shares of the bound, in billionths.
   private static final long WHOLE = 1_000_000_000;
@@ -103,10 +99,6 @@ final class SizeBound implements AutoCloseable {
                 .overflow(cache.name(), cache.maxEntries(), cache.maxSize(), MOST_VICTIMS);
         long evicted = Batches.of(victims, key -> 0).stream().mapToLong(evict).sum();
         more = victims.size() == MOST_VICTIMS && evicted > 0 && !closed;
-      }
-    } catch (CacheException e) {
-      if (!closed) {
-        LOG.warn(cache.say("could not trim to its size bound: " + e.getMessage()));
       }
     } finally {
       untrimmed.addAndGet(-covered);
