@@ -28,7 +28,7 @@ class RepairTest extends OwnServerTest {
 
   static Stream<String> damages() {
     return Stream.of(
-            Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events")
+            Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events", "_node_status")
                 .map(
                     table ->
                         "DROP TABLE pgjcache_entries%1$s -> table pgjcache_entries%1$s is missing"
@@ -38,6 +38,7 @@ class RepairTest extends OwnServerTest {
                     "declare_lease",
                     "announce",
                     "flush",
+                    "end_epoch",
                     "put",
                     "delete",
                     "change",
@@ -49,6 +50,8 @@ class RepairTest extends OwnServerTest {
                             .formatted(function)),
             Stream.of(
                 "DELETE FROM pgjcache_entries_meta -> the row of table pgjcache_entries_meta is missing",
+                "ALTER TABLE pgjcache_entries_meta REPLICA IDENTITY DEFAULT -> replica identity of pgjcache_entries_meta is missing",
+                "ALTER TABLE pgjcache_entries_nodes DISABLE TRIGGER end_epoch_on_truncate -> trigger end_epoch_on_truncate on pgjcache_entries_nodes is disabled",
                 "DROP TRIGGER flush_on_truncate ON pgjcache_entries -> trigger flush_on_truncate on pgjcache_entries is missing",
                 "ALTER TABLE pgjcache_entries DISABLE TRIGGER flush_on_delete -> trigger flush_on_delete on pgjcache_entries is disabled",
                 "ALTER TABLE pgjcache_entries_events RENAME CONSTRAINT pgjcache_entries_events_pkey TO renamed -> primary key (node, namespace, id) of pgjcache_entries_events is missing",
@@ -190,7 +193,7 @@ class RepairTest extends OwnServerTest {
   void usersStayIsolatedAfterTheLossOfEveryTable() {
     setUp(Set.of(Setup.Option.ISOLATE_USERS));
     List<String> whole = Catalog.of(database);
-    Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events")
+    Stream.of("", "_meta", "_epoch", "_nodes", "_subscriptions", "_events", "_node_status")
         .forEach(table -> database.execute("DROP TABLE pgjcache_entries" + table));
 
     try (Installation installation = admin(database).installation()) {

@@ -67,6 +67,8 @@ class RoleTest extends OwnServerTest {
     makeNear(alices, "k");
     database.execute(
         "INSERT INTO pgjcache_entries_events (node, namespace, kind, key, posted_at, owner) SELECT node, 'c', 'created', 'k', now(), owner FROM pgjcache_entries_nodes");
+    database.execute(
+        "INSERT INTO pgjcache_entries_node_status SELECT 1, 'host', 1, '1', 0, 0, 0, '{}', '{}', now(), owner FROM pgjcache_entries");
     try (Connection connection =
             DriverManager.getConnection(database.url() + "&user=" + bob + "&password=first");
         Statement sql = connection.createStatement()) {
@@ -75,7 +77,8 @@ class RoleTest extends OwnServerTest {
               "pgjcache_entries",
               "pgjcache_entries_nodes",
               "pgjcache_entries_subscriptions",
-              "pgjcache_entries_events")) {
+              "pgjcache_entries_events",
+              "pgjcache_entries_node_status")) {
         assertThat(sql.executeQuery("SELECT FROM " + table + " FOR UPDATE").next()).isFalse();
         assertThat(sql.executeUpdate("DELETE FROM " + table)).isZero();
         assertThatThrownBy(() -> sql.execute("TRUNCATE " + table))
@@ -101,6 +104,11 @@ class RoleTest extends OwnServerTest {
       assertThatThrownBy(
               () -> sql.execute("UPDATE pgjcache_entries_epoch SET quiet_until = 'infinity'"))
           .hasMessageContaining("permission denied");
+      assertThatThrownBy(
+              () ->
+                  sql.execute(
+                      "CREATE TEMP TABLE own (); CREATE TRIGGER own BEFORE TRUNCATE ON own EXECUTE FUNCTION pgjcache_entries_end_epoch()"))
+          .hasMessageContaining("permission denied for function");
     }
     assertThat(alices.getEntry("k").value()).isEqualTo("alice's");
   }

@@ -102,14 +102,30 @@ class UpgradeTest extends OwnServerTest {
   }
 
   @Test
-  void upgradeNeedsNoLockOnATableThatATransactionIsUsing() throws Exception {
+  void transactionThatUsesTheTablesHoldsUpNoStartAndTheNextNodeSuppliesWhatNeededALock()
+      throws Exception {
     try (Connection open = database.connect()) {
       open.setAutoCommit(false);
       open.createStatement()
           .execute(
               "UPDATE pgjcache_entries SET updated_at = now(); SELECT FROM pgjcache_entries_meta");
 
-      node("lock-timeout=1s");
+      assertThat(cache("lock-timeout=1s").putIfAbsent("k", "v")).isTrue();
+    }
+    node();
+    assertThat(Catalog.of(database)).isEqualTo(fresh());
+  }
+
+  @Test
+  void upgradeWaitsForNoReaderOfTheNodesAndNoWriterOfEntries() throws Exception {
+    try (Connection open = database.connect()) {
+      open.setAutoCommit(false);
+      open.createStatement()
+          .execute(
+              "UPDATE pgjcache_entries SET updated_at = now(); SELECT FROM pgjcache_entries_nodes, pgjcache_entries_subscriptions");
+
+      assertThat(async(() -> database.execute(admin(database).upgradeScript())))
+          .succeedsWithin(Duration.ofSeconds(20));
     }
     assertThat(Catalog.of(database)).isEqualTo(fresh());
   }
@@ -119,7 +135,7 @@ class UpgradeTest extends OwnServerTest {
     database.execute("ALTER TABLE pgjcache_entries DISABLE TRIGGER flush_on_delete");
     try (Connection report = database.connect()) {
       report.setAutoCommit(false);
-      report.createStatement().execute("SELECT FROM pgjcache_entries");
+      report.createStatement().execute("UPDATE pgjcache_entries SET updated_at = now()");
 
       assertThat(async(() -> node("lock-timeout=10m"))).succeedsWithin(Duration.ofSeconds(30));
     }

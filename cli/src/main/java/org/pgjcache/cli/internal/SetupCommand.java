@@ -39,6 +39,12 @@ final class SetupCommand extends SchemaCommand {
   private boolean distributed;
 
   @Option(
+      names = "--tablespace",
+      paramLabel = "NAME",
+      description = "Keep the tables and their indexes in this tablespace. Moving locks them while they are copied.")
+  private @Nullable String tablespace;
+
+  @Option(
       names = "--force",
       description = "Drop the tables first, with all entries, grants and isolation.")
   private boolean force;
@@ -50,6 +56,9 @@ final class SetupCommand extends SchemaCommand {
 
   @Override
   public Integer call() {
+    if (tablespace != null && tablespace.isEmpty()) {
+      throw new IllegalArgumentException("--tablespace needs a name; the usual default is pg_default");
+    }
     Set<Setup.Option> options = EnumSet.noneOf(Setup.Option.class);
     if (isolated) {
       options.add(Setup.Option.ISOLATE_USERS);
@@ -60,7 +69,7 @@ final class SetupCommand extends SchemaCommand {
     if (force) {
       options.add(Setup.Option.WIPE);
     }
-    var setup = new Setup(Optional.ofNullable(logged), options, roles);
+    var setup = new Setup(Optional.ofNullable(logged), options, roles, Optional.ofNullable(tablespace));
     if (print) {
       output.raw(connection.offline().setupScript(setup));
       return 0;

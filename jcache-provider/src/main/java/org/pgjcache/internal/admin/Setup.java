@@ -11,8 +11,18 @@ import org.pgjcache.internal.store.schema.Layout;
  *
  * @param logged whether the entry table survives a crash; empty leaves an existing one as it is
  * @param roles who gets the rights that an application needs
+ * @param tablespace where the tables and indexes belong; empty leaves existing ones where they are
  */
-public record Setup(Optional<Boolean> logged, Set<Option> options, List<String> roles) {
+public record Setup(
+    Optional<Boolean> logged,
+    Set<Option> options,
+    List<String> roles,
+    Optional<String> tablespace) {
+  /** Asks for no tablespace. */
+  public Setup(Optional<Boolean> logged, Set<Option> options, List<String> roles) {
+    this(logged, options, roles, Optional.empty());
+  }
+
   /** What else is asked for. */
   public enum Option {
     ISOLATE_USERS,
@@ -29,7 +39,7 @@ public record Setup(Optional<Boolean> logged, Set<Option> options, List<String> 
     if (options.contains(Option.DISTRIBUTE)) {
       features.add(Layout.Feature.DISTRIBUTED);
     }
-    return new Layout(logged, features, roles);
+    return new Layout(logged, features, roles, tablespace);
   }
 
   Layout.Existing existing() {

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.schema.Definition.Index;
+import org.pgjcache.internal.store.schema.Definition.ReplicaIdentity;
 import org.pgjcache.internal.store.schema.Definition.Routine;
 import org.pgjcache.internal.store.schema.Definition.Routine.Use;
 import org.pgjcache.internal.store.schema.Definition.Table;
@@ -32,6 +33,9 @@ record Blueprint(int revision, List<Definition> definitions) {
   /** That function's comment, which keeps users apart even if all their tables are lost. */
   static final String ISOLATION_NOTE = "Users are isolated";
 
+  /** How the stamp's comment begins, which keeps the tablespace even if all tables are lost. */
+  static final String TABLESPACE_NOTE = "Tables belong in tablespace ";
+
   static final Blueprint CURRENT =
       new Blueprint(
           2,
@@ -42,26 +46,43 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Table("nodes", 1, "node"),
               new Table("subscriptions", 1, "namespace, node"),
               new Table("events", 1, "node, namespace, id"),
+              new Table("node_status", 2, "node"),
+              new ReplicaIdentity("meta", 2),
               new Index("entries", "expiry", 1, "(expires_at) WHERE expires_at IS NOT NULL"),
               new Routine("revive", 1, Use.PRIVILEGED),
               new Routine("declare_lease", 1, Use.PRIVILEGED),
               new Routine("announce", 1, Use.PLAIN),
               new Routine("flush", 1, Use.INTERNAL),
+              new Routine("end_epoch", 2, Use.PRIVILEGED_TRIGGER),
               new Routine("put", 1, Use.BY_KEY),
               new Routine("delete", 1, Use.BY_KEY),
               new Routine("change", 1, Use.BY_KEY),
               new Routine("fence", 1, Use.BY_KEY),
               new Routine("fill", 1, Use.BY_KEY),
               new Trigger(
+                  "entries",
                   "flush_on_delete",
                   1,
                   "AFTER DELETE",
                   "FOR EACH STATEMENT WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on') EXECUTE FUNCTION ${flush}()"),
               new Trigger(
+                  "entries",
                   "flush_on_truncate",
                   1,
                   "AFTER TRUNCATE",
-                  "FOR EACH STATEMENT EXECUTE FUNCTION ${flush}()")));
+                  "FOR EACH STATEMENT EXECUTE FUNCTION ${flush}()"),
+              new Trigger(
+                  "nodes",
+                  "end_epoch_on_truncate",
+                  2,
+                  "BEFORE TRUNCATE",
+                  "FOR EACH STATEMENT EXECUTE FUNCTION ${end_epoch}('nodes')"),
+              new Trigger(
+                  "subscriptions",
+                  "end_epoch_on_truncate",
+                  2,
+                  "BEFORE TRUNCATE",
+                  "FOR EACH STATEMENT EXECUTE FUNCTION ${end_epoch}('subscriptions')")));
 
   /** Returns the parts of every kind of installation, in the order of their creation. */
   List<Part> parts(Names names) {

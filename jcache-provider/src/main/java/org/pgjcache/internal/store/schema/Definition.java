@@ -67,6 +67,10 @@ sealed interface Definition {
       return key.isEmpty() ? "SELECT" : "SELECT, INSERT, UPDATE, DELETE";
     }
 
+    boolean hasPrimaryKey() {
+      return !key.isEmpty() || ddl.contains("PRIMARY KEY");
+    }
+
     /** Returns the columns that tell it from another table of its name. */
     List<String> columns() {
       return COLUMN.matcher(ddl).results().map(match -> match.group(1)).toList();
@@ -131,6 +135,20 @@ sealed interface Definition {
     }
   }
 
+  /** What a logged table with no primary key needs, to be updated while a publication covers it. */
+  record ReplicaIdentity(String table, int since) implements Definition {
+    @Override
+    public List<Part> parts(Names names, int revision) {
+      return List.of(
+          Part.of(
+                  since,
+                  "ALTER TABLE ${%s} REPLICA IDENTITY FULL;".formatted(table),
+                  "replica identity of " + names.of(table))
+              .ofTable(names.of(table))
+              .dispensable());
+    }
+  }
+
   /** An index that only makes statements faster. */
   record Index(String table, String name, int since, String contents) implements Definition {
     @Override
@@ -157,6 +175,8 @@ sealed interface Definition {
       PLAIN,
       /** It runs with its owner's rights, so that only the applications' roles may call it. */
       PRIVILEGED,
+      /** It runs with its owner's rights, so that no other role may attach it to a table. */
+      PRIVILEGED_TRIGGER,
       /** It finds entries by key. One plan serves all keys, but Citus cannot plan without them. */
       BY_KEY
     }
@@ -181,7 +201,7 @@ sealed interface Definition {
 
     @Override
     public String privileges() {
-      return use == Use.INTERNAL ? "" : "EXECUTE";
+      return use == Use.INTERNAL || use == Use.PRIVILEGED_TRIGGER ? "" : "EXECUTE";
     }
 
     @Override
@@ -193,7 +213,7 @@ sealed interface Definition {
       Part itself = Part.of(since, ddl, exists, body, current);
       return switch (use) {
         case INTERNAL, PLAIN -> List.of(itself);
-        case PRIVILEGED ->
+        case PRIVILEGED, PRIVILEGED_TRIGGER ->
             List.of(
                 Part.of(since, ddl, exists, body, current, "rights of the owner in " + function),
                 Part.of(
@@ -233,20 +253,25 @@ sealed interface Definition {
     }
   }
 
-  /** A trigger on the entry table, where Citus allows none. Replacing one also enables it. */
-  record Trigger(String name, int since, String event, String action) implements Definition {
+  /** A trigger. Replacing one also enables it. */
+  record Trigger(String table, String name, int since, String event, String action)
+      implements Definition {
+    /** Citus allows no trigger there. */
+    boolean isOnEntries() {
+      return table.equals("entries");
+    }
+
     @Override
     public List<Part> parts(Names names, int revision) {
-      String trigger = "trigger " + name + " on " + names.table();
+      String trigger = "trigger " + name + " on " + names.of(table);
+      String ddl =
+          "CREATE OR REPLACE TRIGGER %s %s ON ${%s} %s;".formatted(name, event, table, action);
+      // Scripts that empty every table often run as replicas, to get past foreign keys.
+      String always = "\nALTER TABLE ${%s} ENABLE ALWAYS TRIGGER %s;".formatted(table, name);
       return List.of(
-          Part.of(
-                  since,
-                  "CREATE OR REPLACE TRIGGER %s %s ON ${entries} %s;"
-                      .formatted(name, event, action),
-                  trigger,
-                  "enabled " + trigger)
-              .ofTable(names.table())
-              .onlyIf(Scope.LOCAL)
+          Part.of(since, isOnEntries() ? ddl : ddl + always, trigger, "enabled " + trigger)
+              .ofTable(names.of(table), Part.Excludes.WRITERS)
+              .onlyIf(isOnEntries() ? Scope.LOCAL : Scope.ALL)
               .dispensable());
     }
   }

@@ -22,6 +22,12 @@ final class Installer {
 
   private static final Duration SHORT_WAIT = Duration.ofMillis(500);
 
+  private static final String MAY_USE_TABLESPACE =
+      """
+      SELECT EXISTS (
+        SELECT FROM pg_tablespace s, pg_database d WHERE spcname::text = ?::text AND datname = current_database()
+          AND (s.oid = dattablespace OR has_tablespace_privilege(s.oid, 'CREATE')))""";
+
   private final Jdbc jdbc;
   private final ManagerSettings settings;
   private final Blueprint blueprint;
@@ -62,6 +68,7 @@ final class Installer {
         || diagnosis.state() == Diagnosis.State.EARLIER
         || !diagnosis.faults().isEmpty()
         || !found.fits(layout)
+        || !found.lacks(layout.placement(blueprint, names)).isEmpty()
         || !layout.roles().isEmpty();
   }
 
@@ -128,6 +135,9 @@ final class Installer {
               + " cannot be distributed, as this database has no Citus extension. Connect to a Citus coordinator, or do without "
               + Setting.DISTRIBUTED);
     }
+    if (layout.tablespace().isPresent()) {
+      checkTablespace(layout.tablespace().get());
+    }
     if (existing == Layout.Existing.KEEP && found.revision() > blueprint.revision()) {
       throw new CacheException(
           "Table "
@@ -168,6 +178,15 @@ final class Installer {
             e);
       }
       throw e;
+    }
+  }
+
+  private void checkTablespace(String name) throws SQLException {
+    if (!jdbc.test(MAY_USE_TABLESPACE, name)) {
+      throw new CacheException(
+          "Tablespace "
+              + Messages.quote(name)
+              + " does not exist, or this role may not create in it. Have a superuser run CREATE TABLESPACE, and GRANT CREATE on it to the tables' owner");
     }
   }
 

@@ -14,10 +14,20 @@ import org.pgjcache.internal.store.connection.Names;
  *
  * @param logged whether the entry table survives a crash; empty leaves an existing one as it is
  * @param roles who gets the rights that an application needs
+ * @param tablespace where the tables and indexes belong; empty leaves existing ones where they are
  */
-public record Layout(Optional<Boolean> logged, Set<Feature> features, List<String> roles) {
+public record Layout(
+    Optional<Boolean> logged,
+    Set<Feature> features,
+    List<String> roles,
+    Optional<String> tablespace) {
   /** Asks for nothing. */
   public static final Layout AS_IT_IS = new Layout(Optional.empty(), Set.of(), List.of());
+
+  /** Asks for no tablespace. */
+  public Layout(Optional<Boolean> logged, Set<Feature> features, List<String> roles) {
+    this(logged, features, roles, Optional.empty());
+  }
 
   /** What can be added to an installation, but not taken away. */
   public enum Feature {
@@ -43,9 +53,13 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
     return "distribution of " + names.table();
   }
 
-  /** Returns the blueprint's parts, and then those that make the table logged and distributed. */
+  /**
+   * Returns the blueprint's parts, and then those that place the tables, and make the entry table
+   * logged and distributed.
+   */
   List<Part> parts(Blueprint blueprint, Names names) {
     var parts = new ArrayList<>(blueprint.parts(names));
+    parts.addAll(placement(blueprint, names));
     logged
         .map(wanted -> wanted ? "logged" : "unlogged")
         .map(
@@ -58,6 +72,7 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
     if (features.contains(Feature.DISTRIBUTED)) {
       String dropTriggers =
           blueprint.all(Definition.Trigger.class).stream()
+              .filter(Definition.Trigger::isOnEntries)
               .map(trigger -> "DROP TRIGGER IF EXISTS " + trigger.name() + " ON ${entries};\n")
               .collect(Collectors.joining());
       parts.add(
@@ -70,5 +85,10 @@ public record Layout(Optional<Boolean> logged, Set<Feature> features, List<Strin
               .dispensable());
     }
     return parts;
+  }
+
+  /** Returns the parts that put every table and index in the tablespace, if one is asked for. */
+  List<Part> placement(Blueprint blueprint, Names names) {
+    return tablespace.map(name -> new Tablespace(name).parts(blueprint, names)).orElse(List.of());
   }
 }

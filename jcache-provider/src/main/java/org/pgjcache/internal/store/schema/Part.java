@@ -11,7 +11,7 @@ import java.util.Set;
  *     it is there at all, and names it
  * @param of the phrase for the table or function that it belongs to, or its own name
  * @param since the revision that brought it
- * @param locks the table that the DDL locks
+ * @param locks the lock that the DDL takes on a table
  */
 record Part(
     List<String> signs,
@@ -19,7 +19,7 @@ record Part(
     int since,
     Scope scope,
     Need need,
-    Optional<String> locks,
+    Optional<Lock> locks,
     String ddl) {
   /** Which installations have the part. */
   enum Scope {
@@ -53,6 +53,14 @@ record Part(
     DISPENSABLE
   }
 
+  /** Who cannot use a table while DDL runs on it. */
+  enum Excludes {
+    EVERYONE,
+    WRITERS
+  }
+
+  record Lock(String table, Excludes excludes) {}
+
   /** Returns an essential part of every installation, whose DDL locks no table. */
   static Part of(int since, String ddl, String... signs) {
     return new Part(
@@ -60,7 +68,12 @@ record Part(
   }
 
   Part ofTable(String table) {
-    return new Part(signs, "table " + table, since, scope, need, Optional.of(table), ddl);
+    return ofTable(table, Excludes.EVERYONE);
+  }
+
+  Part ofTable(String table, Excludes excludes) {
+    return new Part(
+        signs, "table " + table, since, scope, need, Optional.of(new Lock(table, excludes)), ddl);
   }
 
   Part ofFunction(String function) {

@@ -87,11 +87,14 @@ public final class Scripts {
       steps.add(drop());
       blueprint
           .all(Definition.Table.class)
-          .forEach(table -> locks.add(lock(names.of(table.name()), "true")));
+          .forEach(
+              table ->
+                  locks.add(
+                      lock(new Part.Lock(names.of(table.name()), Part.Excludes.EVERYONE), "true")));
     }
     for (Part part : parts) {
       steps.add("IF " + isDue(part) + " THEN\n" + part.ddl() + "\nEND IF;");
-      part.locks().ifPresent(table -> locks.add(lock(table, isDue(part))));
+      part.locks().ifPresent(lock -> locks.add(lock(lock, isDue(part))));
     }
 
     var slots = new HashMap<String, String>();
@@ -101,6 +104,8 @@ public final class Scripts {
     slots.put("isolated", Boolean.toString(layout.features().contains(Layout.Feature.ISOLATED)));
     slots.put(
         "distributed", Boolean.toString(layout.features().contains(Layout.Feature.DISTRIBUTED)));
+    slots.put("tablespace", layout.tablespace().map(Names::literal).orElse("NULL"));
+    slots.put("meta", Names.literal(names.of("meta")));
     slots.put("patience", Long.toString(patience.toMillis()));
     slots.put("lease", Long.toString(lease.toMillis()));
     // By schema, as installations in one new schema would race to create it. Every release takes
@@ -136,8 +141,10 @@ public final class Scripts {
     return part.scope() == Part.Scope.ALL ? lacking : part.scope().condition + " AND " + lacking;
   }
 
-  private static String lock(String table, String condition) {
-    return "      (" + Names.literal(table) + ", " + condition + ")";
+  private static String lock(Part.Lock lock, String condition) {
+    return "      (%s, %s, %s)"
+        .formatted(
+            Names.literal(lock.table()), lock.excludes() == Part.Excludes.EVERYONE, condition);
   }
 
   private String drop() {

@@ -101,6 +101,8 @@ record Survey(
             Names.literal(names.of(Blueprint.TELLTALE)),
             "note",
             Names.literal(Blueprint.ISOLATION_NOTE),
+            "tablespace_note",
+            Names.literal(Blueprint.TABLESPACE_NOTE),
             "stamp",
             Names.literal(names.of(Blueprint.STAMP))));
   }

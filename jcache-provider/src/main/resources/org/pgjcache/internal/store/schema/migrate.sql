@@ -6,6 +6,7 @@ DECLARE
   may_create CONSTANT boolean := {{may_create}};
   patience CONSTANT interval := {{patience}} * interval '1 ms';
   callers_timeout CONSTANT text := current_setting('lock_timeout');
+  callers_tablespace CONSTANT text := current_setting('default_tablespace');
   site record;
   has text[];
   isolated boolean;
@@ -13,6 +14,7 @@ DECLARE
   stored_format integer;
   longest interval;
   contested regclass[];
+  closed_to_writers regclass[];
   lifted regclass[] := '{}';
   flushes boolean;
   holders text[];
@@ -57,20 +59,24 @@ BEGIN
   isolated := {{isolated}} OR keeps AND site.isolated;
   distributed := {{distributed}} OR {{distribution}} = ANY (has);
 
-  -- The existing tables that the steps below must lock.
-  contested := ARRAY(
-    SELECT format('%I.%I', {{schema}}, name)::regclass FROM (VALUES
+  -- New tables and indexes go where the rest is.
+  PERFORM set_config('default_tablespace', coalesce({{tablespace}}, CASE WHEN keeps THEN site.tablespace END, callers_tablespace), true);
+
+  -- The existing tables that the steps below must lock: against everyone, or only against writers.
+  SELECT coalesce(array_agg(relation ORDER BY name) FILTER (WHERE whole), '{}'), coalesce(array_agg(relation ORDER BY name) FILTER (WHERE NOT whole), '{}')
+  INTO contested, closed_to_writers FROM (
+    SELECT name, format('%I.%I', {{schema}}, name)::regclass, bool_or(whole) FROM (VALUES
 {{locks}}
-    ) step (name, due) WHERE due AND 'table ' || name = ANY (site.has) GROUP BY name ORDER BY name);
+    ) step (name, whole, due) WHERE due AND 'table ' || name = ANY (site.has) GROUP BY name) locked (name, relation, whole);
+  flushes := contested || closed_to_writers <> '{}';
 
   -- Rows are also as good as lost to their nodes when they get an owner.
   forgets := site.installed AND (NOT keeps OR stored_format IS NULL OR isolated AND NOT has @> ARRAY[{{owner_columns}}] OR EXISTS (
     SELECT FROM jsonb_to_recordset(site.missing) AS (kind text, since integer) WHERE kind = 'TABLE' AND since <= site.revision));
   -- Forced row-level security would hide the other roles' nodes, and is lifted while they are dealt with.
-  IF keeps AND (forgets OR contested <> '{}') THEN
+  IF keeps AND (forgets OR flushes) THEN
     lifted := ARRAY(SELECT format('%I.%I', {{schema}}, name)::regclass FROM unnest(site.forced) name WHERE name <> {{table}});
   END IF;
-  flushes := contested <> '{}';
   contested := contested || lifted;
 
   give_up_at := clock_timestamp() + patience;
@@ -78,8 +84,8 @@ BEGIN
     -- Whoever asks for a lock makes all later callers queue. So first let those finish who use the tables now.
     holders := ARRAY(
       SELECT virtualtransaction FROM pg_locks
-      WHERE relation = ANY (contested) AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
-        AND pid IS DISTINCT FROM pg_backend_pid());
+      WHERE (relation = ANY (contested) OR relation = ANY (closed_to_writers) AND mode NOT IN ('AccessShareLock', 'RowShareLock'))
+        AND database = (SELECT oid FROM pg_database WHERE datname = current_database()) AND pid IS DISTINCT FROM pg_backend_pid());
     WHILE holders <> '{}' LOOP
       IF clock_timestamp() > give_up_at THEN
         RAISE lock_not_available USING MESSAGE = 'the tables stayed in use by a transaction of ' || coalesce(
@@ -87,12 +93,15 @@ BEGIN
            FROM pg_locks WHERE virtualtransaction = ANY (holders)), 'another process');
       END IF;
       PERFORM pg_sleep(0.02);
-      holders := ARRAY(SELECT virtualtransaction FROM pg_locks WHERE relation = ANY (contested) AND virtualtransaction = ANY (holders));
+      holders := ARRAY(SELECT virtualtransaction FROM pg_locks WHERE relation = ANY (contested || closed_to_writers) AND virtualtransaction = ANY (holders));
     END LOOP;
 
     -- A long transaction may have begun since. Then this block is undone, with all its locks, and tried again.
     BEGIN
       PERFORM set_config('lock_timeout', '100ms', true);
+      IF closed_to_writers <> '{}' THEN
+        EXECUTE 'LOCK TABLE ' || array_to_string(closed_to_writers, ', ') || ' IN SHARE ROW EXCLUSIVE MODE';
+      END IF;
       IF contested <> '{}' THEN
         EXECUTE 'LOCK TABLE ' || array_to_string(contested, ', ');
       END IF;
@@ -103,7 +112,7 @@ BEGIN
       -- Statements name the primary keys, and a table cannot get a second one.
       FOR object IN
         SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint JOIN pg_class c ON c.oid = conrelid
-        WHERE conrelid = ANY (contested) AND contype = 'p' AND conname <> relname || '_pkey' AND keeps
+        WHERE conrelid = ANY (contested) AND contype = 'p' AND conname <> relname || '_pkey' AND relname <> {{meta}} AND keeps
       LOOP
         EXECUTE object;
       END LOOP;
@@ -166,5 +175,5 @@ BEGIN
       PERFORM pg_sleep(pause * (0.5 + random()));
     END;
   END LOOP;
-  PERFORM set_config('lock_timeout', callers_timeout, true);
+  PERFORM set_config('lock_timeout', callers_timeout, true), set_config('default_tablespace', callers_tablespace, true);
 END $pgjcache$;

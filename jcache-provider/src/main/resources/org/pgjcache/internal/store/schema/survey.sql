@@ -4,7 +4,7 @@ WITH known (kind, name, arguments, since, privileges, columns) AS (VALUES
 ), home AS (
   SELECT oid FROM pg_namespace WHERE nspname = {{schema}}
 ), tables AS (
-  SELECT known.*, c.oid, c.relkind, c.relowner, c.relacl, c.relpersistence, c.relrowsecurity, c.relforcerowsecurity,
+  SELECT known.*, c.oid, c.relkind, c.relowner, c.relacl, c.relpersistence, c.relrowsecurity, c.relforcerowsecurity, c.relreplident, c.reltablespace,
     ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped) AS has_columns
   FROM known JOIN pg_class c ON kind = 'TABLE' AND c.relname = name::name AND c.relnamespace = (SELECT oid FROM home)
 ), functions AS (
@@ -18,6 +18,8 @@ WITH known (kind, name, arguments, since, privileges, columns) AS (VALUES
   SELECT relowner AS owner FROM tables UNION SELECT proowner FROM functions
 ), noted AS (
   SELECT FROM functions WHERE name = {{telltale}} AND obj_description(oid, 'pg_proc') = {{note}}
+), noted_tablespace AS (
+  SELECT spcname FROM functions, pg_tablespace WHERE name = {{stamp}} AND obj_description(functions.oid, 'pg_proc') = {{tablespace_note}} || spcname
 ), stamp AS (
   SELECT coalesce(max(substring(prosrc FROM '([0-9]+) AS pgjcache_revision')::integer), 1) AS revision FROM functions WHERE name = {{stamp}} AND EXISTS (SELECT FROM ours)
 )
@@ -35,6 +37,12 @@ SELECT
         SELECT FROM unnest(ARRAY[pg_get_expr(polqual, polrelid), pg_get_expr(coalesce(polwithcheck, polqual), polrelid)]) AS rule
         WHERE (replace(rule, '"', '') ~ '^[(](owner = CURRENT_USER[)]$|[(]owner = CURRENT_USER[)] AND )') IS NOT TRUE)
     UNION ALL SELECT 'note of isolation' FROM noted
+    UNION ALL SELECT 'note of tablespace ' || spcname FROM noted_tablespace
+    UNION ALL SELECT relname || ' in tablespace ' || spcname FROM pg_class c JOIN pg_tablespace s
+        ON s.oid = coalesce(nullif(c.reltablespace, 0), (SELECT dattablespace FROM pg_database WHERE datname = current_database()))
+      WHERE c.oid = ANY (ARRAY(SELECT oid FROM tables UNION ALL SELECT indexrelid FROM tables JOIN pg_index ON indrelid = tables.oid))
+    UNION ALL SELECT 'replica identity of ' || name FROM tables WHERE relreplident = 'f' OR EXISTS (
+      SELECT FROM pg_index WHERE indrelid = tables.oid AND (indisreplident OR indisprimary AND relreplident = 'd'))
     UNION ALL SELECT 'index ' || relname FROM tables JOIN pg_index ON indrelid = tables.oid JOIN pg_class c ON c.oid = indexrelid
     UNION ALL SELECT 'primary key (' || (
         SELECT string_agg(attname, ', ' ORDER BY array_position(conkey, attnum)) FROM pg_attribute WHERE attrelid = conrelid AND attnum = ANY (conkey)
@@ -55,6 +63,10 @@ SELECT
   (SELECT revision FROM stamp),
   EXISTS (SELECT FROM tables JOIN pg_attribute ON attrelid = tables.oid WHERE attname = 'owner' AND atttypid = 'name'::regtype)
     OR EXISTS (SELECT FROM noted) AND NOT EXISTS (SELECT FROM tables WHERE privileges LIKE '%INSERT%') AS isolated,
+  -- That of the entry table, whose name is the shortest, or else of what is left.
+  CASE WHEN EXISTS (SELECT FROM tables)
+    THEN (SELECT spcname FROM tables LEFT JOIN pg_tablespace s ON s.oid = reltablespace ORDER BY length(name), name LIMIT 1)
+    ELSE (SELECT spcname FROM noted_tablespace) END::text AS tablespace,
   ARRAY(SELECT name FROM tables WHERE relforcerowsecurity) AS forced,
   EXISTS (SELECT FROM functions, aclexplode(proacl) WHERE grantee = 0 AND NOT prosecdef AND name <> {{stamp}}) AS public_calls,
   (SELECT min(name) FROM (
@@ -71,7 +83,7 @@ SELECT
     SELECT CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
     FROM tables, aclexplode(relacl)
     WHERE privileges LIKE '%INSERT%' AND privilege_type IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE') AND grantee <> relowner
-      AND NOT EXISTS (SELECT FROM functions WHERE prosecdef AND NOT has_function_privilege(grantee, functions.oid, 'EXECUTE'))
+      AND NOT EXISTS (SELECT FROM functions WHERE prosecdef AND functions.privileges <> '' AND NOT has_function_privilege(grantee, functions.oid, 'EXECUTE'))
     GROUP BY grantee HAVING count(DISTINCT (name, privilege_type)) = 4 * (SELECT count(*) FROM tables WHERE privileges LIKE '%INSERT%')
   ) AS roles,
   (SELECT jsonb_agg(known) FROM known WHERE name NOT IN (SELECT name FROM tables UNION ALL SELECT name FROM functions)) AS missing
