@@ -16,6 +16,16 @@ abstract class CacheCommand extends BaseCommand {
     return connection.admin().withCache(name, this::run);
   }
 
+  /** The exit code stays 0, since a script may well clear a cache that nobody has used yet. */
+  final void remarkIfUnknown(CacheAdmin cache) {
+    if (!cache.exists()) {
+      output.remark(
+          Messages.inCache(
+              name,
+              "no such cache; it has no entries, and no node is known to have it open. For the names, run: pgjcache stats"));
+    }
+  }
+
   final int noSuchKey(String key) {
     output.remark(
         Messages.inCache(

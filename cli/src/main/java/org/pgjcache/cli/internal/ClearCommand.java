@@ -14,6 +14,7 @@ final class ClearCommand extends CacheCommand {
 
   @Override
   int run(CacheAdmin cache) {
+    remarkIfUnknown(cache);
     long removed = cache.clear(output.progress("removed"));
     output.result(Output.object("removed", removed), "Removed " + removed + ".");
     return 0;

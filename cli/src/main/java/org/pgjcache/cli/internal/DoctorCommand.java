@@ -20,9 +20,9 @@ final class DoctorCommand extends BaseCommand {
       List<Doctor.Finding> findings = installation.examine();
       for (Doctor.Finding finding : findings) {
         String verdict = finding.verdict().name().toLowerCase(Locale.ROOT);
-        lines.add("%-8s %-11s %s".formatted(verdict, finding.check(), finding.detail()));
+        lines.add("%-8s %-13s %s".formatted(verdict, finding.check(), finding.detail()));
         if (!finding.remedy().isEmpty()) {
-          lines.add("%-8s %-11s %s".formatted("", "remedy:", finding.remedy()));
+          lines.add("%-8s %-13s %s".formatted("", "remedy:", finding.remedy()));
         }
         objects.add(
             Output.object(

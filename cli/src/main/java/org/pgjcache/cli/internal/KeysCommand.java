@@ -23,6 +23,7 @@ final class KeysCommand extends CacheCommand {
     if (limit < 0) {
       throw new IllegalArgumentException("--limit cannot be negative");
     }
+    remarkIfUnknown(cache);
     output.each(
         cache.keys(Optional.ofNullable(prefix)).limit(limit).iterator(),
         key -> Output.object("key", key.text(), "type", key.isString() ? "string" : "canonical"),

@@ -24,6 +24,7 @@ import picocli.CommandLine.ScopeType;
       SetupCommand.class,
       UpgradeCommand.class,
       StatsCommand.class,
+      NodesCommand.class,
       KeysCommand.class,
       GetCommand.class,
       TtlCommand.class,

@@ -41,7 +41,8 @@ final class SetupCommand extends SchemaCommand {
   @Option(
       names = "--tablespace",
       paramLabel = "NAME",
-      description = "Keep the tables and their indexes in this tablespace. Moving locks them while they are copied.")
+      description =
+          "Keep the tables and their indexes in this tablespace. Moving locks them while they are copied.")
   private @Nullable String tablespace;
 
   @Option(
@@ -57,7 +58,8 @@ final class SetupCommand extends SchemaCommand {
   @Override
   public Integer call() {
     if (tablespace != null && tablespace.isEmpty()) {
-      throw new IllegalArgumentException("--tablespace needs a name; the usual default is pg_default");
+      throw new IllegalArgumentException(
+          "--tablespace needs a name; the usual default is pg_default");
     }
     Set<Setup.Option> options = EnumSet.noneOf(Setup.Option.class);
     if (isolated) {
@@ -69,7 +71,8 @@ final class SetupCommand extends SchemaCommand {
     if (force) {
       options.add(Setup.Option.WIPE);
     }
-    var setup = new Setup(Optional.ofNullable(logged), options, roles, Optional.ofNullable(tablespace));
+    var setup =
+        new Setup(Optional.ofNullable(logged), options, roles, Optional.ofNullable(tablespace));
     if (print) {
       output.raw(connection.offline().setupScript(setup));
       return 0;

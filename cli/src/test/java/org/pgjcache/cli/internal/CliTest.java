@@ -11,10 +11,13 @@ import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -223,6 +226,111 @@ class CliTest {
   }
 
   @Test
+  void keysAndClearSayWhenThereIsNoSuchCacheAndStillSucceed() {
+    cache().put("k", "v");
+
+    assertThat(run("keys", "typo", "--json"))
+        .returns(0, Run::code)
+        .returns("[]\n", Run::out)
+        .extracting(Run::err)
+        .asString()
+        .contains("\"typo\": no such cache");
+    assertThat(run("clear", "typo", "--yes"))
+        .returns(0, Run::code)
+        .returns("Removed 0.\n", Run::out)
+        .extracting(Run::err)
+        .asString()
+        .contains("no such cache");
+    assertThat(run("keys", "c", "--prefix", "none")).isEqualTo(new Run(0, "", ""));
+    assertThat(run("clear", "c", "--yes")).isEqualTo(new Run(0, "Removed 1.\n", ""));
+  }
+
+  @Test
+  void nodesListsEveryKindOfNodeAndNamesThoseThatHoldUpWriters() throws Exception {
+    assertThat(run("nodes").err()).contains("pgjcache setup");
+    PgCache<Object, Object> cache = cache();
+    cache.put("k", "v");
+    eventually(
+        () -> {
+          cache.get("k");
+          assertThat(cache.metrics().nearHits()).isPositive();
+        });
+    assertThat(run("nodes", "--json").json().at("/nodes/0/subscriptions/0").asText())
+        .isEqualTo("c");
+    eventually(
+        () -> assertThat(run("nodes").out()).contains(" live ", "Nobody is holding up writers."));
+
+    database.execute(
+        """
+        INSERT INTO pgjcache_entries_nodes VALUES (1, 1, 'frozen', now() + interval '1 min', '1 h', '{}'),
+          (2, 1, NULL, now() + interval '1 min', '1 h', '{}'), (3, 1, 'dead', now() - interval '1 min', '1 h', '{}');
+        INSERT INTO pgjcache_entries_subscriptions VALUES ('c', 1, 1, true, true, false, false, false),
+          ('c', 2, 1, false, false, false, true, true), ('c', 3, 1, true, true, false, true, true);
+        INSERT INTO pgjcache_entries_events (node, namespace, kind, key, posted_at) VALUES (2, 'c', 'created', 'k', now()), (3, 'c', 'created', 'k', now());
+        INSERT INTO pgjcache_entries_node_status VALUES (1, E'web\\x1b[2J', 4711, '9.9', 2, 1, 1, '{}', '{}', now()),
+          (4, 'batch', 12, '9.9', 0, 0, 0, '{}', '{}', now())""");
+
+    assertThat(run("nodes").out())
+        .containsPattern("1 +4711 9.9 +live +\\d+.\\ds +1 +75.0% +\\d+s ago +web")
+        .containsPattern("2 +- - +deaf ")
+        .containsPattern("3 +- - +lapsed +-\\d+.\\ds")
+        .containsPattern("4 +12 9.9 +none +- +0 +- +\\d+s ago +batch")
+        .contains(
+            "writers: web\\u001b[2J, process 4711: it did not acknowledge",
+            "writers: node 2: a synchronous listener is")
+        .doesNotContain("node 3:", "\u001b");
+  }
+
+  @Test
+  void nodesNamesATransactionThatWritersWaitForAndTheQuietTime() throws Exception {
+    PgCache<Object, Object> cache = cache();
+    cache.put("k", "v");
+    try (Connection other = database.connect();
+        Statement sql = other.createStatement()) {
+      sql.execute("SET application_name = report; BEGIN; SELECT FROM pgjcache_entries FOR UPDATE");
+      CompletableFuture<Void> put = CompletableFuture.runAsync(() -> cache.put("k", "new"));
+      eventually(
+          () -> assertThat(run("nodes").out()).contains("application \"report\") holds a lock"));
+      sql.execute("COMMIT");
+      put.get();
+    }
+    database.execute("UPDATE pgjcache_entries_epoch SET quiet_until = now() + interval '1 min'");
+    assertThat(run("nodes", "--json").json().at("/holdingUpWriters/0").asText())
+        .contains("quiet time");
+  }
+
+  @Test
+  void nodesShowsAnIsolatedRoleOnlyItsOwnAndTheOwnerAll() throws Exception {
+    String role = database.schema();
+    database.execute("CREATE ROLE " + role + " LOGIN PASSWORD 'p'");
+    run("setup", "--isolate-users", "--grant", role);
+    database.execute(
+        "INSERT INTO pgjcache_entries_node_status SELECT 1, 'host', 1, '1', 0, 0, 0, '{}', '{}', now(), unnest('{other,%s}'::name[])"
+            .formatted(role));
+
+    assertThat(run("nodes", "--json").json().findValuesAsText("role"))
+        .containsExactlyInAnyOrder("other", role);
+    assertThat(
+            exactly("nodes", "--json", "--url", database.url() + "&user=" + role + "&password=p")
+                .json()
+                .findValuesAsText("role"))
+        .containsExactly(role);
+  }
+
+  @Test
+  void setupTakesATablespace() {
+    assertThat(exactly("setup", "--print", "--tablespace", "fast").out())
+        .contains("SET TABLESPACE \"fast\"");
+    assertThat(run("setup", "--tablespace", "fast"))
+        .returns(1, Run::code)
+        .extracting(Run::err)
+        .asString()
+        .contains("\"fast\" does not exist");
+    assertThat(run("setup", "--tablespace", "pg_default").code()).isZero();
+  }
+
+  @Test
+  @Tag("system")
   void doctorNamesEachProblemWithItsRemedy() throws Exception {
     assertThat(run("doctor"))
         .returns(1, Run::code)
@@ -231,7 +339,7 @@ class CliTest {
         .contains("does not exist", "pgjcache setup");
     run("setup");
     assertThat(run("doctor", "--json").json().findValuesAsText("verdict"))
-        .hasSize(12)
+        .hasSize(19)
         .containsOnly("ok");
     run("setup", "--logged");
     assertThat(run("doctor"))
@@ -255,7 +363,11 @@ class CliTest {
         .contains("INSERT on pgjcache_entries", "--grant")
         .doesNotContain("hunter2");
     run("setup", "--grant", role);
-    assertThat(exactly(asRole).code()).isZero();
+    assertThat(exactly(asRole))
+        .returns(0, Run::code)
+        .extracting(Run::out)
+        .asString()
+        .doesNotContain("not checked");
     assertThat(exactly("doctor", "--url", PostgresServer.urlAt(Ports.free())))
         .returns(1, Run::code)
         .extracting(Run::out)
@@ -277,7 +389,7 @@ class CliTest {
   void everyCommandHasHelpAndBadUsageRepeatsNoPassword() {
     for (String command :
         List.of(
-            "setup", "upgrade", "stats", "keys", "get", "ttl", "evict", "clear", "sweep",
+            "setup", "upgrade", "stats", "nodes", "keys", "get", "ttl", "evict", "clear", "sweep",
             "doctor")) {
       assertThat(exactly(command, "--help"))
           .returns(0, Run::code)

@@ -66,7 +66,10 @@ public final class Admin {
         settings.lease());
   }
 
-  /** Joins the cluster as a node that creates nothing and sweeps only when told to. */
+  /**
+   * Joins the cluster as a node that creates nothing, reports no status and sweeps only when told
+   * to.
+   */
   private Node node() {
     return new Node(
         settings(
@@ -75,6 +78,8 @@ public final class Admin {
                 "false",
                 "pgjcache.clean-up",
                 "manual",
+                "pgjcache.sweep-interval",
+                "1h",
                 "pgjcache.on-error",
                 "throw")));
   }

@@ -39,6 +39,7 @@ import org.pgjcache.internal.store.entry.EntryScanner;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
 import org.pgjcache.internal.store.entry.WriteResults;
+import org.pgjcache.internal.store.feed.NodeStatusStore;
 
 /**
  * One cache's entries, without the application's classes. Its writes go the way of any node's, so
@@ -91,6 +92,15 @@ public final class CacheAdmin {
       Instant createdAt,
       Instant updatedAt,
       Optional<Instant> expiresAt) {}
+
+  /** Returns whether the cache has any row, or a node is known to have it open. */
+  public boolean exists() {
+    return namespace
+            .scanner()
+            .keys(database, KeyText.Range.ALL, EntryScanner.Which.ALL, 1)
+            .anyMatch(page -> !page.isEmpty())
+        || new NodeStatusStore(database).isInUse(namespace.settings().name());
+  }
 
   public ShownKey key(Object key) {
     return show(codec.keys().identify(key));

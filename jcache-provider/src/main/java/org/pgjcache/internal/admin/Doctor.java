@@ -4,20 +4,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.feed.FeedConnection;
 import org.pgjcache.internal.store.schema.Diagnosis;
 import org.pgjcache.internal.store.schema.Inspector;
+import org.pgjcache.internal.store.schema.Surroundings;
 
 /** Checks whether a database can serve as a cache, and says what to do where it cannot. */
 public final class Doctor {
-  /** Fewer dead rows than this are no matter, whatever their share. */
-  private static final long MANY_DEAD_ROWS = 100_000;
-
   /** How a check came out. */
   public enum Verdict {
     OK,
@@ -26,28 +26,64 @@ public final class Doctor {
   }
 
   /** One check's result; the remedy is empty if all is well. */
-  public record Finding(String check, Verdict verdict, String detail, String remedy) {}
+  public record Finding(String check, Verdict verdict, String detail, String remedy) {
+    static Finding ok(String check, String detail) {
+      return new Finding(check, Verdict.OK, detail, "");
+    }
+
+    static Finding warning(String check, String detail, String remedy) {
+      return new Finding(check, Verdict.WARNING, detail, remedy);
+    }
+  }
 
   private final Database database;
   private final Inspector inspector;
+  private final HostChecks host;
+  private final GrowthChecks growth;
   private final List<Finding> findings = new ArrayList<>();
 
-  Doctor(Database database, Inspector inspector) {
+  Doctor(Database database, Inspector inspector, Settings settings) {
     this.database = database;
     this.inspector = inspector;
+    this.host = new HostChecks(new Surroundings(database));
+    this.growth = new GrowthChecks(database, inspector, settings);
   }
 
   List<Finding> examine() {
-    if (attempt(
-            "connection",
-            this::checkServer,
-            "check the URL, the credentials and that the server is the primary")
-        && attempt("privileges", this::checkPrivileges, "run: pgjcache setup --grant ROLE")
+    if (!attempt(
+        "connection",
+        this::checkServer,
+        "check the URL, the credentials and that the server is the primary")) {
+      return findings;
+    }
+    // Before the table's check, since it may explain why there is none.
+    advise("schemas", host::otherSchemas);
+    if (attempt("privileges", this::checkPrivileges, "run: pgjcache setup --grant ROLE")
         && attempt("table", this::checkTable, "run: pgjcache setup")) {
       attempt("listen", this::checkListen, "check " + Setting.LISTEN_URL);
-      attempt("bloat", this::checkBloat, "run: pgjcache setup --grant ROLE");
+      advise("bloat", growth::bloat);
+      advise("growth", growth::unboundedCaches);
+      advise("publications", host::publications);
+      advise("snapshots", host::snapshots);
+      advise("queue", host::notificationQueue);
+      advise("xid age", host::transactionIds);
     }
     return findings;
+  }
+
+  /**
+   * Runs a check that a cache can work without, as it must where a catalog is closed to the role.
+   */
+  private void advise(String check, Supplier<List<Finding>> work) {
+    try {
+      findings.addAll(work.get());
+    } catch (CacheException e) {
+      findings.add(
+          Finding.warning(
+              check,
+              "not checked: " + e.getMessage(),
+              "run pgjcache doctor again, as an administrator"));
+    }
   }
 
   private boolean attempt(String check, Runnable work, String remedy) {
@@ -85,7 +121,7 @@ public final class Doctor {
         Set.of("UTF8", "SQL_ASCII").contains(server.encoding()),
         Verdict.WARNING,
         server.encoding(),
-        "use a UTF8 database; in this one, prefix scans and keys outside the encoding fail");
+        "use a UTF8 database; in this one, keys outside the encoding fail");
     note(
         "autovacuum",
         server.autovacuum(),
@@ -179,19 +215,5 @@ public final class Doctor {
           delivers ? "LISTEN delivers" : "LISTEN delivers nothing, so there will be no near cache",
           "set " + Setting.LISTEN_URL + " to a connection that bypasses the transaction pooler");
     }
-  }
-
-  private void checkBloat() {
-    Inspector.TableSize size = inspector.table();
-    note(
-        "bloat",
-        size.deadRows() < Math.max(MANY_DEAD_ROWS, size.liveRows()),
-        Verdict.WARNING,
-        size.deadRows()
-            + " dead rows to "
-            + size.liveRows()
-            + " live ones, in "
-            + Messages.size(size.bytes()),
-        "end any long-running transaction, which keeps vacuum from working, then VACUUM the table");
   }
 }

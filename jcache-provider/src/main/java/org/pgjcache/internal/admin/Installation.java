@@ -5,6 +5,7 @@ import javax.cache.CacheException;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.feed.RosterStore;
 import org.pgjcache.internal.store.schema.Diagnosis;
 import org.pgjcache.internal.store.schema.Inspector;
 import org.pgjcache.internal.store.schema.Layout;
@@ -12,11 +13,13 @@ import org.pgjcache.internal.store.schema.Startup;
 
 /** The tables as a whole. It connects on first use, and creates nothing unless told to. */
 public final class Installation implements AutoCloseable {
+  private final Settings settings;
   private final Workers workers;
   private final Database database;
   private final Inspector inspector;
 
   Installation(Settings settings) {
+    this.settings = settings;
     workers = new Workers("pgjcache-admin", settings.loader());
     database =
         new Database(
@@ -62,8 +65,19 @@ public final class Installation implements AutoCloseable {
     return new Usage(caches, table.bytes(), table.deadRows());
   }
 
+  /** Lists the nodes, or throws if the tables are not there or need upgrading. */
+  public Roster roster() {
+    if (checkInstalled().state() == Diagnosis.State.EARLIER) {
+      throw new CacheException(
+          "Table "
+              + name()
+              + " was set up by an earlier release. As its owner, run: pgjcache upgrade");
+    }
+    return new RollCall(new RosterStore(database)).take();
+  }
+
   public List<Doctor.Finding> examine() {
-    return new Doctor(database, inspector).examine();
+    return new Doctor(database, inspector, settings).examine();
   }
 
   @Override
@@ -73,10 +87,12 @@ public final class Installation implements AutoCloseable {
     }
   }
 
-  private void checkInstalled() {
-    if (inspector.diagnose().state() == Diagnosis.State.ABSENT) {
+  private Diagnosis checkInstalled() {
+    Diagnosis found = inspector.diagnose();
+    if (found.state() == Diagnosis.State.ABSENT) {
       throw new CacheException(
           "Table " + name() + " does not exist. Create it with: pgjcache setup");
     }
+    return found;
   }
 }

@@ -12,6 +12,7 @@ import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.internal.base.BackgroundTask;
@@ -30,8 +31,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Deletes expired rows in the background, whichever node wrote them. When the node has been idle it
- * stops, lets go of its connections, and wakes only for the next expiry or the next use.
+ * Deletes expired rows in the background, whichever node wrote them, and on the same beat has the
+ * node report its status. When the node has been idle it stops, lets go of its connections, and
+ * wakes only for the next expiry or the next use.
  */
 public final class Sweeper {
   static final Change EXPIRE = Change.of(Change.Action.DELETE, Change.Condition.EXPIRED);
@@ -49,6 +51,8 @@ public final class Sweeper {
   private final AtomicBoolean alarmSet = new AtomicBoolean();
   private final Throttle warnings = new Throttle();
   private volatile boolean used;
+  private volatile @Nullable StatusReporter reporter;
+  private long localReads;
   private Deadline idleness = new Deadline(Duration.ZERO);
 
   Sweeper(Database database, Workers workers, Settings settings, Set<Namespace> open) {
@@ -67,6 +71,19 @@ public final class Sweeper {
    */
   public long sweep(Session session, SweepStore.Scope scope, LongConsumer progress) {
     return sweep(session, () -> scope, namespace -> true, progress);
+  }
+
+  /** Has the node appear under this id in {@code pgjcache nodes}, from the next tick on. */
+  void reportAs(long node) {
+    reporter = new StatusReporter(node, database, open);
+  }
+
+  /** Removes the node's status. It never throws. */
+  void stopReporting() {
+    StatusReporter status = reporter;
+    if (status != null) {
+      status.withdraw();
+    }
   }
 
   void noteUse() {
@@ -106,13 +123,21 @@ public final class Sweeper {
   }
 
   private void tick() {
-    if (used || open.stream().anyMatch(Namespace::isListening)) {
+    StatusReporter status = reporter;
+    boolean readLocally = hasReadLocally();
+    if (used || readLocally || open.stream().anyMatch(Namespace::isListening)) {
       used = false;
+      if (status != null) {
+        status.noteUse();
+      }
       idleness = new Deadline(database.settings().idleTimeout());
     }
     try {
       database.refreshPasswordsIfDue();
       if (!database.isDown()) {
+        if (status != null) {
+          status.reportIfDue();
+        }
         store.reap();
         sweep(database, this::scope, this::isSweptInBackground, deleted -> {});
         if (idleness.hasPassed()) {
@@ -131,6 +156,17 @@ public final class Sweeper {
     } else {
       ticking.requestAfter(database.settings().sweepInterval());
     }
+  }
+
+  /** Reads that memory answers are too quick to note their use, so their count is watched. */
+  private boolean hasReadLocally() {
+    long before = localReads;
+    localReads =
+        open.stream()
+            .map(Namespace::counts)
+            .mapToLong(counts -> counts.nearHits() + counts.filterHits())
+            .sum();
+    return localReads != before;
   }
 
   private void setAlarm(Duration nextExpiry) {

@@ -1,6 +1,7 @@
 package org.pgjcache.internal.store.schema;
 
 import java.util.List;
+import java.util.Map;
 import java.util.TreeMap;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
@@ -26,6 +27,20 @@ public final class Inspector {
       SELECT pg_total_relation_size(t), pg_stat_get_live_tuples(t), pg_stat_get_dead_tuples(t)
       FROM (SELECT ${entries_literal}::regclass AS t) entries""";
 
+  /** A crash resets the running count of rows, and then the last vacuum's has to do. */
+  private static final String OTHER_TABLES =
+      """
+      SELECT relname, pg_total_relation_size(c.oid), greatest(pg_stat_get_live_tuples(c.oid), reltuples::bigint), pg_stat_get_dead_tuples(c.oid)
+      FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ?::name AND relname = ANY (?::name[])""";
+
+  private static final String ETERNAL =
+      """
+      SELECT namespace, count(*) FROM ${entries} TABLESAMPLE SYSTEM (?::real)
+      WHERE value IS NOT NULL AND expires_at IS NULL GROUP BY namespace""";
+
+  /** How much of the entry table a check may read. */
+  private static final double SAMPLE_BYTES = 100 << 20;
+
   private static final String MISSING_PRIVILEGES =
       """
       SELECT privilege || ' on ' || c.relname
@@ -47,7 +62,7 @@ public final class Inspector {
   /** One cache's rows; {@code bytes} counts keys and stored values, expired ones too. */
   public record CacheSize(String name, long entries, long expired, long bytes, long subscribers) {}
 
-  /** The entry table with its indexes and TOAST; the row counts are PostgreSQL's estimates. */
+  /** A table with its indexes and TOAST; the row counts are PostgreSQL's estimates. */
   public record TableSize(long bytes, long liveRows, long deadRows) {}
 
   /** The server, and who we are on it. */
@@ -143,6 +158,44 @@ public final class Inspector {
           'SELECT concat_ws('' '', pg_total_relation_size(t), pg_stat_get_live_tuples(t), pg_stat_get_dead_tuples(t)) FROM (SELECT %L::regclass AS t) shard')
         WHERE success""",
                 row -> new TableSize(row.getLong(1), row.getLong(2), row.getLong(3))));
+  }
+
+  /** Returns the size of each table but the entry table, by name. */
+  public Map<String, TableSize> otherTables() {
+    Names names = database.start();
+    String[] others =
+        Blueprint.CURRENT.all(Definition.Table.class).stream()
+            .map(table -> names.of(table.name()))
+            .filter(name -> !name.equals(names.table()))
+            .toArray(String[]::new);
+    var sizes = new TreeMap<String, TableSize>();
+    database
+        .read(
+            jdbc ->
+                jdbc.query(
+                    OTHER_TABLES,
+                    row ->
+                        Map.entry(
+                            row.getString(1),
+                            new TableSize(row.getLong(2), row.getLong(3), row.getLong(4))),
+                    names.schema(),
+                    others))
+        .forEach(table -> sizes.put(table.getKey(), table.getValue()));
+    return sizes;
+  }
+
+  /** Counts each cache's entries that never expire. A large table is only sampled. */
+  public Map<String, Long> eternalEntries() {
+    double share = Math.min(1, SAMPLE_BYTES / (double) Math.max(1, table().bytes()));
+    var counts = new TreeMap<String, Long>();
+    database
+        .survey(
+            jdbc ->
+                jdbc.query(
+                    ETERNAL, row -> Map.entry(row.getString(1), row.getLong(2)), share * 100))
+        .forEach(
+            cache -> counts.put(cache.getKey(), Math.round((double) cache.getValue() / share)));
+    return counts;
   }
 
   private Installer installer(Jdbc jdbc) {
