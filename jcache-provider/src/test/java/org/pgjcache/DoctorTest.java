@@ -78,6 +78,20 @@ class DoctorTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
+  void warnsOfAPublicationWhoseSubscriberMayHaveStoppedOverTheMetaTable() throws Exception {
+    try (var server = new PostgresServer(Map.of("wal_level", "logical"));
+        var own = new TestDatabase(server.url())) {
+      own.execute("CREATE PUBLICATION everything FOR ALL TABLES");
+      own.execute("SELECT pg_create_logical_replication_slot('away', 'pgoutput')");
+      PgCacheManager.open(own.settings()).close();
+
+      assertThat(warnings(admin(own)))
+          .anyMatch(warning -> warning.contains("subscriber is not connected"));
+    }
+  }
+
+  @Test
   void seesTheNotificationQueueFillBehindAListenerThatDoesNotRead() throws Exception {
     try (Connection stuck = database.connect();
         Statement sql = stuck.createStatement()) {

@@ -100,6 +100,12 @@ final class HostChecks {
 
   private static Finding judge(Surroundings.Publication publication) {
     String name = "publication " + Messages.quote(publication.name());
+    if (publication.subscriberAway()) {
+      return Finding.warning(
+          "publications",
+          name + " covers pgjcache's logged tables, and a subscriber is not connected",
+          "see its log; one that lacks those tables stops applying all changes until they are created there");
+    }
     return publication.hasEntries()
         ? Finding.warning(
             "publications",

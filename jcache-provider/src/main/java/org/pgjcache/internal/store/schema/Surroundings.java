@@ -24,7 +24,9 @@ public final class Surroundings {
 
   private static final String PUBLICATIONS =
       """
-      SELECT pubname, bool_or(tablename = ?::name) FROM pg_publication_tables
+      SELECT pubname, bool_or(tablename = ?::name),
+        EXISTS (SELECT FROM pg_replication_slots WHERE plugin = 'pgoutput' AND database = current_database() AND NOT active)
+      FROM pg_publication_tables
       WHERE schemaname = ?::name AND tablename IN (?::name, ?::name) GROUP BY pubname ORDER BY pubname""";
 
   /** It takes no transaction id itself. */
@@ -54,8 +56,12 @@ public final class Surroundings {
    */
   public record Snapshot(String holder, long transactions, Optional<Duration> age) {}
 
-  /** A publication that covers the meta table or a logged entry table. */
-  public record Publication(String name, boolean hasEntries) {}
+  /**
+   * A publication that covers the meta table or a logged entry table.
+   *
+   * @param subscriberAway whether any subscriber to this database is not connected
+   */
+  public record Publication(String name, boolean hasEntries, boolean subscriberAway) {}
 
   /**
    * The server's transaction ids.
@@ -85,7 +91,7 @@ public final class Surroundings {
         jdbc ->
             jdbc.query(
                 PUBLICATIONS,
-                row -> new Publication(row.getString(1), row.getBoolean(2)),
+                row -> new Publication(row.getString(1), row.getBoolean(2), row.getBoolean(3)),
                 names.table(),
                 names.schema(),
                 names.table(),
