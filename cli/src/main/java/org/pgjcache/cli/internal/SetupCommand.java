@@ -39,6 +39,13 @@ final class SetupCommand extends SchemaCommand {
   private boolean distributed;
 
   @Option(
+      names = "--tablespace",
+      paramLabel = "NAME",
+      description =
+          "Keep the tables and their indexes in this tablespace. Moving locks them while they are copied.")
+  private @Nullable String tablespace;
+
+  @Option(
       names = "--force",
       description = "Drop the tables first, with all entries, grants and isolation.")
   private boolean force;
@@ -50,6 +57,10 @@ final class SetupCommand extends SchemaCommand {
 
   @Override
   public Integer call() {
+    if (tablespace != null && tablespace.isEmpty()) {
+      throw new IllegalArgumentException(
+          "--tablespace needs a name; the usual default is pg_default");
+    }
     Set<Setup.Option> options = EnumSet.noneOf(Setup.Option.class);
     if (isolated) {
       options.add(Setup.Option.ISOLATE_USERS);
@@ -60,7 +71,8 @@ final class SetupCommand extends SchemaCommand {
     if (force) {
       options.add(Setup.Option.WIPE);
     }
-    var setup = new Setup(Optional.ofNullable(logged), options, roles);
+    var setup =
+        new Setup(Optional.ofNullable(logged), options, roles, Optional.ofNullable(tablespace));
     if (print) {
       output.raw(connection.offline().setupScript(setup));
       return 0;
