@@ -92,6 +92,9 @@ class FailoverTest {
 
       promote();
 
+      try (Connection connection = pool.getConnection()) {
+        assertThat(caches.get(0).withConnection(connection).get("removed")).isNull();
+      }
       assertThat(caches).allSatisfy(cache -> assertThat(firstAnswer(cache, "removed")).isEmpty());
       recoversWithNoStaleRead(cluster);
     }

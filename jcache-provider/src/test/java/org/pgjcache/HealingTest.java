@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
+import java.sql.Connection;
+import java.sql.Statement;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -66,6 +69,31 @@ class HealingTest extends OwnServerTest {
         () ->
             assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
                 .isOne());
+  }
+
+  @Test
+  void underMissAReadDoesNotWaitForARepairThatIsHeldUp() throws Exception {
+    PgCache<String, String> cache =
+        cache("on-error=miss", "lock-timeout=1h", "statement-timeout=1h");
+    database.execute("DROP TABLE pgjcache_entries");
+    try (Connection restore = database.connect();
+        Statement statement = restore.createStatement()) {
+      restore.setAutoCommit(false);
+      statement.execute("CREATE TABLE IF NOT EXISTS pgjcache_entries ()");
+
+      assertThat(async(() -> cache.get("k"))).succeedsWithin(Duration.ofSeconds(30)).isNull();
+    }
+
+    eventually(() -> cache.put("k", "v"));
+  }
+
+  @Test
+  void loggedTableThatADumpBroughtFromALaterTimelineKeepsItsEntries() {
+    cache("logged=true").put("k", "v");
+
+    database.execute("COMMENT ON FUNCTION pgjcache_entries_revive IS 'Timeline 00000002'");
+
+    assertThat(cache().get("k")).isEqualTo("v");
   }
 
   @Test

@@ -12,10 +12,14 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Tag;
@@ -76,8 +80,8 @@ class HostTest extends OwnServerTest {
         """
         CREATE FUNCTION linger() RETURNS trigger LANGUAGE plpgsql AS $$
         BEGIN
-          BEGIN PERFORM pg_sleep(600); EXCEPTION WHEN query_canceled THEN NULL; END;
-          PERFORM pg_sleep(600);
+          BEGIN PERFORM pg_sleep(90); EXCEPTION WHEN query_canceled THEN NULL; END;
+          PERFORM pg_sleep(90);
         END $$;
         CREATE TRIGGER linger BEFORE INSERT ON pgjcache_entries EXECUTE FUNCTION linger()""");
 
@@ -133,6 +137,36 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  void interruptOfOneCallerWhileTheTableIsLockedFailsNoOther() throws Exception {
+    PgCache<String, String> cache = cache("near-cache=off", "sweep-interval=1h");
+    cache.put("k", "v");
+    Connection holder = begin("LOCK pgjcache_entries");
+    var callers = new ArrayList<Thread>();
+    var answers = new CopyOnWriteArrayList<String>();
+    while (callers.stream().noneMatch(HostTest::isRetryingForOthers)) {
+      assertThat(callers).hasSizeLessThan(1000);
+      for (int round = 0; round < 10; round++) {
+        var caller = new Thread(new FutureTask<>(() -> answers.add(cache.get("k"))));
+        callers.add(caller);
+        caller.start();
+      }
+    }
+
+    Thread leader =
+        callers.stream().filter(HostTest::isRetryingForOthers).findFirst().orElseThrow();
+    leader.interrupt();
+    Awaitility.await().during(Duration.ofMillis(500)).until(leader::isAlive);
+    holder.rollback();
+
+    eventually(() -> assertThat(answers).hasSize(callers.size()).containsOnly("v"));
+  }
+
+  private static boolean isRetryingForOthers(Thread caller) {
+    return Stream.of(caller.getStackTrace())
+        .anyMatch(frame -> frame.getClassName().endsWith("Uninterruptible"));
+  }
+
+  @Test
   @Tag("system")
   void feedThatCannotConnectTriesLessAndLessOften() throws Exception {
     FaultyProxy nowhere = database.own(new FaultyProxy(Ports.free()));
@@ -177,9 +211,9 @@ class HostTest extends OwnServerTest {
     var pooler = database.own(new PgBouncer(SERVER, database.schema()));
     PgCacheManager node = node("url=" + pooler.url());
     node.createCache("c", new MutableConfiguration<>()).get("k");
+    // A LISTEN would have been sent by now, and other clients then take the backend that has it.
     eventually(
-        () -> assertThat(node.metrics().feedState()).isEqualTo(ManagerMetrics.FeedState.DEAF));
-    node.close();
+        () -> assertThat(database.number("SELECT count(*) FROM pgjcache_entries_nodes")).isOne());
 
     for (int backend = 0; backend < 6; backend++) {
       Connection held = database.own(DriverManager.getConnection(pooler.url()));

@@ -224,9 +224,10 @@ class RepairTest extends OwnServerTest {
 
   @Test
   void writeThatCouldNotWaitForOthersFailsClearlyAndDoesNotHappen() {
-    PgCache<String, String> writer = cache("near-cache=off");
+    node().close();
+    PgCache<String, String> writer = cache("near-cache=off", "auto-create=false");
     writer.put("k", "old");
-    makeNear(cache(), "k");
+    makeNear(cache("auto-create=false"), "k");
     database.execute("DELETE FROM pgjcache_entries_meta");
 
     assertThatThrownBy(() -> writer.put("k", "new")).hasMessageContaining("pgjcache setup");

@@ -59,11 +59,6 @@ public final class KeyLocks {
     return new Held();
   }
 
-  /** Returns whether anyone holds the key or waits for it. */
-  public boolean isWanted(Object key) {
-    return !entries.isEmpty() && entries.containsKey(key);
-  }
-
   private void leave(Object key) {
     entries.computeIfPresent(key, (same, entry) -> --entry.users == 0 ? null : entry);
   }

@@ -46,6 +46,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     feed = new Feed(database, workers, id);
     claims = new Claims(database, workers);
     sweeper = new Sweeper(database, workers, settings, namespaces);
+    sweeper.reportAs(id);
     try {
       database.start();
     } catch (RuntimeException e) {
@@ -111,6 +112,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     try (workers;
         database) {
       feed.close();
+      sweeper.stopReporting();
       workers.stop();
     }
   }

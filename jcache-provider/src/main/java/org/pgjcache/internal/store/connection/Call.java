@@ -30,15 +30,16 @@ final class Call<T> {
   private final Database database;
   private final Jdbc.Work<T> work;
   private final Kind kind;
-  private final @Nullable Object row;
+  private final LockQueues.@Nullable Row row;
   private final Patience patience = Patience.current();
   private final Deadline locks;
   private Deadline answer;
   private LockQueues.@Nullable Place place;
   private int retries;
+  private boolean repaired;
 
   /** The row is the one that the work locks, if there is just one. */
-  Call(Database database, Jdbc.Work<T> work, Kind kind, @Nullable Object row) {
+  Call(Database database, Jdbc.Work<T> work, Kind kind, LockQueues.@Nullable Row row) {
     this.database = database;
     this.work = work;
     this.kind = kind;
@@ -53,13 +54,13 @@ final class Call<T> {
   T run() {
     try {
       while (true) {
-        if (place == null && database.queues().hasQueue(row)) {
-          queue();
+        if (isBehind()) {
+          waited(place().awaitTurn(locks), new SQLException("the entry stayed locked", "55P03"));
         }
         long start = System.nanoTime();
         try (Pool.Loan loan = database.pool().borrow(answer)) {
           // A queue may have formed during the wait for a connection.
-          if (place != null || !database.queues().hasQueue(row)) {
+          if (!isBehind()) {
             return attempt(loan);
           }
         } catch (SQLException e) {
@@ -68,21 +69,28 @@ final class Call<T> {
       }
     } finally {
       if (place != null) {
-        place.close();
+        place.leave();
       }
     }
   }
 
-  /** Waits in memory until no other call of this node is at the row. */
-  LockQueues.Place queue() {
+  private boolean isBehind() {
+    return place == null ? database.queues().hasQueue(row) : place.isBehind();
+  }
+
+  private LockQueues.Place place() {
     if (place == null) {
-      place = database.queues().new Place();
+      place = database.queues().new Place(row);
     }
-    if (!place.awaitTurn(row, locks)) {
-      throw gaveUp(new SQLException("the entry stayed locked", "55P03"));
+    return place;
+  }
+
+  /** Goes on after a wait for a lock, or throws if that was in vain. */
+  private void waited(boolean inTime, SQLException lock) {
+    if (!inTime) {
+      throw gaveUp(lock);
     }
     answer = database.newAnswerDeadline();
-    return place;
   }
 
   private T attempt(Pool.Loan loan) throws SQLException {
@@ -101,6 +109,12 @@ final class Call<T> {
         throw Failures.readOnly();
       }
       database.health().noteSuccess();
+      if (place != null) {
+        place.getThrough();
+      }
+      if (repaired) {
+        database.repairs().noteSuccess();
+      }
       return result;
     } catch (SQLException e) {
       backend.cancelIfAbandoned(e, database.workers());
@@ -114,11 +128,8 @@ final class Call<T> {
   /** Returns if the work is to be tried again. */
   private void recover(SQLException e, long sentAt) {
     if (Failures.isContention(e)) {
-      // During an outage, the lock is probably the one on the whole table that a read has met.
-      if (locks.hasPassed() || database.isDown() || !queue().awaitRetry(locks)) {
-        throw gaveUp(e);
-      }
-      answer = database.newAnswerDeadline();
+      // A write does not wait for a lock on the whole table that a read has given up on.
+      waited(!locks.hasPassed() && !database.health().isLocked() && place().awaitRetry(locks), e);
       return;
     }
     boolean lost = Failures.isDisconnect(e) && !(e instanceof SQLTransientConnectionException);
@@ -130,7 +141,11 @@ final class Call<T> {
       database.pool().evict();
     }
     boolean again = ++retries <= MOST_RETRIES && !answer.hasPassed();
-    if (again && Failures.isDamage(e) && database.repair(sentAt, answer)) {
+    if (again
+        && Failures.isDamage(e)
+        && database.repair(
+            sentAt, locks.remainingNanos() < answer.remainingNanos() ? locks : answer)) {
+      repaired = true;
       answer = database.newAnswerDeadline();
     } else if (again
         && (Failures.isReadOnly(e) || (lost && !Failures.isTimeout(e) && kind != Kind.WRITE))) {
@@ -146,12 +161,16 @@ final class Call<T> {
 
   /** Only a lock on the whole table holds up a read, and that is an outage. */
   private CacheException gaveUp(SQLException e) {
+    if (Thread.currentThread().isInterrupted()) {
+      return new CacheException(
+          "Interrupted while waiting for another transaction", new InterruptedException());
+    }
     CacheException failure = database.explain(e);
-    if (kind != Kind.READ && !database.isDown()) {
+    if (kind != Kind.READ && !database.health().isLocked()) {
       return failure;
     }
     var outage = new CacheUnavailableException(String.valueOf(failure.getMessage()), e);
-    database.health().noteOutage(outage);
+    database.health().noteLockedTable(outage);
     return outage;
   }
 }

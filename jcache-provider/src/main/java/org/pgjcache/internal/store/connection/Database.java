@@ -13,7 +13,6 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.PasswordSupplier;
-import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.base.Workers;
@@ -41,8 +40,7 @@ public final class Database extends Session implements AutoCloseable {
   private final @Nullable Connector ownConnector;
   private final Health health;
   private final LockQueues queues;
-  private final Repairs repairs = new Repairs(this::repairNow);
-  private final BackgroundTask repairing;
+  private final Repairs repairs;
   private final Tables.Finder finder;
   private volatile @Nullable Tables tables;
 
@@ -82,7 +80,7 @@ public final class Database extends Session implements AutoCloseable {
     transactions = new Semaphore(pool.size() - 1, true);
     health = new Health(description, workers, this::probe);
     queues = new LockQueues(pool.size());
-    repairing = new BackgroundTask(workers, this::repairQuietly);
+    repairs = new Repairs(workers, this::repairNow);
   }
 
   /** Connects and finds or creates the tables, unless that is done. */
@@ -202,15 +200,15 @@ public final class Database extends Session implements AutoCloseable {
    * Returns a view whose writes lock just this row, and queue in memory if they have to wait for
    * it.
    */
-  public RowWrites at(Object row) {
-    return new RowWrites(row);
+  public RowWrites at(String cache, Object key) {
+    return new RowWrites(new LockQueues.Row(cache, key));
   }
 
   /** Writes to one row. */
   public final class RowWrites {
-    private final Object row;
+    private final LockQueues.Row row;
 
-    private RowWrites(Object row) {
+    private RowWrites(LockQueues.Row row) {
       this.row = row;
     }
 
@@ -273,13 +271,21 @@ public final class Database extends Session implements AutoCloseable {
       backend.cancelIfAbandoned(e, workers);
     }
     if (Failures.isDamage(e)) {
-      repairing.request();
+      repairs.request();
     }
     return explain(e);
   }
 
   Pool pool() {
     return pool;
+  }
+
+  Repairs repairs() {
+    return repairs;
+  }
+
+  boolean isLogged() {
+    return tables().logged();
   }
 
   Health health() {
@@ -299,7 +305,7 @@ public final class Database extends Session implements AutoCloseable {
   boolean repair(long seenAtNanos, Deadline deadline) {
     try {
       if (finder.repairs()) {
-        repairs.ensure(seenAtNanos, deadline);
+        repairs.await(seenAtNanos, deadline);
       }
       return finder.repairs();
     } catch (CacheException e) {
@@ -317,7 +323,7 @@ public final class Database extends Session implements AutoCloseable {
     return failure;
   }
 
-  private <T> Call<T> call(Jdbc.Work<T> work, Call.Kind kind, @Nullable Object row) {
+  private <T> Call<T> call(Jdbc.Work<T> work, Call.Kind kind, LockQueues.@Nullable Row row) {
     start();
     return new Call<>(this, work, kind, row);
   }
@@ -354,14 +360,6 @@ public final class Database extends Session implements AutoCloseable {
           });
     } catch (SQLException e) {
       throw explain(e);
-    }
-  }
-
-  private void repairQuietly() {
-    try {
-      repair(System.nanoTime(), newAnswerDeadline());
-    } catch (CacheException logged) {
-      // The probe tries again.
     }
   }
 

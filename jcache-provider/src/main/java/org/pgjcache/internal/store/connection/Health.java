@@ -22,6 +22,7 @@ final class Health {
   private final Backoff backoff = new Backoff(Duration.ofMillis(200), Duration.ofSeconds(3));
   private final Complaint complaint = new Complaint(LOG);
   private volatile boolean down;
+  private volatile boolean locked;
 
   Health(String description, Workers workers, Runnable ping) {
     this.description = description;
@@ -43,8 +44,18 @@ final class Health {
     }
   }
 
+  void noteLockedTable(CacheException failure) {
+    locked = true;
+    noteOutage(failure);
+  }
+
+  boolean isLocked() {
+    return down && locked;
+  }
+
   void noteSuccess() {
     if (down) {
+      locked = false;
       down = false;
       if (complaint.withdraw()) {
         LOG.info("{} answers again", description);

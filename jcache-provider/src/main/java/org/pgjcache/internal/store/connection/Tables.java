@@ -10,7 +10,7 @@ import java.util.Optional;
  * @param distributed whether Citus spreads the entries over shards
  * @param greeting a statement that must precede all others on a server that may be a new one
  */
-public record Tables(Names names, boolean distributed, Optional<String> greeting) {
+public record Tables(Names names, boolean distributed, boolean logged, Optional<String> greeting) {
   /** Finds the tables on a manager's first connection, and sees that they are fit for its work. */
   public interface Finder {
     Tables find(Connection connection) throws SQLException;

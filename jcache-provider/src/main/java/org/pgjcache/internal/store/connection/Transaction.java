@@ -18,6 +18,7 @@ public final class Transaction extends Session implements AutoCloseable {
 
   private @Nullable Backend backend;
   private boolean closed;
+  private boolean greeted;
   private boolean failed;
 
   private Transaction(
@@ -159,6 +160,7 @@ public final class Transaction extends Session implements AutoCloseable {
       throw new IllegalStateException("The transaction has ended");
     }
     try {
+      greet();
       return jdbc.run(work);
     } catch (SQLException e) {
       failed = true;
@@ -174,5 +176,16 @@ public final class Transaction extends Session implements AutoCloseable {
   @Override
   public <T> T write(Jdbc.Work<T> work) {
     return read(work);
+  }
+
+  /**
+   * After a failover, a logged table must be emptied before its first use. Any pooled statement
+   * sees to that, whereas this transaction could roll it back.
+   */
+  private void greet() throws SQLException {
+    if (!greeted && database.isLogged() && jdbc.test("SELECT NOT EXISTS (SELECT FROM ${epoch})")) {
+      database.repeatable(pooled -> pooled.test("SELECT ${revive}()"));
+    }
+    greeted = true;
   }
 }

@@ -44,6 +44,9 @@ final class Coalescer<G, Q, R> {
   /** With this many queued, a yield would only leave the server idle. */
   private static final int ENOUGH_COMPANY = 8;
 
+  /** A call shares its leader's deadline only if that costs it less than this. */
+  private static final long MOST_TIME_LOST_NANOS = 1_000_000_000;
+
   private enum State {
     QUEUED,
     /** It has a lane, and sends the next statement. */
@@ -66,13 +69,15 @@ final class Coalescer<G, Q, R> {
 
   private final class Call {
     final Q request;
+    final Deadline deadline;
     final Thread thread = Thread.currentThread();
     volatile State state = State.QUEUED;
     @Nullable Call nextInBatch;
     @Nullable R result;
     @Nullable Throwable failure;
 
-    Call(Q request) {
+    Call(Q request, Deadline deadline) {
+      this.deadline = deadline;
       this.request = request;
     }
 
@@ -96,7 +101,7 @@ final class Coalescer<G, Q, R> {
 
   /** The deadline covers the time in the queue too. A leader's is the earliest of its batch. */
   R call(G key, Q request, Deadline deadline) {
-    var call = new Call(request);
+    var call = new Call(request, deadline);
     Group group = enter(key, call);
     if (call.state != State.LEADING) {
       await(group, call, deadline);
@@ -220,6 +225,10 @@ final class Coalescer<G, Q, R> {
   private synchronized void takeQueued(Group group, Call leader) {
     Call last = leader;
     for (int taken = 0; taken < LARGEST_BATCH && !group.queue.isEmpty(); taken++) {
+      if (group.queue.element().deadline.remainingNanos()
+          > leader.deadline.remainingNanos() + MOST_TIME_LOST_NANOS) {
+        return;
+      }
       Call next = group.queue.remove();
       next.state = State.TAKEN;
       last.nextInBatch = next;

@@ -9,7 +9,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -149,7 +148,7 @@ public final class EntryWriter {
         && entries.size() == 1
         && entries.get(0).size() <= LARGEST_SHARED_PUT
         && !database.isDistributed()
-        && !database.at(row(entries)).hasQueue()) {
+        && !database.at(namespace, entries.get(0).key()).hasQueue()) {
       return puts.call(
           new PutGroup(database, own, change), entries.get(0), database.newAnswerDeadline());
     }
@@ -239,14 +238,10 @@ public final class EntryWriter {
             || change.action() == Action.RELEASE
             || change.action() == Action.TOUCH;
     if (entries.size() == 1) {
-      Database.RowWrites row = database.at(row(entries));
+      Database.RowWrites row = database.at(namespace, entries.get(0).key());
       return repeatable ? row.repeatable(work) : row.write(work);
     }
     return repeatable ? database.repeatable(work) : database.write(work);
-  }
-
-  private Object row(List<EncodedEntry> entries) {
-    return Map.entry(namespace, entries.get(0).key());
   }
 
   private WriteResults finishSkipped(

@@ -83,7 +83,7 @@ public final class AckStore {
             () ->
                 recipient.accept(
                     nodes.stream()
-                        .map(node -> "node " + Long.toHexString(node))
+                        .map(new NodeStatusStore(database)::describe)
                         .collect(Collectors.joining(" and "))));
   }
 

@@ -33,6 +33,7 @@ final class Installer {
   private final Blueprint blueprint;
   private final Names names;
   private Duration ownLease = Duration.ZERO;
+  private Duration longestRun = LONGEST_RUN;
 
   Installer(Jdbc jdbc, ManagerSettings settings, Blueprint blueprint) {
     this.jdbc = new Jdbc(jdbc.connection(), jdbc.names(), Jdbc.Isolation.AS_IS);
@@ -41,9 +42,13 @@ final class Installer {
     this.names = jdbc.names();
   }
 
-  /** Notes that this node has been running, so that others may hold leases like its own. */
-  Installer underRunningNode() {
-    ownLease = settings.lease();
+  /**
+   * Notes that this node has been running, so that others may hold leases of this length, and
+   * callers are waiting.
+   */
+  Installer underRunningNode(Duration lease) {
+    ownLease = lease;
+    longestRun = settings.lockTimeout().plus(settings.statementTimeout());
     return this;
   }
 
@@ -160,7 +165,7 @@ final class Installer {
         new Scripts(blueprint, names, patience, settings.lease()).setup(layout, existing, wanted);
     try {
       jdbc.inTransaction(
-          LONGEST_RUN,
+          longestRun,
           same -> {
             same.script(migration);
             if (found.format().isEmpty()) {

@@ -2,6 +2,7 @@ package org.pgjcache.internal.store.schema;
 
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -44,7 +45,7 @@ public final class Startup {
 
   /** Finds where the tables belong, whether or not they are there. */
   public static Tables.Finder forAdministration(ManagerSettings settings) {
-    return connection -> new Tables(locate(connection, settings), false, Optional.empty());
+    return connection -> new Tables(locate(connection, settings), false, false, Optional.empty());
   }
 
   /**
@@ -53,12 +54,15 @@ public final class Startup {
    */
   public static Tables.Finder forCaching(ManagerSettings settings) {
     return new Tables.Finder() {
+      /** Nodes of release 0.1.0 show their leases nowhere else. */
+      private volatile Duration longestLease = settings.lease();
+
       @Override
       public Tables find(Connection connection) throws SQLException {
         var jdbc = new Jdbc(connection, locate(connection, settings), Jdbc.Isolation.AS_IS);
         checkServer(jdbc);
-        Set<Layout.Feature> features =
-            prepare(new Installer(jdbc, settings, Blueprint.CURRENT), settings).features();
+        Survey found = prepare(new Installer(jdbc, settings, Blueprint.CURRENT), settings);
+        Set<Layout.Feature> features = found.features();
         if (features.contains(Layout.Feature.ISOLATED)
             && !jdbc.test("SELECT row_security_active(${entries_literal})")) {
           throw new CacheException(
@@ -70,12 +74,18 @@ public final class Startup {
         }
 
         jdbc.test("SELECT ${revive}()");
+        longestLease =
+            Duration.ofMillis(
+                jdbc.number(
+                    "SELECT greatest(?, (date_part('epoch', max(longest_lease)) * 1000)::bigint) FROM ${meta}",
+                    settings.lease().toMillis()));
         if (settings.schema().isEmpty()) {
           warnOfOtherInstallations(jdbc);
         }
         return new Tables(
             jdbc.names(),
             features.contains(Layout.Feature.DISTRIBUTED),
+            found.logged(),
             Optional.of(jdbc.names().sql(GREETING)));
       }
 
@@ -87,7 +97,8 @@ public final class Startup {
       @Override
       public void repair(Connection connection, Names names) throws SQLException {
         var jdbc = new Jdbc(connection, names, Jdbc.Isolation.AS_IS);
-        Installer installer = new Installer(jdbc, settings, Blueprint.CURRENT).underRunningNode();
+        Installer installer =
+            new Installer(jdbc, settings, Blueprint.CURRENT).underRunningNode(longestLease);
         if (!installer.survey().installed() && settings.autoCreate()) {
           LOG.warn("Table {} is gone, and is created afresh", names);
         }

@@ -19,7 +19,8 @@ BEGIN
     PERFORM pg_advisory_xact_lock(itself::bigint);
     known := obj_description(itself, 'pg_proc');
     IF timeline IS DISTINCT FROM known THEN
-      IF known LIKE 'Timeline %' THEN
+      -- A dump or an upgrade may bring the comment to an earlier timeline.
+      IF known LIKE 'Timeline %' AND known < timeline COLLATE "C" THEN
         -- A new primary often has no standby yet.
         PERFORM set_config('synchronous_commit', 'local', true);
         IF (SELECT relpersistence = 'p' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
