@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Usage: benchmarks/run.sh [quick | full | growth | churn | a regular expression for case names]
+# Usage: benchmarks/run.sh [quick | full | growth | churn | memory | a regular expression for case names]
 # Needs redis-server on the path. docs/performance.md explains the modes.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 mode=${1:-quick}
-heap=$([ "$mode" = growth ] && echo 256m || echo 1g)
+heap=$([[ $mode = growth || $mode = memory ]] && echo 256m || echo 1g)
 
 mvn --batch-mode --quiet --projects benchmarks --also-make package -Dmaven.test.skip
 exec "${JAVA_HOME:+$JAVA_HOME/bin/}java" "-Xms$heap" "-Xmx$heap" -XX:+AlwaysPreTouch -Dorg.jboss.logging.provider=slf4j \

@@ -31,7 +31,7 @@ public interface CacheMetrics {
   /** Returns the events that listeners here have lost. A gap of unknown length counts as one. */
   long lostEvents();
 
-  /** Returns the approximate size of the local copies. */
+  /** Returns about how much heap the local copies hold, with the decoded values that they share. */
   long nearBytes();
 
   /** Returns the calls to loaders. */

@@ -17,6 +17,19 @@ public interface ManagerMetrics {
   /** Returns how often the {@link PasswordSupplier} has given a password. */
   long passwordRefreshes();
 
+  /**
+   * Returns the heap that local copies and miss filters take, as counted against {@code
+   * pgjcache.near-cache-total}. In a Spring application this covers caches and Hibernate's regions.
+   */
+  default long nearTotalBytes() {
+    return 0;
+  }
+
+  /** Returns {@code pgjcache.near-cache-total} in bytes. */
+  default long nearTotalLimit() {
+    return 0;
+  }
+
   /** The states of the feed. Local copies are served only while it is {@link #LIVE}. */
   enum FeedState {
     /** No cache needs it, so it holds no connection. */

@@ -8,11 +8,16 @@ import org.pgjcache.ErrorMode;
 import org.pgjcache.NearCacheMode;
 import org.pgjcache.internal.base.Messages;
 
-/** The settings of one cache; {@code docs/configuration.md} explains each. */
+/**
+ * The settings of one cache; {@code docs/configuration.md} explains each.
+ *
+ * @param nearCacheTotal the bound that it shares with its manager's other caches
+ */
 public record CacheSettings(
     String name,
     NearCacheMode nearCache,
     long nearCacheSize,
+    HeapLimit nearCacheTotal,
     boolean missFilter,
     Optional<Duration> timeToLive,
     CleanUpMode cleanUp,
@@ -29,11 +34,44 @@ public record CacheSettings(
 
   private static final long LARGEST = 1L << 50;
 
+  /** Creates settings for a cache that shares its bound with no other. */
+  public CacheSettings(
+      String name,
+      NearCacheMode nearCache,
+      long nearCacheSize,
+      boolean missFilter,
+      Optional<Duration> timeToLive,
+      CleanUpMode cleanUp,
+      long maxEntries,
+      long maxSize,
+      ErrorMode onError,
+      boolean statistics,
+      Duration listenerTimeout,
+      int listenerQueueSize,
+      CodecSettings codec) {
+    this(
+        name,
+        nearCache,
+        nearCacheSize,
+        new HeapLimit.Fixed(nearCacheSize),
+        missFilter,
+        timeToLive,
+        cleanUp,
+        maxEntries,
+        maxSize,
+        onError,
+        statistics,
+        listenerTimeout,
+        listenerQueueSize,
+        codec);
+  }
+
   static CacheSettings of(String name, Function<Setting, Value> values, ClassLoader loader) {
     return new CacheSettings(
         name,
         nearCache(values.apply(Setting.NEAR_CACHE)),
         values.apply(Setting.NEAR_CACHE_SIZE).size(LARGEST),
+        values.apply(Setting.NEAR_CACHE_TOTAL).heapLimit(LARGEST),
         values.apply(Setting.MISS_FILTER).flag(),
         values
             .apply(Setting.TIME_TO_LIVE)

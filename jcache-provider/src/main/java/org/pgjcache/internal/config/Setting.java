@@ -27,6 +27,7 @@ public enum Setting {
   SWEEP_INTERVAL(Reach.MANAGER, "1s"),
   EVENT_RETENTION(Reach.MANAGER, "1m"),
   MAX_CACHE_NAME_LENGTH(Reach.MANAGER, "255"),
+  NEAR_CACHE_TOTAL(Reach.MANAGER, "10%"),
   NEAR_CACHE(Reach.CACHE, "strong"),
   NEAR_CACHE_SIZE(Reach.CACHE, "32MB"),
   MISS_FILTER(Reach.CACHE, "false"),
@@ -74,6 +75,11 @@ public enum Setting {
 
   public boolean isPerCache() {
     return reach == Reach.CACHE;
+  }
+
+  /** Returns whether a property's name, with its prefix, is a spelling of this setting. */
+  public boolean isSpelt(String property) {
+    return property.startsWith(PREFIX) && Spelling.same(key(), property.substring(PREFIX.length()));
   }
 
   /** Finds a setting by name; {@code written} is how the user wrote it, for the error. */

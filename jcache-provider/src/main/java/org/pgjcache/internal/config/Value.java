@@ -25,7 +25,7 @@ import org.pgjcache.internal.base.Messages;
  */
 record Value(String name, Object raw) {
   private static final Pattern QUANTITY =
-      Pattern.compile("(\\d[\\d_]{0,24}(?:\\.\\d{1,9})?)\\s*([a-z]*)");
+      Pattern.compile("(\\d[\\d_]{0,24}(?:\\.\\d{1,9})?)\\s*([a-z]*|%)");
   private static final Map<String, Long> NANOS =
       units(
           Map.of(
@@ -105,6 +105,21 @@ record Value(String name, Object raw) {
         .filter(bytes -> bytes >= 1 && bytes <= most)
         .orElseThrow(
             () -> invalid("a size such as 512kB or 64MB, from 1 byte to " + Messages.size(most)));
+  }
+
+  /** Returns the limit that was given, or what a size or a share of the heap comes to. */
+  HeapLimit heapLimit(long most) {
+    if (raw instanceof HeapLimit given) {
+      return given;
+    }
+    long heap = Math.min(most, Runtime.getRuntime().maxMemory());
+    return quantity(BYTES)
+        .filter(bytes -> bytes <= most)
+        .or(() -> quantity(Map.of("%", heap)).filter(n -> n <= 100 * heap).map(n -> n / 100))
+        .filter(bytes -> bytes >= 1)
+        .map(HeapLimit.Fixed::new)
+        .orElseThrow(
+            () -> invalid("a size such as 64MB, or a share of the heap such as 10%, up to 100%"));
   }
 
   Duration duration(Duration least, Duration most) {

@@ -1,20 +1,25 @@
 package org.pgjcache.internal.near;
 
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyCodec;
+import org.pgjcache.internal.codec.shape.HeapSize;
 import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.store.entry.Row;
 
 /** A row as this node read or wrote it, which the near cache may keep. */
 public final class Copy {
-  /** The map's node, the key and this object. */
-  private static final int OVERHEAD = 200;
+  /** This object, the map's two nodes and the boxed hash. */
+  private static final int OVERHEAD = 184;
+
+  /** How many times the clock's hand passes over a copy that has been read. */
+  private static final byte CHANCES = 2;
 
   private static final long FARTHEST_MICROS = Long.MAX_VALUE / 4000;
 
   private final String key;
+  private final long hash;
   private final byte @Nullable [] stored;
   private final byte[] keyData;
   private final long fence;
@@ -23,10 +28,18 @@ public final class Copy {
   private volatile @Nullable Object shared;
   private volatile boolean judged;
   private volatile long touchedAt;
+  private volatile @Nullable CopyMap keeper;
+
+  /** Guarded by the map's lock for the key. */
+  private long weight;
+
+  /** Threads race for this, which at worst evicts another copy than the best. */
+  private byte chances;
 
   /** The row's time left counts from when it was asked for, so that the copy never outlives it. */
   public Copy(Row row, long askedNanos) {
     key = row.key().text();
+    hash = row.key().hash();
     stored = row.value();
     keyData = row.key().data();
     fence = row.fence();
@@ -39,13 +52,17 @@ public final class Copy {
   }
 
   /** Returns the key that the row was stored under, restoring it the first time. */
-  public Object owner(Function<byte[], Object> restore) {
+  public Object owner(KeyCodec keys) {
     Object known = owner;
-    if (known == null) {
-      known = restore.apply(keyData);
-      owner = known;
+    if (known != null) {
+      return known;
     }
-    return known;
+    Object restored = keys.owner(keyData);
+    CopyMap map = keeper;
+    if (map != null) {
+      map.enlarge(this, keys.weigh(restored, keyData), () -> rememberOwner(restored));
+    }
+    return restored;
   }
 
   public long fence() {
@@ -61,11 +78,15 @@ public final class Copy {
     return shared;
   }
 
-  /** Asks once whether the decoded value can be shared. */
-  public void shareOnce(Supplier<@Nullable Object> shareable) {
-    if (!judged) {
+  /** Asks once whether the decoded value can be shared, and keeps it if there is room. */
+  public void shareOnce(Supplier<@Nullable Object> shareable, ValueCodec<?> codec) {
+    CopyMap map = keeper;
+    if (map != null && stored != null && !judged) {
       judged = true;
-      shared = shareable.get();
+      Object value = shareable.get();
+      if (value != null) {
+        map.enlarge(this, codec.weigh(value, stored), () -> rememberShared(value));
+      }
     }
   }
 
@@ -83,13 +104,66 @@ public final class Copy {
     return key.equals(other.text());
   }
 
-  int weight() {
-    return (int)
-        Math.min(
-            Integer.MAX_VALUE,
-            OVERHEAD
-                + 2L * key.length()
-                + 2L * keyData.length
-                + (stored == null ? 0L : (long) stored.length + ValueCodec.weigh(stored)));
+  long hash() {
+    return hash;
+  }
+
+  /** Returns the heap that this holds. */
+  long weight() {
+    if (weight == 0) {
+      weight =
+          OVERHEAD
+              + HeapSize.of(key)
+              + (keyData.length == 0 ? 0 : HeapSize.of(keyData))
+              + (stored == null ? 0 : HeapSize.of(stored));
+    }
+    return weight;
+  }
+
+  void addWeight(long bytes) {
+    weight = weight() + bytes;
+  }
+
+  void keptIn(@Nullable CopyMap map) {
+    keeper = map;
+  }
+
+  void noteRead() {
+    // Writing every time would have the processors fight over a popular copy.
+    if (chances != CHANCES) {
+      chances = CHANCES;
+    }
+  }
+
+  /** Returns whether the copy was read lately enough to be spared once more. */
+  boolean spendChance() {
+    int left = chances;
+    if (left > 0) {
+      chances = (byte) (left - 1);
+    }
+    return left > 0;
+  }
+
+  void evict() {
+    CopyMap map = keeper;
+    if (map != null) {
+      map.evict(this);
+    }
+  }
+
+  private boolean rememberOwner(Object restored) {
+    if (owner != null) {
+      return false;
+    }
+    owner = restored;
+    return true;
+  }
+
+  private boolean rememberShared(Object value) {
+    if (shared != null) {
+      return false;
+    }
+    shared = value;
+    return true;
   }
 }

@@ -44,14 +44,30 @@ public final class CuckooTable {
       throw new IllegalArgumentException(
           "falsePositiveRate must be from 2e-9 to below 1, not " + falsePositiveRate);
     }
-    // A lookup compares against two buckets. Small tables fill unevenly, and get spare buckets.
-    bits =
-        Math.max(
-            FEWEST_BITS,
-            (int) Math.ceil(Math.log(2 * BUCKET / falsePositiveRate + 1) / Math.log(2)));
-    buckets = (int) Math.ceil((double) capacity / PLANNED_LOAD / BUCKET) + 8;
+    bits = bitsFor(falsePositiveRate);
+    buckets = bucketsFor(capacity);
     mask = (1L << bits) - 1;
-    words = new long[(int) (slots() * bits / Long.SIZE) + 2];
+    words = new long[wordsFor(buckets, bits)];
+  }
+
+  /** Returns the {@link #sizeInBytes} that such a table would have. */
+  static long bytesFor(long capacity, double falsePositiveRate) {
+    return (long) wordsFor(bucketsFor(capacity), bitsFor(falsePositiveRate)) * Long.BYTES;
+  }
+
+  /** A lookup compares against two buckets. */
+  private static int bitsFor(double falsePositiveRate) {
+    return Math.max(
+        FEWEST_BITS, (int) Math.ceil(Math.log(2 * BUCKET / falsePositiveRate + 1) / Math.log(2)));
+  }
+
+  /** Small tables fill unevenly, and get spare buckets. */
+  private static int bucketsFor(long capacity) {
+    return (int) Math.ceil((double) capacity / PLANNED_LOAD / BUCKET) + 8;
+  }
+
+  private static int wordsFor(int buckets, int bits) {
+    return (int) ((long) buckets * BUCKET * bits / Long.SIZE) + 2;
   }
 
   public boolean mightContain(long hash) {

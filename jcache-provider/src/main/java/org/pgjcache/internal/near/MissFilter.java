@@ -6,7 +6,10 @@ import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.Setting;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,7 +19,8 @@ import org.slf4j.LoggerFactory;
  *
  * <p>It never removes a fingerprint: a removal reported twice, or for a key it never held, would
  * take out another key's. Instead it is rebuilt once enough keys have gone or it is nearly full,
- * and the old table answers until the new one is ready.
+ * and the old table answers until the new one is ready. Its tables count against the memory budget,
+ * and while that has no room for one, the filter rules nothing out.
  */
 final class MissFilter {
   private static final Logger LOG = LoggerFactory.getLogger(MissFilter.class);
@@ -24,19 +28,24 @@ final class MissFilter {
   /** Twelve bits a slot. */
   private static final double FALSE_POSITIVE_RATE = 0.002;
 
-  private static final long SMALLEST = 1 << 14;
+  private static final long SMALLEST = 1 << 10;
   private static final long LARGEST = 1_000_000_000;
   private static final Duration SHORTEST_LIFE = Duration.ofSeconds(10);
+
+  /** Each try counts the cache's rows. */
+  private static final Duration PAUSE_WITHOUT_ROOM = Duration.ofMinutes(1);
 
   /** A table that takes no more is useless, as it would hide the key that did not fit. */
   private static final class Table {
     final CuckooTable fingerprints;
     final long capacity;
+    final MemoryBudget.Room room;
     final Deadline youth = new Deadline(SHORTEST_LIFE);
     final AtomicLong removals = new AtomicLong();
     volatile boolean full;
 
-    Table(long capacity) {
+    Table(long capacity, MemoryBudget.Room room) {
+      this.room = room;
       this.capacity = capacity;
       this.fingerprints = new CuckooTable(capacity, FALSE_POSITIVE_RATE);
     }
@@ -48,14 +57,19 @@ final class MissFilter {
     }
   }
 
+  private final CacheSettings cache;
   private final KeySource keys;
+  private final MemoryBudget budget;
   private final BackgroundTask building;
   private volatile @Nullable Table ready;
   private volatile @Nullable Table next;
   private volatile boolean stopped;
+  private volatile @Nullable Deadline pause;
   private long leastCapacity = SMALLEST;
 
-  MissFilter(KeySource keys, Workers workers) {
+  MissFilter(CacheSettings cache, KeySource keys, Workers workers, MemoryBudget budget) {
+    this.cache = cache;
+    this.budget = budget;
     this.keys = keys;
     this.building = new BackgroundTask(workers, this::build);
   }
@@ -92,9 +106,14 @@ final class MissFilter {
 
   void stop() {
     stopped = true;
+    release(ready);
   }
 
   private boolean isDue() {
+    Deadline paused = pause;
+    if (paused != null && !paused.hasPassed()) {
+      return false;
+    }
     Table table = ready;
     if (table == null || table.full || table.fingerprints.count() > table.capacity) {
       return true;
@@ -107,9 +126,22 @@ final class MissFilter {
       return;
     }
     try {
-      var table = new Table(Math.min(LARGEST, Math.max(leastCapacity, 2 * keys.count())));
+      long capacity = Math.min(LARGEST, Math.max(leastCapacity, 2 * keys.count()));
+      MemoryBudget.Room room = reserve(CuckooTable.bytesFor(capacity, FALSE_POSITIVE_RATE));
+      if (room != null) {
+        load(capacity, room);
+      }
+    } catch (CacheException e) {
+      LOG.debug("The miss filter will be built later", e);
+    }
+  }
+
+  private void load(long capacity, MemoryBudget.Room room) {
+    boolean complete = false;
+    try {
+      var table = new Table(capacity, room);
       next = table;
-      boolean complete =
+      complete =
           keys.pages()
               .allMatch(
                   page -> {
@@ -120,12 +152,49 @@ final class MissFilter {
       leastCapacity =
           table.fingerprints.count() > table.capacity || table.full ? 2 * table.capacity : SMALLEST;
       if (complete) {
-        ready = table;
+        answerFrom(table);
       }
-    } catch (CacheException e) {
-      LOG.debug("The miss filter will be built later", e);
     } finally {
       next = null;
+      if (!complete || stopped) {
+        room.close();
+      }
+    }
+  }
+
+  /** Finds room for a new table, if need be by giving up the old one first. */
+  private MemoryBudget.@Nullable Room reserve(long bytes) {
+    MemoryBudget.Room room = budget.reserve(bytes);
+    if (room == null) {
+      answerFrom(null);
+      room = budget.reserve(bytes);
+    }
+    if (room == null) {
+      if (pause == null) {
+        LOG.warn(
+            cache.say(
+                "reads of absent keys go to the table, as the miss filter needs "
+                    + Messages.size(bytes)
+                    + " and all filters together get half of "
+                    + Setting.NEAR_CACHE_TOTAL
+                    + " ("
+                    + Messages.size(budget.bytes())
+                    + "); raise it"));
+      }
+      pause = new Deadline(PAUSE_WITHOUT_ROOM);
+    }
+    return room;
+  }
+
+  private void answerFrom(@Nullable Table table) {
+    Table old = ready;
+    ready = table;
+    release(old);
+  }
+
+  private static void release(@Nullable Table table) {
+    if (table != null) {
+      table.room.close();
     }
   }
 }

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.NearCacheMode;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.codec.key.Key;
@@ -30,12 +31,22 @@ public final class NearCache implements CopyKeeper {
   private final Counts counts = new Counts(this::bytes);
   private final SubscriptionPolicy policy;
   private final Interest interest;
+  private final MemoryBudget budget;
+  private final Versions versions;
   private volatile @Nullable LocalCopies current;
   private final Set<OwnWrite> ownWrites = ConcurrentHashMap.newKeySet();
 
-  public NearCache(CacheSettings cache, Duration idleTimeout, KeySource keys, Workers workers) {
+  public NearCache(
+      CacheSettings cache,
+      Duration idleTimeout,
+      KeySource keys,
+      Workers workers,
+      MemoryBudget budget,
+      Versions versions) {
     this.cache = cache;
-    this.filters = () -> cache.missFilter() ? new MissFilter(keys, workers) : null;
+    this.budget = budget;
+    this.versions = versions;
+    this.filters = () -> cache.missFilter() ? new MissFilter(cache, keys, workers, budget) : null;
     this.policy = new SubscriptionPolicy(counts, idleTimeout);
     this.interest =
         cache.missFilter()
@@ -126,7 +137,11 @@ public final class NearCache implements CopyKeeper {
     }
     long now = System.nanoTime();
     Copy copy = copies.lease.holdsAt(now) ? copies.find(key) : null;
-    return copy != null && copy.isLiveAt(now) ? copy : null;
+    if (copy == null || !copy.isLiveAt(now)) {
+      return null;
+    }
+    copy.noteRead();
+    return copy;
   }
 
   /** Returns whether the key is known to be absent. */
@@ -143,9 +158,9 @@ public final class NearCache implements CopyKeeper {
     if (copies == null) {
       return UNWATCHED;
     }
-    var versions = new long[keys.size()];
-    Arrays.setAll(versions, i -> copies.version(keys.get(i).hash()));
-    return new OverlapCheck(copies, versions);
+    var before = new long[keys.size()];
+    Arrays.setAll(before, i -> copies.version(keys.get(i).hash()));
+    return new OverlapCheck(copies, before);
   }
 
   /** Forgets a copy. */
@@ -154,9 +169,10 @@ public final class NearCache implements CopyKeeper {
   }
 
   @Override
-  public void start(Lease lease) {
+  public synchronized void start(Lease lease) {
+    stop();
     policy.begin();
-    var copies = new LocalCopies(lease, cache, filters.get());
+    var copies = newCopies(lease, filters.get());
     current = copies;
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
@@ -164,11 +180,14 @@ public final class NearCache implements CopyKeeper {
   }
 
   @Override
-  public void stop() {
+  public synchronized void stop() {
     LocalCopies copies = current;
     current = null;
-    if (copies != null && copies.filter != null) {
-      copies.filter.stop();
+    if (copies != null) {
+      copies.release();
+      if (copies.filter != null) {
+        copies.filter.stop();
+      }
     }
   }
 
@@ -187,11 +206,30 @@ public final class NearCache implements CopyKeeper {
 
   @Override
   public boolean isWorthKeeping() {
+    renewIfHollow();
     LocalCopies copies = current;
     if (copies != null && copies.filter != null) {
       copies.filter.rebuildIfDue();
     }
     return policy.isWorthIt();
+  }
+
+  /**
+   * Starts again with an empty map, to give back the room of tables that were once full. A change
+   * that still reaches the old map has committed, so reads that fill the new one see it.
+   */
+  private synchronized void renewIfHollow() {
+    LocalCopies copies = current;
+    if (copies != null && copies.isHollow()) {
+      current = newCopies(copies.lease, copies.filter);
+      copies.release();
+    }
+  }
+
+  private LocalCopies newCopies(Lease lease, @Nullable MissFilter filter) {
+    CopyMap map =
+        cache.nearCache() == NearCacheMode.OFF ? null : new CopyMap(cache.nearCacheSize(), budget);
+    return new LocalCopies(lease, map, versions, filter);
   }
 
   private void apply(Notification.Kind kind, long hash) {

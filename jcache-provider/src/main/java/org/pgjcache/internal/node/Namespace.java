@@ -75,7 +75,9 @@ public final class Namespace implements AutoCloseable {
             cache,
             database.settings().idleTimeout(),
             new AllKeys(scanner, database),
-            node.workers());
+            node.workers(),
+            node.budget(),
+            node.versions());
     counts = near.counts();
     inbox =
         new EventInbox(
@@ -334,6 +336,10 @@ public final class Namespace implements AutoCloseable {
     subscription.close();
     bound.close();
     node.forget(this);
+  }
+
+  <V> ValueCodec<V> newCodec(Class<V> type) {
+    return new ValueCodec<>(cache, type, node.graphs());
   }
 
   boolean isListening() {

@@ -8,11 +8,14 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.ManagerMetrics;
 import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.codec.kryo.SharedGraphs;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.feed.Feed;
+import org.pgjcache.internal.near.MemoryBudget;
+import org.pgjcache.internal.near.Versions;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.schema.Startup;
 import org.slf4j.Logger;
@@ -30,6 +33,9 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final Feed feed;
   private final Claims claims;
   private final Sweeper sweeper;
+  private final MemoryBudget budget;
+  private final Versions versions = new Versions();
+  private final SharedGraphs graphs = new SharedGraphs();
   private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
 
   /**
@@ -39,7 +45,9 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   public Node(Settings settings) {
     this.settings = settings;
     ManagerSettings manager = settings.manager();
-    ErrorMode onError = settings.anyCache().onError();
+    CacheSettings anyCache = settings.anyCache();
+    ErrorMode onError = anyCache.onError();
+    budget = MemoryBudget.of(anyCache.nearCacheTotal());
     String name = "pgjcache-" + STARTED.incrementAndGet();
     workers = new Workers(name, settings.loader());
     database = new Database(name, manager, workers, Startup.forCaching(manager));
@@ -107,6 +115,16 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   }
 
   @Override
+  public long nearTotalBytes() {
+    return budget.used();
+  }
+
+  @Override
+  public long nearTotalLimit() {
+    return budget.bytes();
+  }
+
+  @Override
   public void close() {
     try (workers;
         database) {
@@ -117,6 +135,18 @@ public final class Node implements ManagerMetrics, AutoCloseable {
 
   long id() {
     return id;
+  }
+
+  MemoryBudget budget() {
+    return budget;
+  }
+
+  Versions versions() {
+    return versions;
+  }
+
+  SharedGraphs graphs() {
+    return graphs;
   }
 
   Feed feed() {

@@ -2,7 +2,6 @@ package org.pgjcache.internal.node;
 
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.NearCacheMode;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.codec.format.UndecodableException;
@@ -27,7 +26,7 @@ public final class TypedValues<V> {
   public TypedValues(Namespace namespace, Class<V> type) {
     this.namespace = namespace;
     this.type = type;
-    this.codec = new ValueCodec<>(namespace.settings(), type);
+    this.codec = namespace.newCodec(type);
   }
 
   public KeyCodec keys() {
@@ -80,7 +79,7 @@ public final class TypedValues<V> {
 
   /** Does the same for a copy. */
   public boolean owns(Key key, Copy copy) {
-    return !key.isGuess() || keys().owns(key, copy.owner(keys()::owner));
+    return !key.isGuess() || keys().owns(key, copy.owner(keys()));
   }
 
   /** Returns an instance that other callers get too. */
@@ -107,8 +106,8 @@ public final class TypedValues<V> {
     V value = decode(key, copy.stored());
     if (value == null) {
       namespace.drop(key);
-    } else if (namespace.settings().nearCache() != NearCacheMode.OFF) {
-      copy.shareOnce(() -> shareable.apply(value));
+    } else {
+      copy.shareOnce(() -> shareable.apply(value), codec);
     }
     return value;
   }

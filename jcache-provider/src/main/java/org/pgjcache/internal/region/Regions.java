@@ -12,6 +12,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.config.CodecSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.node.Node;
@@ -24,6 +25,9 @@ public final class Regions implements AutoCloseable {
   private final Node node;
   private final Consumer<Kryo> serializers;
   private final Map<String, Region> open = new ConcurrentHashMap<>();
+
+  /** Regions share instances of Kryo only if they have the very same customizer. */
+  private final Map<CodecSettings, CodecSettings> codecs = new ConcurrentHashMap<>();
 
   /**
    * Connects.
@@ -81,6 +85,7 @@ public final class Regions implements AutoCloseable {
         namespace,
         given.nearCache(),
         given.nearCacheSize(),
+        given.nearCacheTotal(),
         false,
         hasTimeToLive ? given.timeToLive() : Optional.of(DEFAULT_TIME_TO_LIVE),
         given.cleanUp(),
@@ -90,6 +95,6 @@ public final class Regions implements AutoCloseable {
         given.statistics(),
         given.listenerTimeout(),
         given.listenerQueueSize(),
-        given.codec().withKryo(serializers));
+        codecs.computeIfAbsent(given.codec(), codec -> codec.withKryo(serializers)));
   }
 }

@@ -5,6 +5,8 @@ import com.esotericsoftware.kryo.io.KryoBufferOverflowException;
 import javax.cache.CacheException;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.kryo.Graphs;
+import org.pgjcache.internal.codec.kryo.SharedGraphs;
+import org.pgjcache.internal.codec.shape.HeapSize;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
 
@@ -16,9 +18,13 @@ public final class KryoFormat implements Format {
   private final Graphs graphs;
 
   public KryoFormat(CacheSettings cache, int readLimit) {
+    this(cache, readLimit, new SharedGraphs());
+  }
+
+  public KryoFormat(CacheSettings cache, int readLimit, SharedGraphs shared) {
     this.cache = cache;
     this.readLimit = readLimit;
-    this.graphs = new Graphs(cache.codec(), Envelope.HEADER);
+    this.graphs = shared.get(cache.codec(), Envelope.HEADER);
   }
 
   @Override
@@ -64,6 +70,17 @@ public final class KryoFormat implements Format {
       // a small heap.
       throw new UndecodableException(reason(e), e);
     }
+  }
+
+  /**
+   * Returns about how much heap an object holds that was decoded from these bytes. What a custom
+   * serializer returns may belong to the application, as Hibernate's types do. That, and whatever
+   * else cannot be looked into, is taken to be as large as its bytes.
+   */
+  public long weigh(Object decoded, byte[] stored) {
+    long length = Envelope.inflatedLength(stored);
+    // Each object takes a byte or more, but for the helpers that constructors make.
+    return Math.max(length, HeapSize.of(decoded, graphs::isCustomized, 4 * length));
   }
 
   private String reason(Throwable failure) {

@@ -108,6 +108,11 @@ public final class KeyCodec {
     }
   }
 
+  /** Returns about how much heap an {@link #owner} holds. */
+  public long weigh(Object owner, byte[] data) {
+    return objects.weigh(owner, data);
+  }
+
   private record Unrestorable(ByteBuffer data) {}
 
   /** Returns whether an entry with this {@link #owner} and the asked key's text is that key's. */

@@ -5,6 +5,7 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -13,9 +14,9 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.config.CodecSettings;
 
-/** Writes and reads one cache's object graphs, on any number of threads. */
+/** Writes and reads object graphs, on any number of threads. */
 public final class Graphs {
-  private static final int POOLED = 32;
+  private static final int POOLED = Math.max(32, 2 * Runtime.getRuntime().availableProcessors());
   private static final int MOST_SHAPES = 4096;
   private static final Duration LEAST_TIME = Duration.ofSeconds(5);
   private static final Duration TIME_TO_WRITE = Duration.ofMinutes(1);
@@ -27,6 +28,7 @@ public final class Graphs {
   private final int header;
   private final AtomicReferenceArray<@Nullable GraphKryo> idle = new AtomicReferenceArray<>(POOLED);
   private final Set<Long> readableShapes = ConcurrentHashMap.newKeySet();
+  private final Map<Class<?>, Boolean> customized = new ConcurrentHashMap<>();
 
   /** Prepares for buffers that leave this many bytes free for a header. */
   public Graphs(CodecSettings settings, int header) {
@@ -66,6 +68,18 @@ public final class Graphs {
           input.setPosition(start);
           return kryo.read(input);
         });
+  }
+
+  /** Returns whether the application reads this class with a serializer of its own. */
+  public boolean isCustomized(Class<?> type) {
+    Boolean known = customized.get(type);
+    if (known == null) {
+      GraphKryo kryo = borrow();
+      known = kryo.isCustomized(type);
+      giveBack(kryo);
+      customized.put(type, known);
+    }
+    return known;
   }
 
   private void readBack(Output output) {

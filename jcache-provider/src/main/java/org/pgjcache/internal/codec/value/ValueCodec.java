@@ -14,6 +14,8 @@ import org.pgjcache.internal.codec.format.PlainCodecs;
 import org.pgjcache.internal.codec.format.UndecodableException;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyCodec;
+import org.pgjcache.internal.codec.kryo.SharedGraphs;
+import org.pgjcache.internal.codec.shape.HeapSize;
 import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
@@ -30,9 +32,13 @@ public final class ValueCodec<V> {
   private final KeyCodec keys;
 
   public ValueCodec(CacheSettings cache, Class<V> type) {
+    this(cache, type, new SharedGraphs());
+  }
+
+  public ValueCodec(CacheSettings cache, Class<V> type, SharedGraphs graphs) {
     this.cache = cache;
     this.type = type;
-    var kryo = new KryoFormat(cache, readLimit(cache));
+    var kryo = new KryoFormat(cache, readLimit(cache), graphs);
     this.format =
         codec(cache, type).<Format>map(codec -> new CodecFormat(cache, codec)).orElse(kryo);
     this.encryption = cache.codec().encryptionKeys().isEmpty() ? null : new Encryption(cache);
@@ -45,9 +51,11 @@ public final class ValueCodec<V> {
         + OVERHEAD;
   }
 
-  /** Returns about how much memory the value takes once decoded. */
-  public static int weigh(byte[] stored) {
-    return Envelope.inflatedLength(stored);
+  /** Returns about how much heap a {@link #shareable} or a region's value holds. */
+  public long weigh(Object decoded, byte[] stored) {
+    return format instanceof KryoFormat kryo
+        ? kryo.weigh(decoded, stored)
+        : HeapSize.of(decoded, any -> false, Long.MAX_VALUE);
   }
 
   /**

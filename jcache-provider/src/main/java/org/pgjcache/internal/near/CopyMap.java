@@ -1,0 +1,201 @@
+package org.pgjcache.internal.near;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.Iterator;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.key.Key;
+
+/**
+ * Copies by the hash of their key, within one cache's own bound and counted against the budget.
+ *
+ * <p>A copy's weight and its shortcut change only under the map's lock for its key. So a shortcut
+ * never leads to a copy that has left the map, and the budget gets back just what it was charged.
+ */
+@SuppressWarnings("ReferenceEquality") // a copy is known by identity
+final class CopyMap implements ClockHand.Source {
+  private static final int FIRST_CAPACITY = 4;
+  private static final int SHORTCUTS_A_COPY = 8;
+  private static final int MOST_SHORTCUTS = 1 << 16;
+
+  /** What the map's table and its frequency sketch take for each copy that they have room for. */
+  private static final int SLOT_BYTES = 16;
+
+  /** Recording a use costs more than the look-up, and a sample of uses tells eviction as much. */
+  private static final int ONE_IN = 64;
+
+  private final MemoryBudget budget;
+  private final long heaviest;
+  private final Cache<Long, Copy> copies;
+  private final MemoryBudget.Room forCopies;
+  private final MemoryBudget.Room forTables;
+  private volatile long capacity = FIRST_CAPACITY;
+
+  /**
+   * Leads straight to most of the map's copies. A hit is bound by cache misses, and this saves some
+   * of them. It is only ever replaced by an empty array, which reads then fill.
+   */
+  private volatile AtomicReferenceArray<@Nullable Copy> shortcuts =
+      new AtomicReferenceArray<>(shortcutsFor(FIRST_CAPACITY));
+
+  /** Only the thread that moves the clock's hand touches this. */
+  private @Nullable Iterator<Copy> round;
+
+  CopyMap(long bound, MemoryBudget budget) {
+    this.budget = budget;
+    this.heaviest = Math.min(Integer.MAX_VALUE, Math.min(bound, budget.bytes()));
+    this.copies =
+        Caffeine.newBuilder()
+            .executor(Runnable::run)
+            .maximumWeight(bound)
+            .<Long, Copy>weigher((hash, copy) -> (int) copy.weight())
+            .<Long, Copy>evictionListener((hash, copy, cause) -> release(requireNonNull(copy)))
+            .build();
+    this.forTables = budget.open();
+    this.forCopies = budget.open(this);
+  }
+
+  @Nullable Copy find(Key key) {
+    var direct = shortcuts;
+    Copy shortcut = direct.get(slot(direct, key.hash()));
+    boolean sampled = (ThreadLocalRandom.current().nextInt() & (ONE_IN - 1)) == 0;
+    if (shortcut != null && !sampled && shortcut.isOf(key)) {
+      return shortcut;
+    }
+    Copy copy =
+        sampled ? copies.getIfPresent(key.hash()) : copies.policy().getIfPresentQuietly(key.hash());
+    if (copy == null || !copy.isOf(key)) {
+      return null;
+    }
+    if (shortcut == null) {
+      copies.asMap().computeIfPresent(key.hash(), (same, kept) -> link(kept));
+    }
+    return copy;
+  }
+
+  /** Changes a key's copy under its lock. One that is too heavy is not kept. */
+  void put(long hash, UnaryOperator<@Nullable Copy> change) {
+    update(hash, change);
+    if (copies.estimatedSize() > capacity) {
+      grow();
+    }
+    budget.evictExcess();
+  }
+
+  /** Removes a key's copy, and runs this under its lock. It never waits for eviction. */
+  void remove(long hash, Runnable underLock) {
+    update(
+        hash,
+        old -> {
+          underLock.run();
+          return null;
+        });
+  }
+
+  void evict(Copy copy) {
+    update(copy.hash(), old -> old == copy ? null : old);
+  }
+
+  /** Has a copy take on something of this size, if it is still kept and would not be too heavy. */
+  void enlarge(Copy copy, long bytes, BooleanSupplier attach) {
+    copies
+        .asMap()
+        .computeIfPresent(
+            copy.hash(),
+            (same, kept) -> {
+              if (kept == copy && copy.weight() + bytes <= heaviest && attach.getAsBoolean()) {
+                copy.addWeight(bytes);
+                forCopies.add(bytes);
+              }
+              return kept;
+            });
+    budget.evictExcess();
+  }
+
+  @Override
+  public @Nullable Copy nextCopy() {
+    Iterator<Copy> rest = round != null ? round : copies.asMap().values().iterator();
+    round = rest.hasNext() ? rest : null;
+    return round == null ? null : rest.next();
+  }
+
+  long bytes() {
+    return forCopies.bytes();
+  }
+
+  /** Returns whether the tables, which never shrink, are far too large for what is left in them. */
+  boolean isHollow() {
+    return capacity > 16 * (copies.estimatedSize() + FIRST_CAPACITY);
+  }
+
+  /** Gives all the room back. The caller must let go of the map. */
+  void close() {
+    forCopies.close();
+    forTables.close();
+  }
+
+  private void update(long hash, UnaryOperator<@Nullable Copy> change) {
+    copies
+        .asMap()
+        .compute(
+            hash,
+            (same, old) -> {
+              Copy next = change.apply(old);
+              if (next == old) {
+                return old;
+              }
+              if (old != null) {
+                release(old);
+              }
+              return next == null || next.weight() > heaviest ? null : admit(next);
+            });
+  }
+
+  private Copy admit(Copy copy) {
+    copy.keptIn(this);
+    forCopies.add(copy.weight());
+    return link(copy);
+  }
+
+  private Copy link(Copy copy) {
+    var direct = shortcuts;
+    direct.set(slot(direct, copy.hash()), copy);
+    return copy;
+  }
+
+  private void release(Copy copy) {
+    var direct = shortcuts;
+    direct.compareAndSet(slot(direct, copy.hash()), copy, null);
+    copy.keptIn(null);
+    forCopies.add(-copy.weight());
+  }
+
+  private synchronized void grow() {
+    if (copies.estimatedSize() > capacity) {
+      long larger = 2 * capacity;
+      if (shortcutsFor(larger) > shortcuts.length()) {
+        shortcuts = new AtomicReferenceArray<>(shortcutsFor(larger));
+      }
+      forTables.add(tableBytes(larger) - forTables.bytes());
+      capacity = larger;
+    }
+  }
+
+  private static long tableBytes(long capacity) {
+    return SLOT_BYTES * capacity + (long) Integer.BYTES * shortcutsFor(capacity);
+  }
+
+  private static int shortcutsFor(long capacity) {
+    return (int) Math.min(MOST_SHORTCUTS, SHORTCUTS_A_COPY * capacity);
+  }
+
+  private static int slot(AtomicReferenceArray<?> direct, long hash) {
+    return (int) hash & (direct.length() - 1);
+  }
+}
