@@ -44,6 +44,7 @@ class NearCacheTest extends DatabaseTest {
     cache.put("0", new byte[100_000]);
     makeNear(cache, "0");
     IntStream.range(0, 100).forEach(i -> cache.put("" + i, new byte[100_000]));
+    IntStream.range(0, 100).forEach(i -> cache.get("" + i));
     assertThat(cache.metrics().nearBytes()).isBetween(500_000L, 1L << 20);
   }
 

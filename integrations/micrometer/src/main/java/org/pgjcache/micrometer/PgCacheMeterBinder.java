@@ -75,6 +75,16 @@ public final class PgCacheMeterBinder implements MeterBinder {
         .tags(tags)
         .description("Threads waiting for a connection")
         .register(registry);
+    Gauge.builder("pgjcache.near.used", node, ManagerMetrics::nearTotalBytes)
+        .tags(tags)
+        .description("The heap that all local copies and miss filters take")
+        .baseUnit("bytes")
+        .register(registry);
+    Gauge.builder("pgjcache.near.limit", node, ManagerMetrics::nearTotalLimit)
+        .tags(tags)
+        .description("The heap that they may take")
+        .baseUnit("bytes")
+        .register(registry);
     FunctionCounter.builder("pgjcache.password.refreshes", node, ManagerMetrics::passwordRefreshes)
         .tags(tags)
         .register(registry);

@@ -58,6 +58,8 @@ class PgCacheMeterBinderTest {
             "pgjcache_loads_seconds_count{cache=\"prices\"} 1",
             "pgjcache_feed{state=\"live\"} 1",
             "pgjcache_pool_connections{state=\"idle\"}",
+            "pgjcache_near_used_bytes",
+            "pgjcache_near_limit_bytes",
             "pgjcache_password_refreshes_total");
   }
 

@@ -15,12 +15,17 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.PgCache;
+import org.pgjcache.PgCacheManager;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.micrometer.PgCacheMeterBinder;
 import org.pgjcache.spring.app.TestApplication;
@@ -114,6 +119,34 @@ class StarterTest {
         .containsExactlyInAnyOrder(
             "shop.prices 00:05:00", "prices 00:10:00", "cation$Item 00:10:00");
     assertThat(health(context)).isEqualTo("UP {feed=LIVE}");
+  }
+
+  @Test
+  void cachesAndRegionsShareOneBudget() {
+    database.execute(
+        "INSERT INTO item SELECT id, repeat('x', 20000) FROM generate_series(2, 101) AS id");
+    var context = start("pgjcache.nearCacheTotal=1MB");
+    PgCacheManager manager = context.getBean(PgCacheManager.class);
+    PgCache<Integer, byte[]> cache = manager.createCache("large", new MutableConfiguration<>());
+    IntStream.range(0, 40).forEach(key -> cache.put(key, new byte[20_000]));
+    eventually(
+        () -> {
+          IntStream.range(0, 40).forEach(cache::get);
+          assertThat(cache.metrics().nearBytes()).isGreaterThan(800_000);
+        });
+
+    eventually(
+        () -> {
+          try (EntityManager entities =
+              context.getBean(EntityManagerFactory.class).createEntityManager()) {
+            LongStream.rangeClosed(2, 101).forEach(id -> entities.find(Item.class, id));
+          }
+          assertThat(cache.metrics().nearBytes()).isLessThan(100_000);
+          assertThat(manager.metrics().nearTotalBytes()).isBetween(800_000L, 1L << 20);
+        });
+
+    context.getBean(EntityManagerFactory.class).close();
+    assertThat(manager.metrics().nearTotalBytes()).isLessThan(100_000);
   }
 
   @Test

@@ -1,6 +1,9 @@
 package org.pgjcache.internal.framework;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.net.URI;
+import java.util.Map;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.Setting;
@@ -9,17 +12,20 @@ import org.pgjcache.internal.near.MemoryBudget;
 
 /** One budget for the local copies of all the managers and session factories of an application. */
 public final class SharedMemory {
-  private final ClassLoader loader;
   private @Nullable MemoryBudget budget;
 
-  /** Prepares a budget; the loader finds the settings file, which may give its size. */
-  public SharedMemory(ClassLoader loader) {
-    this.loader = loader;
+  /** Returns whether these properties ask for a budget of their own. */
+  public static boolean isSizedIn(Map<String, ?> properties) {
+    return properties.keySet().stream().anyMatch(Setting.NEAR_CACHE_TOTAL::isSpelt);
   }
 
   /** Has the node with these settings draw on the budget. The first settings give its size. */
   public synchronized void addTo(Properties settings) {
     if (budget == null) {
+      // The size may come from any source, such as the settings file on the class path.
+      ClassLoader loader =
+          requireNonNullElse(
+              Thread.currentThread().getContextClassLoader(), getClass().getClassLoader());
       var all = new Settings(URI.create("pgjcache:default"), loader, settings);
       budget = MemoryBudget.of(all.anyCache().nearCacheTotal());
     }

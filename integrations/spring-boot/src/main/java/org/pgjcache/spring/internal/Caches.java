@@ -5,6 +5,7 @@ import java.util.Properties;
 import javax.sql.DataSource;
 import org.pgjcache.PgCacheManager;
 import org.pgjcache.internal.framework.FrameworkSettings;
+import org.pgjcache.internal.framework.SharedMemory;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
@@ -25,10 +26,12 @@ public final class Caches {
   PgCacheManager pgCacheManager(
       ConfigurableEnvironment environment,
       BeanFactory beans,
-      ObjectProvider<DataSource> dataSource) {
+      ObjectProvider<DataSource> dataSource,
+      SharedMemory memory) {
     Properties settings = SpringSettings.of(environment, beans);
     FrameworkSettings.defaultDatabase(
         settings, () -> Optional.ofNullable(dataSource.getIfUnique()));
+    memory.addTo(settings);
     return PgCacheManager.open(settings);
   }
 

@@ -5,6 +5,7 @@ import java.util.Properties;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.FrameworkSettings;
+import org.pgjcache.internal.framework.SharedMemory;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -30,20 +31,25 @@ public final class SecondLevelCache {
       @Override
       public Object postProcessBeforeInitialization(Object bean, String name) {
         if (bean instanceof AbstractEntityManagerFactoryBean factory) {
-          configure(factory, SpringSettings.of(environment, beans));
+          configure(
+              factory, SpringSettings.of(environment, beans), beans.getBean(SharedMemory.class));
         }
         return bean;
       }
     };
   }
 
-  private static void configure(AbstractEntityManagerFactoryBean factory, Properties settings) {
+  private static void configure(
+      AbstractEntityManagerFactoryBean factory, Properties settings, SharedMemory memory) {
     Map<String, Object> properties = factory.getJpaPropertyMap();
     if (!"false".equals(String.valueOf(properties.get("hibernate.cache.use_second_level_cache")))
         && isOnPostgres(factory.getDataSource())) {
       properties.putIfAbsent(FACTORY, "pgjcache");
     }
     if ("pgjcache".equals(properties.get(FACTORY))) {
+      if (!SharedMemory.isSizedIn(properties)) {
+        memory.addTo(settings);
+      }
       settings.forEach((name, value) -> properties.putIfAbsent(name.toString(), value));
     }
   }
