@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: benchmarks/run.sh [quick | full | growth | churn | memory | a regular expression for case names]
+# Usage: benchmarks/run.sh [quick | full | growth | churn | memory | weights | a regular expression for case names]
 # Needs redis-server on the path. docs/performance.md explains the modes.
 set -euo pipefail
 cd "$(dirname "$0")/.."

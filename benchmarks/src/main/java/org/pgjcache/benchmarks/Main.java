@@ -27,6 +27,7 @@ public final class Main {
         case "growth" -> publish("growth", Growth.measure(List.of(100_000, 1_000_000, 10_000_000)));
         case "churn" -> publish("churn", Churn.measure());
         case "memory" -> publish("memory", ManyCaches.measure());
+        case "weights" -> publish("weights", Weights.measure());
         case "full" -> {
           Report report = compare(one -> true, FULL_ROUND);
           publish("ratios", report.ratios());

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.ToLongFunction;
-import java.util.stream.IntStream;
 import javax.cache.configuration.MutableConfiguration;
 import org.pgjcache.CacheMetrics;
 import org.pgjcache.PgCache;
@@ -22,8 +21,6 @@ final class ManyCaches {
   private static final int KEYS = 50;
   private static final int CALLS_A_SECOND = 400;
   private static final byte[] BYTES = Keys.value(10_000);
-
-  private record Line(String sku, Integer count, Long price) {}
 
   private final PgCacheManager manager;
   private final List<PgCache<Integer, Object>> caches = new ArrayList<>();
@@ -92,12 +89,8 @@ final class ManyCaches {
                 : random.nextInt(CACHES));
     int key = random.nextInt(KEYS);
     if (cache.get(key) == null) {
-      cache.put(key, key % 2 == 0 ? BYTES : lines());
+      cache.put(key, key % 2 == 0 ? BYTES : Weights.lines(key));
     }
-  }
-
-  private static List<Line> lines() {
-    return IntStream.range(0, 300).mapToObj(i -> new Line("sku" + i, 200 + i, 1000L + i)).toList();
   }
 
   private String row(int minute, long calls, double nearShare) {
