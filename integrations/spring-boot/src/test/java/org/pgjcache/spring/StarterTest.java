@@ -21,6 +21,7 @@ import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pgjcache.CacheUnavailableException;
@@ -121,6 +122,7 @@ class StarterTest {
     assertThat(health(context)).isEqualTo("UP {feed=LIVE}");
   }
 
+  @Tag("system")
   @Test
   void cachesAndRegionsShareOneBudget() {
     database.execute(

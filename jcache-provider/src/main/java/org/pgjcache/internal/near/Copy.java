@@ -2,6 +2,7 @@ package org.pgjcache.internal.near;
 
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyCodec;
 import org.pgjcache.internal.codec.shape.HeapSize;
@@ -11,27 +12,27 @@ import org.pgjcache.internal.store.entry.Row;
 /** A row as this node read or wrote it, which the near cache may keep. */
 public final class Copy {
   /** This object, the map's two nodes and the boxed hash. */
-  private static final int OVERHEAD = 184;
+  private static final int OVERHEAD = 176;
 
   /** How many times the clock's hand passes over a copy that has been read. */
   private static final byte CHANCES = 2;
 
   private static final long FARTHEST_MICROS = Long.MAX_VALUE / 4000;
 
+  // A hit reads the deadline, the key and the shared value, which this order lays side by side.
+  private final long fence;
+  private volatile long touchedAt;
+  private final long deadline;
   private final String key;
-  private final long hash;
+  private volatile @Nullable Object shared;
   private final byte @Nullable [] stored;
   private final byte[] keyData;
-  private final long fence;
   private volatile @Nullable Object owner;
-  private final long deadline;
-  private volatile @Nullable Object shared;
-  private volatile boolean judged;
-  private volatile long touchedAt;
   private volatile @Nullable CopyMap keeper;
+  private volatile boolean judged;
 
   /** Guarded by the map's lock for the key. */
-  private long weight;
+  private int weight;
 
   /** Threads race for this, which at worst evicts another copy than the best. */
   private byte chances;
@@ -39,7 +40,6 @@ public final class Copy {
   /** The row's time left counts from when it was asked for, so that the copy never outlives it. */
   public Copy(Row row, long askedNanos) {
     key = row.key().text();
-    hash = row.key().hash();
     stored = row.value();
     keyData = row.key().data();
     fence = row.fence();
@@ -104,24 +104,26 @@ public final class Copy {
     return key.equals(other.text());
   }
 
+  /** Computed anew, since a hit is faster the smaller a copy is. */
   long hash() {
-    return hash;
+    return Hashes.of(key);
   }
 
   /** Returns the heap that this holds. */
-  long weight() {
+  int weight() {
     if (weight == 0) {
       weight =
-          OVERHEAD
-              + HeapSize.of(key)
-              + (keyData.length == 0 ? 0 : HeapSize.of(keyData))
-              + (stored == null ? 0 : HeapSize.of(stored));
+          Math.toIntExact(
+              OVERHEAD
+                  + HeapSize.of(key)
+                  + (keyData.length == 0 ? 0 : HeapSize.of(keyData))
+                  + (stored == null ? 0 : HeapSize.of(stored)));
     }
     return weight;
   }
 
   void addWeight(long bytes) {
-    weight = weight() + bytes;
+    weight = Math.toIntExact(weight() + bytes);
   }
 
   void keptIn(@Nullable CopyMap map) {

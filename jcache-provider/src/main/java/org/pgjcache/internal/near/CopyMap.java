@@ -54,7 +54,7 @@ final class CopyMap implements ClockHand.Source {
         Caffeine.newBuilder()
             .executor(Runnable::run)
             .maximumWeight(bound)
-            .<Long, Copy>weigher((hash, copy) -> (int) copy.weight())
+            .<Long, Copy>weigher((hash, copy) -> copy.weight())
             .<Long, Copy>evictionListener((hash, copy, cause) -> release(requireNonNull(copy)))
             .build();
     this.forTables = budget.open();
