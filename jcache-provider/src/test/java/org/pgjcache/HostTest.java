@@ -1,11 +1,14 @@
 package org.pgjcache;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import com.zaxxer.hikari.HikariDataSource;
+import java.io.ByteArrayOutputStream;
+import java.io.PrintStream;
 import java.sql.Connection;
 import java.sql.DriverManager;
 import java.sql.ResultSet;
@@ -29,6 +32,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.testkit.FaultyProxy;
 import org.pgjcache.testkit.PgBouncer;
 import org.pgjcache.testkit.Ports;
+import org.pgjcache.testkit.TestDatabase;
 
 /** What the cache asks of its database when things go wrong there. */
 class HostTest extends OwnServerTest {
@@ -297,6 +301,49 @@ class HostTest extends OwnServerTest {
       database.execute("ALTER SYSTEM RESET synchronous_standby_names");
       database.execute("SELECT pg_reload_conf()");
     }
+  }
+
+  @Test
+  void writerThatWaitsOutALeaseNamesTheNode() throws Exception {
+    FaultyProxy feed = proxy();
+    PgCache<String, String> writer = cache("lease=250ms", "near-cache=off");
+    writer.put("k", "old");
+    makeNear(cache("lease=500ms", "sweep-interval=20ms", "listen-url=" + via(feed)), "k");
+    eventually(
+        () ->
+            assertThat(database.number("SELECT count(*) FROM pgjcache_entries_node_status"))
+                .isEqualTo(2));
+    ByteArrayOutputStream log = captureLog();
+    feed.blackHole();
+
+    writer.put("k", "new");
+
+    eventually(
+        () ->
+            assertThat(log.toString(UTF_8))
+                .contains("waited out the lease of", "process " + ProcessHandle.current().pid()));
+    feed.heal();
+  }
+
+  @Test
+  void nodeThatGoesByItsSearchPathWarnsOfAnotherInstallation() {
+    node();
+    TestDatabase other = database.own(new TestDatabase(SERVER.url()));
+    Properties settings = other.settings();
+    settings.remove("pgjcache.schema");
+    ByteArrayOutputStream log = captureLog();
+
+    PgCacheManager.open(settings).close();
+
+    assertThat(log.toString(UTF_8)).contains(database.schema(), other.schema(), "pgjcache.schema");
+  }
+
+  private ByteArrayOutputStream captureLog() {
+    var log = new ByteArrayOutputStream();
+    PrintStream usual = System.err;
+    database.<AutoCloseable>own(() -> System.setErr(usual));
+    System.setErr(new PrintStream(log, true, UTF_8));
+    return log;
   }
 
   private Connection begin(String sql) throws SQLException {

@@ -131,8 +131,6 @@ final class MissFilter {
       if (room != null) {
         load(capacity, room);
       }
-    } catch (CacheException e) {
-      LOG.debug("The miss filter will be built later", e);
     }
   }
 

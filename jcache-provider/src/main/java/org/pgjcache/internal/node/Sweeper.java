@@ -13,11 +13,9 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.store.connection.Database;
@@ -27,8 +25,6 @@ import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.EntryWriter;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.SweepStore;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Deletes expired rows in the background, whichever node wrote them, and on the same beat has the
@@ -37,8 +33,6 @@ import org.slf4j.LoggerFactory;
  */
 public final class Sweeper {
   static final Change EXPIRE = Change.of(Change.Action.DELETE, Change.Condition.EXPIRED);
-
-  private static final Logger LOG = LoggerFactory.getLogger(Sweeper.class);
 
   private final Database database;
   private final Workers workers;
@@ -49,7 +43,6 @@ public final class Sweeper {
   private final boolean sweepsByDefault;
   private final Set<String> exempt = ConcurrentHashMap.newKeySet();
   private final AtomicBoolean alarmSet = new AtomicBoolean();
-  private final Throttle warnings = new Throttle();
   private volatile boolean used;
   private volatile @Nullable StatusReporter reporter;
   private long localReads;
@@ -145,10 +138,9 @@ public final class Sweeper {
         }
       }
     } catch (CacheException e) {
-      if (!(e instanceof CacheUnavailableException)
-          && !Thread.currentThread().isInterrupted()
-          && warnings.allows()) {
-        LOG.warn("Sweeping failed: {}", e.getMessage());
+      // Failing has this tried again after a growing pause, which an idle node can do without.
+      if (!idleness.hasPassed()) {
+        throw e;
       }
     }
     if (idleness.hasPassed()) {

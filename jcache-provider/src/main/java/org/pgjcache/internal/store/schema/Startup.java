@@ -36,11 +36,6 @@ public final class Startup {
   private static final String GREETING =
       "SELECT ${revive}() WHERE NOT EXISTS (SELECT FROM ${epoch})";
 
-  private static final String OTHER_SCHEMAS =
-      """
-      SELECT n.nspname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace JOIN pg_attribute a ON a.attrelid = c.oid
-      WHERE c.relname = ?::name AND a.attname = 'longest_lease' AND n.nspname <> ?::name ORDER BY 1 LIMIT 5""";
-
   private Startup() {}
 
   /** Finds where the tables belong, whether or not they are there. */
@@ -113,11 +108,7 @@ public final class Startup {
   private static void warnOfOtherInstallations(Jdbc jdbc) throws SQLException {
     Names names = jdbc.names();
     List<String> others =
-        jdbc.query(
-            OTHER_SCHEMAS,
-            row -> Messages.quote(row.getString(1)),
-            names.of("meta"),
-            names.schema());
+        Surroundings.otherSchemas(jdbc).stream().limit(5).map(Messages::quote).toList();
     if (!others.isEmpty()) {
       LOG.warn(
           "This node uses {}, as its search path says, but there is another pgjcache table in schema {}. Nodes that use that one do not hear of this one's writes. Set {} to say which is meant",

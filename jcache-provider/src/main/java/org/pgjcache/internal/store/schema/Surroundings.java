@@ -1,9 +1,11 @@
 package org.pgjcache.internal.store.schema;
 
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Names;
 
 /** What the rest of the server does that bears on an installation. Any role may ask. */
@@ -116,9 +118,11 @@ public final class Surroundings {
 
   /** Returns the other schemas that have an installation of the same name. */
   public List<String> otherSchemas() {
-    Names names = database.start();
-    return database.read(
-        jdbc ->
-            jdbc.query(OTHER_SCHEMAS, row -> row.getString(1), names.of("meta"), names.schema()));
+    return database.read(jdbc -> otherSchemas(jdbc));
+  }
+
+  static List<String> otherSchemas(Jdbc jdbc) throws SQLException {
+    Names names = jdbc.names();
+    return jdbc.query(OTHER_SCHEMAS, row -> row.getString(1), names.of("meta"), names.schema());
   }
 }
