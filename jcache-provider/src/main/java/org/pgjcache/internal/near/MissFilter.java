@@ -2,7 +2,6 @@ package org.pgjcache.internal.near;
 
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
-import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
@@ -125,12 +124,10 @@ final class MissFilter {
     if (stopped || !isDue()) {
       return;
     }
-    try {
-      long capacity = Math.min(LARGEST, Math.max(leastCapacity, 2 * keys.count()));
-      MemoryBudget.Room room = reserve(CuckooTable.bytesFor(capacity, FALSE_POSITIVE_RATE));
-      if (room != null) {
-        load(capacity, room);
-      }
+    long capacity = Math.min(LARGEST, Math.max(leastCapacity, 2 * keys.count()));
+    MemoryBudget.Room room = reserve(CuckooTable.bytesFor(capacity, FALSE_POSITIVE_RATE));
+    if (room != null) {
+      load(capacity, room);
     }
   }
 
