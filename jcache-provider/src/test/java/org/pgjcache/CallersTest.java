@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.time.Duration;
+import java.util.Properties;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
@@ -14,10 +15,12 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
+import javax.cache.configuration.MutableConfiguration;
 import javax.cache.event.CacheEntryCreatedListener;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.testkit.FaultyProxy;
+import org.postgresql.ds.PGSimpleDataSource;
 
 /** One caller's trouble does not become another's. */
 class CallersTest extends OwnServerTest {
@@ -37,6 +40,27 @@ class CallersTest extends OwnServerTest {
     // Were the wait for a connection not part of the call's time, this would take an hour.
     assertThat(
             async(() -> inParallel(1000, i -> catchThrowable(() -> cache.get("k" + i))))
+                .get(60, SECONDS))
+        .hasOnlyElementsOfType(CacheUnavailableException.class);
+
+    proxy.heal();
+    eventually(() -> assertThat(cache.get("k")).isNull());
+  }
+
+  @Test
+  void dataSourceThatNeverAnswersIsGivenUpOn() throws Exception {
+    FaultyProxy proxy = proxy();
+    var source = new PGSimpleDataSource();
+    source.setUrl(via(proxy) + "&sslmode=disable");
+    Properties settings =
+        database.settings("near-cache=off", "statement-timeout=300ms", "pool-size=3");
+    settings.put("pgjcache.data-source", source);
+    PgCache<String, String> cache =
+        database.own(PgCacheManager.open(settings)).createCache("c", new MutableConfiguration<>());
+    proxy.blackHole();
+
+    assertThat(
+            async(() -> inParallel(5, i -> catchThrowable(() -> cache.containsKey("k"))))
                 .get(60, SECONDS))
         .hasOnlyElementsOfType(CacheUnavailableException.class);
 

@@ -7,6 +7,7 @@ import static org.pgjcache.testkit.Waiting.eventually;
 import java.sql.Connection;
 import java.sql.Statement;
 import java.time.Duration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -26,6 +27,7 @@ class HealingTest extends OwnServerTest {
         "DROP TABLE pgjcache_entries",
         "DROP FUNCTION pgjcache_entries_put"
       })
+  @Tag("system")
   void writeAfterTheDamageWaitsForANodeThatIsCutOff(String damage) throws Exception {
     FaultyProxy feed = proxy();
     PgCache<String, String> writer = cache("lease=250ms", "near-cache=off");
@@ -43,6 +45,7 @@ class HealingTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void nodeThatStartsOnADroppedSchemaWaitsForTheLeasesFromBefore() throws Exception {
     FaultyProxy feed = proxy();
     PgCache<String, String> reader = cache("listen-url=" + via(feed), "sweep-interval=1h");

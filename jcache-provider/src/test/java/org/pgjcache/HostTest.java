@@ -77,6 +77,7 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void statementThatTheClientGivesUpOnIsCancelled() throws Exception {
     PgCache<String, String> cache = cache("statement-timeout=300ms");
     // The trigger outwits the server's own time-out by catching it once.
@@ -120,6 +121,7 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void writersOfAKeyThatATransactionHoldsQueueInMemory() throws Exception {
     PgCacheManager node = node("near-cache=off", "sweep-interval=1h");
     PgCache<String, String> cache = node.createCache("c", new MutableConfiguration<>());
@@ -141,6 +143,7 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void interruptOfOneCallerWhileTheTableIsLockedFailsNoOther() throws Exception {
     PgCache<String, String> cache = cache("near-cache=off", "sweep-interval=1h");
     cache.put("k", "v");
@@ -232,6 +235,7 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void latin1DatabaseCountsAndClearsAndAKeyOutsideItFailsAlone() {
     database.execute("CREATE DATABASE latin ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
     PgCache<String, String> cache =
@@ -259,6 +263,7 @@ class HostTest extends OwnServerTest {
   }
 
   @Test
+  @Tag("system")
   void bulkStatementsGoByKeyThoughTheyWerePlannedForASmallTable() {
     PgCacheManager node = node("near-cache=off", "pool-size=2", "sweep-interval=1h");
     PgCache<String, String> cache = node.createCache("c", new MutableConfiguration<>());

@@ -8,18 +8,19 @@ import java.util.concurrent.Semaphore;
 import javax.sql.DataSource;
 import org.pgjcache.internal.admin.Usage;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.config.Setting;
 
 /** The application's data source. Its connections may be in any state, and go back as they came. */
 final class BorrowedPool implements Pool {
-  private final DataSource source;
+  private final TimedSource source;
   private final ManagerSettings settings;
   private final Jdbc.Isolation isolation;
   private final Semaphore permits;
 
-  BorrowedPool(DataSource source, ManagerSettings settings) {
-    this.source = source;
+  BorrowedPool(DataSource source, ManagerSettings settings, Workers workers) {
+    this.source = new TimedSource(source, workers);
     this.settings = settings;
     this.isolation = Jdbc.Isolation.forced(settings);
     this.permits = new Semaphore(size());
@@ -34,27 +35,33 @@ final class BorrowedPool implements Pool {
           "all connections that " + Setting.POOL_SIZE + " allows are in use.",
           Thread.currentThread().isInterrupted() ? new InterruptedException() : null);
     }
-    try {
-      Loan loan = dedicated();
-      return new Loan(
-          loan.connection(),
-          isolation,
-          () -> {
-            try {
-              loan.close();
-            } finally {
-              permits.release();
-            }
-          });
-    } catch (SQLException | RuntimeException | Error e) {
-      permits.release();
-      throw e;
-    }
+    return lend(
+        source.connect(Pool.waitMillis(deadline, settings), permits::release), permits::release);
   }
 
   @Override
   public Loan dedicated() throws SQLException {
-    Connection connection = source.getConnection();
+    return lend(source.connect(settings.connectTimeout().toMillis(), () -> {}), () -> {});
+  }
+
+  @Override
+  public void evict() {}
+
+  /** What the setting allows, less the connection that the feed keeps. */
+  @Override
+  public int size() {
+    return Math.max(2, settings.poolSize() - 1);
+  }
+
+  @Override
+  public Usage usage() {
+    return new Usage(size() - permits.availablePermits(), 0, permits.getQueueLength());
+  }
+
+  @Override
+  public void close() {}
+
+  private Loan lend(Connection connection, Runnable afterwards) throws SQLException {
     try {
       boolean autoCommit = connection.getAutoCommit();
       int networkTimeout = connection.getNetworkTimeout();
@@ -74,29 +81,16 @@ final class BorrowedPool implements Pool {
                 connection.setAutoCommit(autoCommit);
                 connection.setNetworkTimeout(Runnable::run, networkTimeout);
               }
+            } finally {
+              afterwards.run();
             }
           });
     } catch (SQLException | RuntimeException | Error e) {
       try (connection) {
         throw e;
+      } finally {
+        afterwards.run();
       }
     }
   }
-
-  @Override
-  public void evict() {}
-
-  /** What the setting allows, less the connection that the feed keeps. */
-  @Override
-  public int size() {
-    return Math.max(2, settings.poolSize() - 1);
-  }
-
-  @Override
-  public Usage usage() {
-    return new Usage(size() - permits.availablePermits(), 0, permits.getQueueLength());
-  }
-
-  @Override
-  public void close() {}
 }

@@ -69,7 +69,8 @@ public final class Database extends Session implements AutoCloseable {
       description = "PostgreSQL at " + owned.endpoint().url();
     } else {
       pool =
-          new BorrowedPool(((Connections.Borrowed) settings.connections()).dataSource(), settings);
+          new BorrowedPool(
+              ((Connections.Borrowed) settings.connections()).dataSource(), settings, workers);
       ownConnector = null;
       description = "the database of " + Setting.DATA_SOURCE;
     }
