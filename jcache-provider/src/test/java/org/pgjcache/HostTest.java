@@ -219,8 +219,13 @@ class HostTest extends OwnServerTest {
     PgCacheManager node = node("url=" + pooler.url());
     node.createCache("c", new MutableConfiguration<>()).get("k");
     // A LISTEN would have been sent by now, and other clients then take the backend that has it.
+    // A node that knows itself deaf leaves the table again at once.
     eventually(
-        () -> assertThat(database.number("SELECT count(*) FROM pgjcache_entries_nodes")).isOne());
+        () ->
+            assertThat(
+                    database.number("SELECT count(*) FROM pgjcache_entries_nodes") == 1
+                        || node.metrics().feedState() == ManagerMetrics.FeedState.DEAF)
+                .isTrue());
 
     for (int backend = 0; backend < 6; backend++) {
       Connection held = database.own(DriverManager.getConnection(pooler.url()));
