@@ -4,6 +4,7 @@ import org.pgjcache.spring.internal.Caches;
 import org.pgjcache.spring.internal.Extras;
 import org.pgjcache.spring.internal.Memory;
 import org.pgjcache.spring.internal.SecondLevelCache;
+import org.pgjcache.spring.internal.cache.CallTracking;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Import;
 
@@ -17,7 +18,7 @@ import org.springframework.context.annotation.Import;
       "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration",
       "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
     })
-@Import({Caches.class, Extras.class, Memory.class, SecondLevelCache.class})
+@Import({Caches.class, CallTracking.class, Extras.class, Memory.class, SecondLevelCache.class})
 public final class PgJCacheAutoConfiguration {
   PgJCacheAutoConfiguration() {}
 }

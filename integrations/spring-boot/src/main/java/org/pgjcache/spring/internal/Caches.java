@@ -2,10 +2,12 @@ package org.pgjcache.spring.internal;
 
 import java.util.Optional;
 import java.util.Properties;
+import javax.cache.configuration.MutableConfiguration;
 import javax.sql.DataSource;
 import org.pgjcache.PgCacheManager;
 import org.pgjcache.internal.framework.FrameworkSettings;
 import org.pgjcache.internal.framework.SharedMemory;
+import org.pgjcache.spring.internal.cache.OnDemandCacheManager;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
@@ -38,7 +40,7 @@ public final class Caches {
   @Bean
   @ConditionalOnMissingBean(CacheManager.class)
   OnDemandCacheManager cacheManager(PgCacheManager manager, ConfigurableEnvironment environment) {
-    var caches = new OnDemandCacheManager(manager);
+    var caches = new OnDemandCacheManager(manager, MutableConfiguration::new);
     Binder.get(environment)
         .bind("spring.cache.cache-names", Bindable.listOf(String.class))
         .ifBound(names -> names.forEach(caches::getCache));

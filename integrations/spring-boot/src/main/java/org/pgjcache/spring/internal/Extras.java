@@ -1,35 +1,22 @@
 package org.pgjcache.spring.internal;
 
+import org.pgjcache.PgCache;
 import org.pgjcache.PgCacheManager;
 import org.pgjcache.micrometer.PgCacheMeterBinder;
-import org.springframework.beans.factory.ObjectProvider;
+import org.pgjcache.spring.internal.cache.OnDemandCacheManager;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnExpression;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
-import org.springframework.cache.annotation.CachingConfigurer;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.interceptor.CacheAspectSupport;
-import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
 /** What comes with a cache manager of ours, where the application has the classes for it. */
 @Configuration(proxyBeanMethods = false)
 public final class Extras {
-  @Bean
-  @ConditionalOnBean(OnDemandCacheManager.class)
-  @ConditionalOnMissingBean({CachingConfigurer.class, CacheResolver.class})
-  CachingConfigurer pgjcacheCachingConfigurer(ObjectProvider<OnDemandCacheManager> caches) {
-    return new CachingConfigurer() {
-      @Override
-      public CacheResolver cacheResolver() {
-        return new OutageAwareResolver(caches.getObject());
-      }
-    };
-  }
-
   /** Adding the starter is all it takes. */
   @Configuration(proxyBeanMethods = false)
   @ConditionalOnExpression("'${spring.cache.type:}'.isEmpty()")
@@ -44,7 +31,9 @@ public final class Extras {
     @ConditionalOnBean(OnDemandCacheManager.class)
     PgCacheMeterBinder pgjcacheMeters(PgCacheManager manager, OnDemandCacheManager caches) {
       var binder = new PgCacheMeterBinder(manager);
-      caches.onCreation(binder::add);
+      caches.forEachCache(
+          cache ->
+              binder.add(cache.getName(), cache.getNativeCache().unwrap(PgCache.class).metrics()));
       return binder;
     }
   }

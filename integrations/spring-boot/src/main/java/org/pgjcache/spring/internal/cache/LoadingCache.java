@@ -1,4 +1,4 @@
-package org.pgjcache.spring.internal;
+package org.pgjcache.spring.internal.cache;
 
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;

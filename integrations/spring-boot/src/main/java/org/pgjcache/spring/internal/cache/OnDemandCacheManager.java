@@ -1,0 +1,60 @@
+package org.pgjcache.spring.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.StreamSupport;
+import javax.cache.configuration.Configuration;
+import org.pgjcache.PgCacheManager;
+import org.springframework.cache.Cache;
+import org.springframework.cache.jcache.JCacheCache;
+import org.springframework.cache.jcache.JCacheCacheManager;
+
+/** Creates a cache the first time that its name is used. */
+public final class OnDemandCacheManager extends JCacheCacheManager {
+  private final PgCacheManager manager;
+  private final Supplier<Configuration<?, ?>> defaults;
+  private final List<Consumer<JCacheCache>> observers = new ArrayList<>();
+  private final Map<String, JCacheCache> opened = new LinkedHashMap<>();
+
+  /** The defaults configure each cache that the manager does not have yet. */
+  public OnDemandCacheManager(PgCacheManager manager, Supplier<Configuration<?, ?>> defaults) {
+    super(manager);
+    this.manager = manager;
+    this.defaults = defaults;
+  }
+
+  /** Shows the observer each cache once: those there are, and later ones before their first use. */
+  public synchronized void forEachCache(Consumer<JCacheCache> observer) {
+    observers.add(observer);
+    opened.values().forEach(observer);
+  }
+
+  @Override
+  protected Collection<Cache> loadCaches() {
+    return StreamSupport.stream(manager.getCacheNames().spliterator(), false)
+        .map(this::getMissingCache)
+        .toList();
+  }
+
+  @Override
+  protected synchronized Cache getMissingCache(String name) {
+    JCacheCache known = opened.get(name);
+    if (known != null) {
+      return known;
+    }
+    if (manager.getCache(name) == null) {
+      manager.createCache(name, defaults.get());
+    }
+    var cache = new LoadingCache(requireNonNull(manager.getCache(name)));
+    observers.forEach(observer -> observer.accept(cache));
+    opened.put(name, cache);
+    return cache;
+  }
+}
