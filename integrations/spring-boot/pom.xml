@@ -17,6 +17,9 @@
     <module.name>org.pgjcache.spring</module.name>
     <!-- Boot 3 and 4 are made of different modules, so no one descriptor suits both. -->
     <no.descriptor>true</no.descriptor>
+    <!-- What Boot 3 manages, for the second run of the tests. -->
+    <boot3.spring.version>6.2.19</boot3.spring.version>
+    <boot3.reactor.version>3.7.19</boot3.reactor.version>
   </properties>
 
   <dependencyManagement>
@@ -68,6 +71,26 @@
       <scope>provided</scope>
     </dependency>
     <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-tx</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-jdbc</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-web</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
       <groupId>jakarta.persistence</groupId>
       <artifactId>jakarta.persistence-api</artifactId>
       <scope>provided</scope>
@@ -75,6 +98,11 @@
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>jakarta.servlet</groupId>
+      <artifactId>jakarta.servlet-api</artifactId>
       <scope>provided</scope>
     </dependency>
     <!-- Health indicators are in one place in Boot 4, and in another in Boot 3. -->
@@ -128,6 +156,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.bucket4j</groupId>
       <artifactId>bucket4j_jdk17-jcache</artifactId>
       <version>8.21.0</version>
@@ -164,6 +197,7 @@
                 <exclude>org.hibernate*:*</exclude>
                 <exclude>jakarta.*:*</exclude>
                 <exclude>io.micrometer:*</exclude>
+                <exclude>io.projectreactor:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>net.bytebuddy:*</exclude>
                 <exclude>org.antlr:*</exclude>
@@ -191,6 +225,16 @@
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-actuator</artifactId>
                   <version>${boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework</groupId>
+                  <artifactId>spring-web</artifactId>
+                  <version>${boot3.spring.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.projectreactor</groupId>
+                  <artifactId>reactor-core</artifactId>
+                  <version>${boot3.reactor.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>

@@ -3,8 +3,11 @@ package org.pgjcache;
 import java.sql.Connection;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.cache.Cache;
@@ -79,6 +82,9 @@ public interface PgCache<K, V> extends Cache<K, V> {
    * Returns the value, loading it if absent. One caller in the cluster runs its loader while the
    * others wait. A put or remove that overlaps the load wins over it. The loader's exceptions pass
    * through unwrapped, and its null is returned but not stored.
+   *
+   * <p>With {@code pgjcache.refresh-after}, an older value is returned at once, and the loader may
+   * be called for it on a background thread.
    */
   @Nullable V getOrLoad(K key, Function<? super K, ? extends @Nullable V> loader);
 
@@ -87,6 +93,28 @@ public interface PgCache<K, V> extends Cache<K, V> {
    */
   @Nullable V getOrLoad(
       K key, Function<? super K, ? extends @Nullable V> loader, Duration timeToLive);
+
+  /**
+   * Returns the values of these keys, and loads the absent ones with one call of the loader for up
+   * to 10,000 of them. Otherwise it is like {@link #getOrLoad(Object, Function)}. Keys that the
+   * loader's map lacks are left out, and those that it was not asked for are ignored.
+   *
+   * <p>The loader is called again for keys that another caller was loading and did not store, and
+   * for values that cannot be decoded.
+   */
+  default Map<K, V> getAllOrLoad(
+      Set<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader) {
+    return loadEach(keys, loader, this::getOrLoad);
+  }
+
+  /** Does what {@link #getAllOrLoad(Set, Function)} does; loaded values expire after this time. */
+  default Map<K, V> getAllOrLoad(
+      Set<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader,
+      Duration timeToLive) {
+    return loadEach(keys, loader, (key, one) -> getOrLoad(key, one, timeToLive));
+  }
 
   /**
    * Returns the string keys that start with the prefix, in the order of the table's index. The
@@ -138,4 +166,19 @@ public interface PgCache<K, V> extends Cache<K, V> {
 
   /** Returns a live view of this node's counts for the cache. */
   CacheMetrics metrics();
+
+  /** For other implementations of this interface, which get a call of the loader for each key. */
+  private Map<K, V> loadEach(
+      Set<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader,
+      BiFunction<K, Function<K, @Nullable V>, @Nullable V> getOrLoad) {
+    var values = new LinkedHashMap<K, V>();
+    for (K key : keys) {
+      V value = getOrLoad.apply(key, same -> loader.apply(Set.of(key)).get(key));
+      if (value != null) {
+        values.put(key, value);
+      }
+    }
+    return values;
+  }
 }

@@ -60,6 +60,11 @@ public final class PgCacheConfiguration<K, V> extends MutableConfiguration<K, V>
     return set("time-to-live", timeToLive);
   }
 
+  /** Has reads that come with a loader reload entries of this age in the background. */
+  public PgCacheConfiguration<K, V> setRefreshAfter(Duration age) {
+    return set("refresh-after", age);
+  }
+
   /** Sets what reads do while the database is unreachable. */
   public PgCacheConfiguration<K, V> setOnError(ErrorMode mode) {
     return set("on-error", mode);

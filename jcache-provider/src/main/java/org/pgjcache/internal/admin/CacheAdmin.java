@@ -7,7 +7,6 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
@@ -23,6 +22,7 @@ import org.pgjcache.internal.codec.format.PlainCodecs;
 import org.pgjcache.internal.codec.format.UndecodableException;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyText;
+import org.pgjcache.internal.codec.value.Nothing;
 import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
@@ -58,13 +58,15 @@ public final class CacheAdmin {
    */
   CacheAdmin(Node node, String name) {
     database = node.database();
-    CacheSettings given = node.settings().cache(name, Map.of());
+    CacheSettings given = node.settings().namespace(name);
     var cache =
         new CacheSettings(
             name,
             NearCacheMode.OFF,
             1,
+            given.nearCacheTotal(),
             false,
+            Optional.empty(),
             Optional.empty(),
             CleanUpMode.MANUAL,
             CacheSettings.UNBOUNDED,
@@ -144,6 +146,7 @@ public final class CacheAdmin {
   /** Removes all entries in silence, reports the running total, and returns it. */
   public long clear(LongConsumer progress) {
     var total = new AtomicLong();
+    namespace.floor().raise();
     namespace
         .scanner()
         .keys(database, KeyText.Range.ALL, EntryScanner.Which.ALL, Batches.MOST_KEYS)
@@ -195,7 +198,9 @@ public final class CacheAdmin {
           "object",
           value instanceof byte[] bytes
               ? HexFormat.of().formatHex(bytes)
-              : value instanceof Object[] array ? Arrays.deepToString(array) : value.toString(),
+              : value == Nothing.VALUE
+                  ? "null"
+                  : value instanceof Object[] array ? Arrays.deepToString(array) : value.toString(),
           entry);
     } catch (UndecodableException | StackOverflowError e) {
       try {

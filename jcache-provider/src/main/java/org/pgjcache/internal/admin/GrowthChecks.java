@@ -92,7 +92,7 @@ final class GrowthChecks {
   }
 
   private boolean isBoundedHere(String name) {
-    CacheSettings cache = settings.cache(name, Map.of());
+    CacheSettings cache = settings.namespace(name);
     return cache.maxEntries() != CacheSettings.UNBOUNDED
         || cache.maxSize() != CacheSettings.UNBOUNDED;
   }

@@ -11,6 +11,7 @@ import org.pgjcache.internal.base.Messages;
 /**
  * The settings of one cache; {@code docs/configuration.md} explains each.
  *
+ * @param name the cache's name in the table, which begins with the manager's prefix
  * @param nearCacheTotal the bound that it shares with its manager's other caches
  */
 public record CacheSettings(
@@ -20,6 +21,7 @@ public record CacheSettings(
     HeapLimit nearCacheTotal,
     boolean missFilter,
     Optional<Duration> timeToLive,
+    Optional<Duration> refreshAfter,
     CleanUpMode cleanUp,
     long maxEntries,
     long maxSize,
@@ -34,38 +36,6 @@ public record CacheSettings(
 
   private static final long LARGEST = 1L << 50;
 
-  /** Creates settings for a cache that shares its bound with no other. */
-  public CacheSettings(
-      String name,
-      NearCacheMode nearCache,
-      long nearCacheSize,
-      boolean missFilter,
-      Optional<Duration> timeToLive,
-      CleanUpMode cleanUp,
-      long maxEntries,
-      long maxSize,
-      ErrorMode onError,
-      boolean statistics,
-      Duration listenerTimeout,
-      int listenerQueueSize,
-      CodecSettings codec) {
-    this(
-        name,
-        nearCache,
-        nearCacheSize,
-        new HeapLimit.Fixed(nearCacheSize),
-        missFilter,
-        timeToLive,
-        cleanUp,
-        maxEntries,
-        maxSize,
-        onError,
-        statistics,
-        listenerTimeout,
-        listenerQueueSize,
-        codec);
-  }
-
   static CacheSettings of(String name, Function<Setting, Value> values, ClassLoader loader) {
     return new CacheSettings(
         name,
@@ -73,10 +43,8 @@ public record CacheSettings(
         values.apply(Setting.NEAR_CACHE_SIZE).size(LARGEST),
         values.apply(Setting.NEAR_CACHE_TOTAL).heapLimit(LARGEST),
         values.apply(Setting.MISS_FILTER).flag(),
-        values
-            .apply(Setting.TIME_TO_LIVE)
-            .unlessNone()
-            .map(given -> given.duration(Duration.ofMillis(1), Duration.ofDays(36_500))),
+        age(values.apply(Setting.TIME_TO_LIVE)),
+        age(values.apply(Setting.REFRESH_AFTER)),
         values.apply(Setting.CLEAN_UP).choice(CleanUpMode.class),
         values
             .apply(Setting.MAX_ENTRIES)
@@ -98,6 +66,12 @@ public record CacheSettings(
   /** Returns a message about this cache. */
   public String say(String message) {
     return Messages.inCache(name, message);
+  }
+
+  private static Optional<Duration> age(Value value) {
+    return value
+        .unlessNone()
+        .map(given -> given.duration(Duration.ofMillis(1), Duration.ofDays(36_500)));
   }
 
   /** YAML reads an unquoted {@code off} as false. */

@@ -99,8 +99,24 @@ public final class Settings {
 
   /** Does the same for a cache that goes by several names. */
   public CacheSettings cache(List<String> names, Map<String, Object> fromCode) {
+    return cache(prefix() + names.get(0), names, fromCode);
+  }
+
+  /** Returns the settings for a name in the table, which may be another application's. */
+  public CacheSettings namespace(String name) {
+    return cache(
+        name,
+        name.startsWith(prefix()) ? List.of(name.substring(prefix().length())) : List.of(),
+        Map.of());
+  }
+
+  private String prefix() {
+    return value(Setting.NAME_PREFIX).text();
+  }
+
+  private CacheSettings cache(String namespace, List<String> names, Map<String, Object> fromCode) {
     return CacheSettings.of(
-        names.get(0),
+        namespace,
         setting ->
             forCache(names, setting)
                 .or(

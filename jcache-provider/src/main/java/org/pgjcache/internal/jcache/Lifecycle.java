@@ -1,7 +1,9 @@
 package org.pgjcache.internal.jcache;
 
 import java.lang.invoke.MethodType;
+import java.lang.reflect.Type;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import javax.cache.Cache;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import org.pgjcache.PgCacheConfiguration;
@@ -22,6 +24,7 @@ import org.pgjcache.internal.store.connection.Transaction;
 /** One open cache's configuration, MBeans and resources, from creation to close. */
 final class Lifecycle<K, V> {
   final TableCacheManager manager;
+  final String name;
   final Database database;
   final Namespace namespace;
   final TypedEntries<K, V> entries;
@@ -42,6 +45,7 @@ final class Lifecycle<K, V> {
   Lifecycle(
       TableCacheManager manager, Node node, String name, PgCacheConfiguration<K, V> configuration) {
     this.manager = manager;
+    this.name = name;
     this.configuration = configuration;
     CacheSettings settings = node.settings().cache(name, configuration.getSettings());
     integrations = new Integrations<>(settings, configuration);
@@ -84,6 +88,16 @@ final class Lifecycle<K, V> {
 
   Operations<K, V> operationsIn(Transaction transaction) {
     return wiring.operationsOn(transaction);
+  }
+
+  Operations<K, V> expecting(Type declared, Predicate<Object> usable) {
+    return wiring.operationsOn(
+        database,
+        new TypedEntries<>(
+            entries.cache(),
+            entries.keyType(),
+            entries.valueType(),
+            entries.values().expecting(declared, usable)));
   }
 
   synchronized PgCacheConfiguration<K, V> snapshot() {
@@ -132,7 +146,7 @@ final class Lifecycle<K, V> {
       namespace.close();
       statisticsBean.unregister();
       configurationBean.unregister();
-      manager.forget(namespace.settings().name(), this);
+      manager.forget(name, this);
       listeners.close();
       integrations.close();
     }

@@ -183,7 +183,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
 
   @Override
   public String getName() {
-    return typed.cache().name();
+    return lifecycle.name;
   }
 
   @Override
@@ -220,6 +220,10 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
     return transaction == null || !transaction.isOpen()
         ? lifecycle.plain
         : lifecycle.operationsIn(transaction);
+  }
+
+  final boolean isView() {
+    return transaction != null;
   }
 
   final Outcome<V> write(Intent<V> intent, K key) {

@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import java.sql.Connection;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.Spliterator;
 import java.util.Spliterators;
 import java.util.function.Function;
@@ -20,6 +23,7 @@ import org.pgjcache.SwapResult;
 import org.pgjcache.TimeToLive;
 import org.pgjcache.TimedEntry;
 import org.pgjcache.internal.codec.value.ValueCodec;
+import org.pgjcache.internal.jcache.read.Loader;
 import org.pgjcache.internal.jcache.write.Intent;
 import org.pgjcache.internal.jcache.write.Outcome;
 import org.pgjcache.internal.store.connection.Transaction;
@@ -107,18 +111,32 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
 
   @Override
   public @Nullable V getOrLoad(K key, Function<? super K, ? extends @Nullable V> loader) {
-    requireNonNull(loader, "loader");
-    V value = open().reads().get(key);
-    return value != null ? value : open().loads().load(key, Intent.put(), loader);
+    return open()
+        .loaderReads()
+        .get(key, Loader.ofOne(requireNonNull(loader, "loader"), Intent.put()));
   }
 
   @Override
   public @Nullable V getOrLoad(
       K key, Function<? super K, ? extends @Nullable V> loader, Duration timeToLive) {
-    requireNonNull(loader, "loader");
-    Intent<V> intent = lasting(timeToLive);
-    V value = open().reads().get(key);
-    return value != null ? value : open().loads().load(key, intent, loader);
+    return open()
+        .loaderReads()
+        .get(key, Loader.ofOne(requireNonNull(loader, "loader"), lasting(timeToLive)));
+  }
+
+  @Override
+  public Map<K, V> getAllOrLoad(
+      Set<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader) {
+    return open().loaderReads().getAll(keys, bulk(loader, Intent.put()));
+  }
+
+  @Override
+  public Map<K, V> getAllOrLoad(
+      Set<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader,
+      Duration timeToLive) {
+    return open().loaderReads().getAll(keys, bulk(loader, lasting(timeToLive)));
   }
 
   @Override
@@ -183,6 +201,18 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
   @Override
   public CacheMetrics metrics() {
     return lifecycle.namespace.counts();
+  }
+
+  private Loader<K, V> bulk(
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader, Intent<V> intent) {
+    requireNonNull(loader, "loader");
+    return Loader.ofAll(
+        missing ->
+            Collections.unmodifiableMap(
+                requireNonNull(
+                    loader.apply(new LinkedHashSet<>(missing)),
+                    () -> typed.cache().say("the loader returned null, not a map"))),
+        intent);
   }
 
   private Intent<V> lasting(Duration timeToLive) {

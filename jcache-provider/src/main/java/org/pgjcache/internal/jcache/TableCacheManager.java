@@ -57,6 +57,18 @@ public final class TableCacheManager implements PgCacheManager {
   @Override
   public synchronized <K, V, C extends Configuration<K, V>> PgCache<K, V> createCache(
       String name, C configuration) {
+    TableCache<K, V> cache = open(name, configuration);
+    if (cache.typed.values().codec().lacksType()) {
+      cache.close();
+      throw new CacheException(
+          Messages.inCache(
+              name, "the JSON codec needs the value type; call setTypes on the configuration"));
+    }
+    return cache;
+  }
+
+  /** Does the same for a framework, whose readers declare the types that they expect. */
+  synchronized <K, V> TableCache<K, V> open(String name, Configuration<K, V> configuration) {
     if (find(name) != null) {
       throw new CacheException(
           Messages.inCache(name, "this manager has it already; call getCache"));

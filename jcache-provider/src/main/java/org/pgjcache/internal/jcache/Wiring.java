@@ -9,10 +9,12 @@ import org.pgjcache.internal.jcache.management.Statistics;
 import org.pgjcache.internal.jcache.read.LoaderReads;
 import org.pgjcache.internal.jcache.read.Loads;
 import org.pgjcache.internal.jcache.read.Reads;
+import org.pgjcache.internal.jcache.read.Refreshes;
 import org.pgjcache.internal.jcache.read.Scans;
 import org.pgjcache.internal.jcache.write.AccessExpiry;
 import org.pgjcache.internal.jcache.write.ClaimedWrites;
 import org.pgjcache.internal.jcache.write.Claimer;
+import org.pgjcache.internal.jcache.write.GuardedWrites;
 import org.pgjcache.internal.jcache.write.KeyWaits;
 import org.pgjcache.internal.jcache.write.Processors;
 import org.pgjcache.internal.jcache.write.WritePath;
@@ -21,6 +23,7 @@ import org.pgjcache.internal.node.Claims;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.entry.Batches;
 
 /** Puts one cache's operations together, giving each class just what it uses. */
 final class Wiring<K, V> {
@@ -31,6 +34,7 @@ final class Wiring<K, V> {
   private final Listeners<K, V> listeners;
   private final Integrations<K, V> integrations;
   private final KeyWaits waits;
+  private final Refreshes refreshes;
   private final KeyLocks queues = new KeyLocks();
 
   Wiring(
@@ -47,23 +51,31 @@ final class Wiring<K, V> {
     this.listeners = listeners;
     this.integrations = integrations;
     this.waits = new KeyWaits(namespace, claims, node.database().settings().lockTimeout());
+    this.refreshes = new Refreshes(namespace.settings(), node.workers(), node.reloads());
   }
 
   Operations<K, V> operationsOn(Session session) {
+    return operationsOn(session, entries);
+  }
+
+  /** Does the same for a caller that has its own view of the values. */
+  Operations<K, V> operationsOn(Session session, TypedEntries<K, V> entries) {
     ExpiryRule rule = integrations.expiryRule();
     var path = new WritePath(namespace, session, statistics, listeners, waits);
     var accessExpiry = new AccessExpiry(namespace, rule, path);
-    var claimer = new Claimer(namespace, entries.values(), claims, queues, waits, path);
+    var claimer =
+        new Claimer(namespace, entries.values(), claims, queues, waits, path, Batches.MOST_KEYS);
     var claimed = new ClaimedWrites<>(claimer, entries, rule, integrations.writeThrough());
     var writes = new Writes<>(path, claimed, entries, rule, accessExpiry, statistics, waits);
     var reads = new Reads<>(namespace, session, entries, accessExpiry, statistics);
-    var loads = new Loads<>(namespace, session, claimer, entries, rule);
+    var loads = new Loads<>(namespace, session, claimer, entries, rule, refreshes);
     return new Operations<>(
         session,
         reads,
         new LoaderReads<>(reads, loads, integrations.readThrough()),
         loads,
         writes,
+        new GuardedWrites(path, namespace.floor(), rule),
         new Processors<>(
             session,
             claimed,

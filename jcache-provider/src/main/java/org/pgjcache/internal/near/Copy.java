@@ -12,7 +12,7 @@ import org.pgjcache.internal.store.entry.Row;
 /** A row as this node read or wrote it, which the near cache may keep. */
 public final class Copy {
   /** This object, the map's two nodes and the boxed hash. */
-  private static final int OVERHEAD = 176;
+  private static final int OVERHEAD = 184;
 
   /** How many times the clock's hand passes over a copy that has been read. */
   private static final byte CHANCES = 2;
@@ -25,6 +25,7 @@ public final class Copy {
   private final long deadline;
   private final String key;
   private volatile @Nullable Object shared;
+  private final long storedAt;
   private final byte @Nullable [] stored;
   private final byte[] keyData;
   private volatile @Nullable Object owner;
@@ -43,6 +44,7 @@ public final class Copy {
     stored = row.value();
     keyData = row.key().data();
     fence = row.fence();
+    storedAt = askedNanos - Math.min(row.ageMicros(), FARTHEST_MICROS) * 1000;
     deadline = askedNanos + Math.min(row.remainingMicros(), FARTHEST_MICROS) * 1000;
   }
 
@@ -71,6 +73,11 @@ public final class Copy {
 
   public boolean isLiveAt(long nanos) {
     return nanos - deadline < 0;
+  }
+
+  /** Returns about how long ago the value was stored. */
+  public long ageNanos() {
+    return System.nanoTime() - storedAt;
   }
 
   /** Returns the decoded value that callers may share, if one has been set. */

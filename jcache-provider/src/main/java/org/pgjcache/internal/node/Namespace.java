@@ -64,6 +64,7 @@ public final class Namespace implements AutoCloseable {
   private final AckStore ackStore;
   private final Acknowledgements acknowledgements;
   private final SizeBound bound;
+  private final Floor floor;
 
   Namespace(Node node, CacheSettings cache) {
     this.node = node;
@@ -88,6 +89,7 @@ public final class Namespace implements AutoCloseable {
     ackStore = new AckStore(database);
     acknowledgements = new Acknowledgements(cache, ackStore, counts);
     bound = new SizeBound(cache, database, node.workers(), this::evict);
+    floor = new Floor(this, database, subscription::incarnation);
   }
 
   public CacheSettings settings() {
@@ -108,6 +110,10 @@ public final class Namespace implements AutoCloseable {
 
   public EntryWriter writer() {
     return writer;
+  }
+
+  public Floor floor() {
+    return floor;
   }
 
   /** Returns the key's live entry. */
@@ -259,7 +265,7 @@ public final class Namespace implements AutoCloseable {
             // committed.
             if (session instanceof Database && result.kind().outdatesCopies()) {
               if (result.kind().stored()) {
-                copies.stored(place, new Row(key, result.after(), result.remainingMicros(), 0));
+                copies.stored(place, new Row(key, result.after(), result.remainingMicros(), 0, 0));
               } else {
                 near.drop(key);
               }

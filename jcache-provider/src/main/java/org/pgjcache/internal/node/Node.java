@@ -3,6 +3,7 @@ package org.pgjcache.internal.node;
 import java.security.SecureRandom;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.ErrorMode;
@@ -33,6 +34,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final Feed feed;
   private final Claims claims;
   private final Sweeper sweeper;
+  private final Semaphore reloads;
   private final MemoryBudget budget;
   private final Versions versions = new Versions();
   private final SharedGraphs graphs = new SharedGraphs();
@@ -53,6 +55,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     database = new Database(name, manager, workers, Startup.forCaching(manager));
     feed = new Feed(database, workers, id);
     claims = new Claims(database, workers);
+    reloads = new Semaphore(manager.poolSize());
     sweeper = new Sweeper(database, workers, settings, namespaces);
     sweeper.reportAs(id);
     try {
@@ -84,6 +87,11 @@ public final class Node implements ManagerMetrics, AutoCloseable {
 
   public Workers workers() {
     return workers;
+  }
+
+  /** Returns the permits for reloads in the background, which all caches share. */
+  public Semaphore reloads() {
+    return reloads;
   }
 
   public Claims claims() {

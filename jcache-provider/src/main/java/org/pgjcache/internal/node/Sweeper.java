@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -193,7 +192,7 @@ public final class Sweeper {
             .map(Namespace::settings)
             .filter(cache -> cache.name().equals(name))
             .findFirst()
-            .orElseGet(() -> settings.cache(name, Map.of()))
+            .orElseGet(() -> settings.namespace(name))
             .cleanUp();
     if (mode != CleanUpMode.BACKGROUND) {
       exempt.add(name);

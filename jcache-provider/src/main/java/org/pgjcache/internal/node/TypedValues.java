@@ -1,12 +1,15 @@
 package org.pgjcache.internal.node;
 
+import java.lang.reflect.Type;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.codec.format.UndecodableException;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyCodec;
+import org.pgjcache.internal.codec.value.Nothing;
 import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.near.Copy;
@@ -19,14 +22,24 @@ public final class TypedValues<V> {
   private static final Logger LOG = LoggerFactory.getLogger(TypedValues.class);
 
   private final Namespace namespace;
-  private final Class<V> type;
+
   private final ValueCodec<V> codec;
+  private final Predicate<Object> usable;
   private final Throttle warnings = new Throttle();
 
   public TypedValues(Namespace namespace, Class<V> type) {
+    this(namespace, namespace.newCodec(type), value -> value != Nothing.VALUE);
+  }
+
+  private TypedValues(Namespace namespace, ValueCodec<V> codec, Predicate<Object> usable) {
     this.namespace = namespace;
-    this.type = type;
-    this.codec = namespace.newCodec(type);
+    this.codec = codec;
+    this.usable = usable;
+  }
+
+  /** Returns a view for a caller that declares its own type, and says which values it can use. */
+  public TypedValues<V> expecting(Type declared, Predicate<Object> usable) {
+    return new TypedValues<>(namespace, codec.declaring(declared), usable);
   }
 
   public KeyCodec keys() {
@@ -41,8 +54,12 @@ public final class TypedValues<V> {
     return codec.encode(key, value);
   }
 
-  @SuppressWarnings("ArrayEquals") // the marker is known by identity
   public @Nullable V decode(Key key, byte @Nullable [] stored) {
+    return ifUsable(read(key, stored));
+  }
+
+  @SuppressWarnings("ArrayEquals") // the marker is known by identity
+  private @Nullable V read(Key key, byte @Nullable [] stored) {
     if (stored == null) {
       return null;
     }
@@ -65,7 +82,7 @@ public final class TypedValues<V> {
     }
     Object shared = copy.shared();
     return shared != null
-        ? type.cast(ValueCodec.share(shared))
+        ? ifUsable(ValueCodec.share(shared))
         : decode(key, copy, ValueCodec::shareable);
   }
 
@@ -85,7 +102,7 @@ public final class TypedValues<V> {
   /** Returns an instance that other callers get too. */
   public @Nullable V decodeShared(Key key, Copy copy) {
     Object shared = copy.shared();
-    return shared != null ? type.cast(shared) : decode(key, copy, value -> value);
+    return shared != null ? ifUsable(shared) : decode(key, copy, value -> value);
   }
 
   /** Returns the key's object, or null if it is not of the type or cannot be restored here. */
@@ -103,13 +120,28 @@ public final class TypedValues<V> {
   }
 
   private @Nullable V decode(Key key, Copy copy, Function<Object, @Nullable Object> shareable) {
-    V value = decode(key, copy.stored());
+    V value = read(key, copy.stored());
     if (value == null) {
       namespace.drop(key);
     } else {
       copy.shareOnce(() -> shareable.apply(value), codec);
     }
-    return value;
+    return ifUsable(value);
+  }
+
+  @SuppressWarnings("unchecked") // the codec has checked the type
+  private @Nullable V ifUsable(@Nullable Object value) {
+    if (value == null || usable.test(value)) {
+      return (V) value;
+    }
+    if (value != Nothing.VALUE) {
+      noteFailure(
+          new UndecodableException(
+              "the value is a "
+                  + value.getClass().getName()
+                  + " that does not fit the reader's type"));
+    }
+    return null;
   }
 
   private void noteFailure(UndecodableException e) {

@@ -84,7 +84,7 @@ final class FencedRows {
   }
 
   RegionLock lock(Key key, Target target) {
-    long holder = writer.newHolder(database.settings().lockTimeout());
+    long holder = FenceWriter.newHolder(database);
     return new RegionLock(
         key, target, holder, moveOrRetry(target, Step.TAKE, holder, withNoValue(key)).tickets());
   }

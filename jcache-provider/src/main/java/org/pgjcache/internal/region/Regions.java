@@ -50,7 +50,7 @@ public final class Regions implements AutoCloseable {
   /**
    * Returns a region, opening it on first use.
    *
-   * @param namespace its name in the table
+   * @param namespace its name in the table, after the prefix
    * @param shortName a name that settings may also know it by
    */
   public Region region(String namespace, String shortName) {
@@ -82,12 +82,13 @@ public final class Regions implements AutoCloseable {
     // Fills are not announced, which a miss filter relies on; and a failed read must only be a
     // miss.
     return new CacheSettings(
-        namespace,
+        given.name(),
         given.nearCache(),
         given.nearCacheSize(),
         given.nearCacheTotal(),
         false,
         hasTimeToLive ? given.timeToLive() : Optional.of(DEFAULT_TIME_TO_LIVE),
+        Optional.empty(),
         given.cleanUp(),
         given.maxEntries(),
         given.maxSize(),

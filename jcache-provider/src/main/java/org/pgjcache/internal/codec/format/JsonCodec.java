@@ -5,11 +5,12 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
+import java.lang.reflect.Type;
 import org.pgjcache.Codec;
 
 /** The one class that needs Jackson. */
 final class JsonCodec<V> implements Codec<V> {
-  private final Class<V> type;
+  private final Type type;
 
   /** Strict, so that JSON of another shape is a miss rather than a value with holes. */
   private final ObjectMapper mapper =
@@ -19,11 +20,11 @@ final class JsonCodec<V> implements Codec<V> {
               DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
               DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES);
 
-  private JsonCodec(Class<V> type) {
+  private JsonCodec(Type type) {
     this.type = requireNonNull(type);
   }
 
-  static <V> Codec<V> of(Class<V> type) {
+  static <V> Codec<V> of(Type type) {
     return new JsonCodec<>(type);
   }
 
@@ -34,6 +35,6 @@ final class JsonCodec<V> implements Codec<V> {
 
   @Override
   public V decode(byte[] bytes) throws IOException {
-    return mapper.readValue(bytes, type);
+    return mapper.readValue(bytes, mapper.constructType(type));
   }
 }

@@ -2,6 +2,7 @@ package org.pgjcache.internal.codec.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.reflect.Type;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -41,7 +42,7 @@ public final class PlainCodecs {
 
   private PlainCodecs() {}
 
-  public static <V> Codec<V> json(Class<V> type) {
+  public static <V> Codec<V> json(Type type) {
     try {
       return JsonCodec.of(type);
     } catch (NoClassDefFoundError e) {

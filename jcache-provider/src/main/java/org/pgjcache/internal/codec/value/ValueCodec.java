@@ -1,12 +1,13 @@
 package org.pgjcache.internal.codec.value;
 
-import java.util.Optional;
+import java.lang.reflect.Type;
 import java.util.OptionalLong;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.Codec;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.format.CodecFormat;
+import org.pgjcache.internal.codec.format.DeclaredJsonFormat;
 import org.pgjcache.internal.codec.format.Envelope;
 import org.pgjcache.internal.codec.format.Format;
 import org.pgjcache.internal.codec.format.KryoFormat;
@@ -39,10 +40,34 @@ public final class ValueCodec<V> {
     this.cache = cache;
     this.type = type;
     var kryo = new KryoFormat(cache, readLimit(cache), graphs);
-    this.format =
-        codec(cache, type).<Format>map(codec -> new CodecFormat(cache, codec)).orElse(kryo);
+    this.format = format(type, kryo);
     this.encryption = cache.codec().encryptionKeys().isEmpty() ? null : new Encryption(cache);
     this.keys = new KeyCodec(cache, kryo);
+  }
+
+  private ValueCodec(ValueCodec<V> other, Format format) {
+    this.cache = other.cache;
+    this.type = other.type;
+    this.format = format;
+    this.encryption = other.encryption;
+    this.keys = other.keys;
+  }
+
+  /** Returns the codec for a caller that declares a narrower type than the cache's. */
+  public ValueCodec<V> declaring(Type declared) {
+    return lacksType() ? new ValueCodec<>(this, new DeclaredJsonFormat(cache, declared)) : this;
+  }
+
+  /** Returns whether values can be read only by a caller that declares their type. */
+  public boolean lacksType() {
+    return format instanceof DeclaredJsonFormat;
+  }
+
+  /** Returns whether no type, codec or list of classes limits what can be stored. */
+  public boolean takesAnyClass() {
+    return type == Object.class
+        && format instanceof KryoFormat
+        && cache.codec().allowedClasses().isEmpty();
   }
 
   /** Returns the most bytes that this node reads for one value; one that is larger is a miss. */
@@ -111,7 +136,10 @@ public final class ValueCodec<V> {
         value instanceof byte[] bytes
             ? bytes.length
             : value instanceof String text ? text.length() : 0);
-    byte[] stored = format.encode(value);
+    byte[] stored = value == Nothing.VALUE ? Nothing.stored() : format.encode(value);
+    if (value != Nothing.VALUE && Nothing.isStoredAs(stored)) {
+      throw new CacheException(cache.say("the codec gave the bytes that stand for a cached null"));
+    }
     checkSize(
         format instanceof KryoFormat
             ? Envelope.inflatedLength(stored) - OVERHEAD / 4
@@ -119,8 +147,14 @@ public final class ValueCodec<V> {
     return encryption == null ? stored : encryption.encrypt(key, stored);
   }
 
+  /** Returns a value of the cache's type, or {@link Nothing}. */
+  @SuppressWarnings("unchecked")
   public V decode(Key key, byte[] stored) throws UndecodableException {
-    Object value = format.decode(encryption == null ? stored : encryption.decrypt(key, stored));
+    byte[] plain = encryption == null ? stored : encryption.decrypt(key, stored);
+    if (Nothing.isStoredAs(plain)) {
+      return (V) Nothing.VALUE;
+    }
+    Object value = format.decode(plain);
     if (!type.isInstance(value)) {
       throw new UndecodableException(
           "the value is a " + value.getClass().getName() + ", not a " + type.getName());
@@ -143,21 +177,20 @@ public final class ValueCodec<V> {
   }
 
   @SuppressWarnings("unchecked")
-  private static Optional<Codec<Object>> codec(CacheSettings cache, Class<?> type) {
-    Optional<Codec<?>> codec =
-        switch (cache.codec().format()) {
-          case KRYO -> cache.codec().custom();
-          case BYTES -> Optional.of(PlainCodecs.BYTES);
-          case TEXT -> Optional.of(PlainCodecs.TEXT);
-          case JSON -> {
-            if (type == Object.class) {
-              throw new CacheException(
-                  cache.say(
-                      "the JSON codec needs the value type; call setTypes on the configuration"));
-            }
-            yield Optional.of(PlainCodecs.json(type));
-          }
-        };
-    return codec.map(chosen -> (Codec<Object>) chosen);
+  private Format format(Type declared, KryoFormat kryo) {
+    return switch (cache.codec().format()) {
+      case KRYO ->
+          cache
+              .codec()
+              .custom()
+              .<Format>map(codec -> new CodecFormat(cache, (Codec<Object>) codec))
+              .orElse(kryo);
+      case BYTES -> new CodecFormat(cache, (Codec<Object>) (Codec<?>) PlainCodecs.BYTES);
+      case TEXT -> new CodecFormat(cache, (Codec<Object>) (Codec<?>) PlainCodecs.TEXT);
+      case JSON ->
+          type == Object.class
+              ? new DeclaredJsonFormat(cache, declared)
+              : new CodecFormat(cache, PlainCodecs.json(type));
+    };
   }
 }

@@ -7,6 +7,7 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.value.Nothing;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.store.entry.EncodedEntry;
@@ -43,7 +44,7 @@ public record TypedEntries<K, V>(
   }
 
   public V check(V value) {
-    return checked(value, valueType, "value");
+    return value == Nothing.VALUE ? value : checked(value, valueType, "value");
   }
 
   public @Nullable K restore(Key key) {

@@ -9,8 +9,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.write.ClaimedKeys;
@@ -21,6 +23,7 @@ import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.Expiry;
+import org.pgjcache.internal.store.entry.Row;
 
 /** The loads of one call, and the values that they have found so far. */
 final class LoadCall<K, V> {
@@ -28,17 +31,18 @@ final class LoadCall<K, V> {
   private static final Change REGARDLESS = Change.of(Action.CLAIM, Condition.ANY);
 
   private final Loads<K, V> loads;
+  private final Claimer claimer;
   private final Function<List<K>, Map<K, V>> loader;
   private final Intent<V> intent;
   private final Map<K, V> values = new HashMap<>();
   private final Set<TypedEntry<K, V>> settled = Collections.newSetFromMap(new IdentityHashMap<>());
   private @Nullable CacheUnavailableException loadersOwn;
 
-  /** Prepares one call's loads; the intent gives their expiry. */
-  LoadCall(Loads<K, V> loads, Intent<V> intent, Function<List<K>, Map<K, V>> loader) {
+  LoadCall(Loads<K, V> loads, Claimer claimer, Loader<K, V> loader) {
     this.loads = loads;
-    this.intent = intent;
-    this.loader = loader;
+    this.claimer = claimer;
+    this.intent = loader.intent();
+    this.loader = loader.load();
   }
 
   /**
@@ -81,19 +85,50 @@ final class LoadCall<K, V> {
     itemsOf(keys).forEach(items -> run(Action.STORE, REGARDLESS, items));
   }
 
+  /**
+   * Loads anew those entries that are still old once they are claimed, and starts their lives
+   * again. One that the loader no longer has is removed.
+   */
+  void reload(List<TypedEntry<K, V>> items) {
+    claimer.run(
+        Claimer.Purpose.LOAD,
+        REGARDLESS,
+        items,
+        claimedKeys -> {
+          List<TypedEntry<K, V>> claimed =
+              claimedKeys.found().stream().map(ClaimedKeys.Found::item).toList();
+          Set<Key> old =
+              loads
+                  .namespace()
+                  .floor()
+                  .unlockedRows(claimed.stream().map(TypedEntry::id).toList())
+                  .stream()
+                  .filter(loads.refreshes()::isOld)
+                  .map(Row::key)
+                  .collect(Collectors.toSet());
+          List<TypedEntry<K, V>> due =
+              claimed.stream().filter(item -> old.contains(item.id())).toList();
+          // Either the copy is behind its row, or the row is locked.
+          claimed.stream()
+              .filter(item -> !old.contains(item.id()))
+              .forEach(item -> loads.namespace().drop(item.id()));
+          load(due);
+          store(claimedKeys, Action.FILL, due, item -> intent.onCreate(loads.rule()));
+          claimedKeys.write(
+              Change.of(Action.DELETE, Condition.CLAIMED),
+              due.stream().filter(item -> !values.containsKey(item.key())).toList());
+        });
+  }
+
   private void run(Action action, Change claim, List<TypedEntry<K, V>> items) {
-    loads
-        .claimer()
-        .run(Claimer.Purpose.LOAD, claim, items, claimedKeys -> work(claimedKeys, action));
+    claimer.run(Claimer.Purpose.LOAD, claim, items, claimedKeys -> work(claimedKeys, action));
     // What is left has a value that cannot be decoded here. Replacing that is a change, which other
     // nodes must hear of.
-    loads
-        .claimer()
-        .run(
-            Claimer.Purpose.LOAD,
-            REGARDLESS.with(Change.Option.RETURN_OLD),
-            unsettled(items),
-            claimedKeys -> work(claimedKeys, Action.FILL));
+    claimer.run(
+        Claimer.Purpose.LOAD,
+        REGARDLESS.with(Change.Option.RETURN_OLD),
+        unsettled(items),
+        claimedKeys -> work(claimedKeys, Action.FILL));
   }
 
   private void work(ClaimedKeys<K, V> claimedKeys, Action action) {
@@ -112,18 +147,35 @@ final class LoadCall<K, V> {
         missing.add(found);
       }
     }
-    load(missing.stream().map(ClaimedKeys.Found::item).toList());
-    var byExpiry = new HashMap<Expiry, List<TypedEntry<K, V>>>();
-    for (ClaimedKeys.Found<K, V> found : missing) {
-      V value = values.get(found.item().key());
-      if (value != null) {
-        Expiry expiry =
-            found.result().existed() && action == Action.STORE
+    List<TypedEntry<K, V>> items = missing.stream().map(ClaimedKeys.Found::item).toList();
+    Set<Key> replaced =
+        missing.stream()
+            .filter(found -> found.result().existed() && action == Action.STORE)
+            .map(found -> found.item().id())
+            .collect(Collectors.toSet());
+    load(items);
+    store(
+        claimedKeys,
+        action,
+        items,
+        item ->
+            replaced.contains(item.id())
                 ? intent.onUpdate(loads.rule())
-                : intent.onCreate(loads.rule());
+                : intent.onCreate(loads.rule()));
+  }
+
+  private void store(
+      ClaimedKeys<K, V> claimedKeys,
+      Action action,
+      List<TypedEntry<K, V>> loaded,
+      Function<TypedEntry<K, V>, Expiry> expiries) {
+    var byExpiry = new HashMap<Expiry, List<TypedEntry<K, V>>>();
+    for (TypedEntry<K, V> item : loaded) {
+      V value = values.get(item.key());
+      if (value != null) {
         byExpiry
-            .computeIfAbsent(expiry, same -> new ArrayList<>())
-            .add(loads.entries().with(found.item(), value));
+            .computeIfAbsent(expiries.apply(item), same -> new ArrayList<>())
+            .add(loads.entries().with(item, value));
       }
     }
     byExpiry.forEach(

@@ -1,5 +1,7 @@
 package org.pgjcache.internal.jcache.read;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -7,6 +9,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.TimeToLive;
 import org.pgjcache.TimedEntry;
@@ -28,20 +32,53 @@ public record Reads<K, V>(
     TypedEntries<K, V> entries,
     AccessExpiry accessExpiry,
     Statistics statistics) {
+  /** Is shown the copy that answered a read. */
+  public interface Hits {
+    Hits IGNORED = (id, copy) -> {};
+
+    void note(Key id, Copy copy);
+  }
+
   public @Nullable V get(K key) {
+    return get(key, Hits.IGNORED);
+  }
+
+  public @Nullable V get(K key, Hits hits) {
+    return find(entries.identify(key), hits);
+  }
+
+  /** Does the same for a key that has been identified. */
+  public @Nullable V find(Key id, Hits hits) {
     long start = statistics.start();
-    Key id = entries.identify(key);
     Copy copy = namespace.get(session, id);
     V value = copy == null ? null : entries.values().decode(id, copy);
     if (value != null) {
       accessExpiry.note(id, copy);
+      hits.note(id, requireNonNull(copy));
     }
     statistics.noteLookUp(value != null);
     statistics.stop(statistics.getNanos, start);
     return value;
   }
 
-  public Map<K, V> getAll(Set<? extends K> keys) {
+  /**
+   * Returns the value of a local copy, and never waits. Without one, this counts as no read.
+   *
+   * @param background records the access, if the expiry policy asks for that
+   */
+  public @Nullable V peek(Key id, Hits hits, Executor background) {
+    Copy copy = namespace.peek(id);
+    V value = copy == null ? null : entries.values().decode(id, copy);
+    if (copy != null && value != null) {
+      namespace.counts().nearHits.increment();
+      statistics.noteLookUp(true);
+      accessExpiry.note(id, copy, background);
+      hits.note(id, copy);
+    }
+    return value;
+  }
+
+  public Map<K, V> getAll(Set<? extends K> keys, BiConsumer<TypedEntry<K, V>, Copy> hits) {
     long start = statistics.start();
     List<TypedEntry<K, V>> asked = keys.stream().<TypedEntry<K, V>>map(entries::of).toList();
     // Unequal keys may share a text, and then one row.
@@ -56,6 +93,7 @@ public record Reads<K, V>(
       if (copy != null && value != null) {
         values.put(item.key(), value);
         read.put(item.id(), copy);
+        hits.accept(item, copy);
       }
       statistics.noteLookUp(value != null);
     }

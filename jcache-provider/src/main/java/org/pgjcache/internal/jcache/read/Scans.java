@@ -68,6 +68,12 @@ public record Scans<K, V>(
 
   /** Takes in claimed keys too, so that a load in progress is not stored afterwards. */
   public long remove(@Nullable String prefix) {
+    turnAwayOffers();
+    return removeRows(prefix);
+  }
+
+  /** Does the same for a caller that has locked the whole cache, or raised its floor. */
+  public long removeRows(@Nullable String prefix) {
     KeyText.Range range = prefix == null ? KeyText.Range.ALL : KeyText.range(prefix);
     String wanted = requireNonNullElse(prefix, "");
     long removed =
@@ -79,8 +85,16 @@ public record Scans<K, V>(
   }
 
   public void clear() {
+    turnAwayOffers();
     pages(KeyText.Range.ALL, "", EntryScanner.Which.ALL, Batches.MOST_KEYS).forEach(writes::clear);
     catchUp();
+  }
+
+  /** A load that holds no claim has no row for the scan to find. */
+  private void turnAwayOffers() {
+    if (session instanceof Database) {
+      namespace.floor().raise();
+    }
   }
 
   /** A scan does not see a key whose removal has committed but has not reached every node yet. */

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.integration.ExpiryRule;
@@ -24,9 +25,13 @@ public record AccessExpiry(Namespace namespace, ExpiryRule rule, WritePath path)
   private static final long LONGEST_SKIP_NANOS = 10_000_000;
 
   public void note(Key key, @Nullable Copy copy) {
+    note(key, copy, Runnable::run);
+  }
+
+  public void note(Key key, @Nullable Copy copy, Executor executor) {
     Expiry expiry = due(copy);
     if (!(expiry instanceof Expiry.Keep)) {
-      touch(expiry, List.of(key));
+      executor.execute(() -> touch(expiry, List.of(key)));
     }
   }
 

@@ -77,9 +77,9 @@ public final class ClaimedKeys<K, V> implements AutoCloseable {
   public void close() {
     try (renewal) {
       if (!unwritten.isEmpty() && renewal.isWithinReach()) {
-        pending.attempt(
-            Change.of(Action.RELEASE, Condition.CLAIMED).underClaim(token),
-            unwritten.stream().map(EncodedEntry::of).toList());
+        Change release = Change.of(Action.RELEASE, Condition.CLAIMED).underClaim(token);
+        Batches.of(unwritten.stream().map(EncodedEntry::of).toList(), EncodedEntry::size)
+            .forEach(batch -> pending.attempt(release, batch));
       }
     } catch (CacheException e) {
       LOG.debug("The claim will lapse by itself", e);

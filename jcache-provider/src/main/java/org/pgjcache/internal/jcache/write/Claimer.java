@@ -2,6 +2,7 @@ package org.pgjcache.internal.jcache.write;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -20,7 +21,6 @@ import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Transaction;
-import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
@@ -33,6 +33,8 @@ import org.pgjcache.internal.store.entry.Result;
  * <p>It works on whichever keys it gets and comes back for the rest, so it never waits while it
  * holds a claim, and bulk operations cannot deadlock. Local callers queue in memory, so only one of
  * them asks the table.
+ *
+ * @param mostKeys how many keys the work is given at once
  */
 public record Claimer(
     Namespace namespace,
@@ -40,7 +42,8 @@ public record Claimer(
     Claims claims,
     KeyLocks queues,
     KeyWaits waits,
-    WritePath path) {
+    WritePath path,
+    int mostKeys) {
   /** What a claim is for. */
   public enum Purpose {
     /** Other writers wait. */
@@ -49,13 +52,31 @@ public record Claimer(
     LOAD
   }
 
+  /** Returns a claimer that gives the work up to this many keys at once. */
+  public Claimer taking(int keys) {
+    return new Claimer(namespace, values, claims, queues, waits, path, keys);
+  }
+
+  /** Returns a claimer that throws {@link KeyBusyException} where this one would wait. */
+  public Claimer impatient() {
+    return new Claimer(
+        namespace,
+        values,
+        claims,
+        queues,
+        new KeyWaits(namespace, claims, Duration.ZERO),
+        path,
+        mostKeys);
+  }
+
   /** Calls the work until each item, distinct and in order, has been given to it once. */
   public <K, V> void run(
       Purpose purpose,
       Change claim,
       List<TypedEntry<K, V>> items,
       Consumer<ClaimedKeys<K, V>> work) {
-    for (List<TypedEntry<K, V>> batch : Batches.of(items, item -> 0)) {
+    for (int start = 0; start < items.size(); start += mostKeys) {
+      List<TypedEntry<K, V>> batch = items.subList(start, Math.min(items.size(), start + mostKeys));
       var pending = new LinkedHashMap<Key, TypedEntry<K, V>>();
       batch.forEach(item -> pending.put(item.id(), item));
       while (!pending.isEmpty()) {
@@ -109,7 +130,7 @@ public record Claimer(
     Change change = claim.underClaim(token).by(MICROSECONDS.convert(claims.length()));
     List<EncodedEntry> entries = items.stream().map(item -> EncodedEntry.of(item.id())).toList();
     while (true) {
-      List<Result> results = write.attempt(change, entries, deadline);
+      List<Result> results = write.attemptAll(change, entries, deadline);
       Set<Key> taken = evictStrangers(items, results, write, token);
       List<ClaimedKeys.Found<K, V>> found =
           IntStream.range(0, items.size())

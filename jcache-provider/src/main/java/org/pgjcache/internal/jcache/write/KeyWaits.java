@@ -47,6 +47,6 @@ public record KeyWaits(Namespace namespace, Claims claims, Duration lockTimeout,
   }
 
   private CacheException failure(String message) {
-    return new CacheException(namespace.settings().say(message));
+    return new KeyBusyException(namespace.settings().say(message));
   }
 }

@@ -77,6 +77,21 @@ final class PendingWrite implements AutoCloseable {
     return removed;
   }
 
+  /** Sends a statement for each batch. */
+  List<Result> attemptAll(Change change, List<EncodedEntry> entries, Deadline deadline) {
+    var results = new ArrayList<Result>(entries.size());
+    Batches.of(entries, EncodedEntry::size)
+        .forEach(batch -> results.addAll(attempt(change, batch, deadline)));
+    return results;
+  }
+
+  /** Leaves the wait for other nodes to the caller, or to nobody. */
+  List<Ticket> takeTickets() {
+    List<Ticket> taken = List.copyOf(tickets);
+    tickets.clear();
+    return taken;
+  }
+
   /** Sends one statement. */
   List<Result> attempt(Change change, List<EncodedEntry> entries) {
     return attempt(change, entries, path.waits().newDeadline());

@@ -13,10 +13,13 @@ public final class DatabaseClock {
   /** Clocks may run apart by one part in this many, which is as fast as NTP slews. */
   private static final long DRIFT = 2000;
 
+  private static final int MOST_TRIES = 3;
+  private static final long CLOSE_ENOUGH_MICROS = 300;
+
   private record Sample(long micros, long receivedNanos, long roundTripMicros) {
     long at(long nanos) {
       long elapsed = (nanos - receivedNanos) / 1000;
-      return micros + elapsed - elapsed / DRIFT;
+      return micros + elapsed - Math.abs(elapsed) / DRIFT;
     }
   }
 
@@ -25,7 +28,12 @@ public final class DatabaseClock {
 
   /** Returns microseconds since 1970 that the database's clock has reached. */
   public long lowerBound() {
-    return requireNonNull(best.get()).at(System.nanoTime());
+    return lowerBoundAt(System.nanoTime());
+  }
+
+  /** Returns the same for a moment on this JVM's monotonic clock, which may be past. */
+  public long lowerBoundAt(long nanos) {
+    return requireNonNull(best.get()).at(nanos);
   }
 
   /** Returns how many microseconds the database's clock may be ahead of the bound. */
@@ -46,6 +54,15 @@ public final class DatabaseClock {
               ? new Sample(micros, now, (now - sentNanos) / 1000)
               : known;
         });
+  }
+
+  /** Reads the time, again if the reply was slow, since a bound is only as good as its reply. */
+  public long calibrate(Jdbc jdbc) throws SQLException {
+    long micros = read(jdbc);
+    for (int tries = 1; tries < MOST_TRIES && uncertainty() > CLOSE_ENOUGH_MICROS; tries++) {
+      micros = read(jdbc);
+    }
+    return micros;
   }
 
   public long read(Jdbc jdbc) throws SQLException {

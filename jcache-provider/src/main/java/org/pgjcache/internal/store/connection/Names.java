@@ -102,6 +102,8 @@ public final class Names {
       // Sorts after all that a key can hold, in whichever encoding the database has.
       case "last_text" -> LAST_TEXT;
       case "fence_retention" -> "interval '5 minutes'";
+      // The key of the row that stands for a whole cache.
+      case "floor" -> "(chr(1) || 'floor')";
       case "schema" -> quote(schema);
       case "entries_literal", "revive_literal" ->
           "format('%I.%I', "

@@ -4,11 +4,13 @@ import java.util.EnumSet;
 import java.util.Set;
 
 /**
- * What to do to each key of a write. {@code change.sql} defines the actions and conditions.
+ * What to do to each key of a write. {@code change.sql} defines the actions and conditions, but for
+ * those of {@code offer.sql} and {@code lock.sql}.
  *
  * @param expected the bytes that {@link Condition#EQUAL} compares with
- * @param operand what an increment adds, or how many microseconds a claim lasts
- * @param token the claim that is taken or held, or 0
+ * @param operand what an increment adds, how many microseconds a claim lasts, or when the work
+ *     behind an offer or lock began
+ * @param token the claim that is taken or held, a lock's holder, or 0
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Change(
@@ -31,7 +33,10 @@ public record Change(
     RETIME,
     TOUCH,
     CLAIM,
-    RELEASE;
+    RELEASE,
+    OFFER,
+    LOCK,
+    UNLOCK;
 
     /** Returns whether this may bring a key into being. */
     public boolean stores() {
@@ -55,6 +60,8 @@ public record Change(
     RETURN_OLD,
     /** The keys are reported as busy if any listener would hear of the write. */
     ONLY_IF_UNHEARD,
+    /** An offer may replace the value of a load that finished in the meantime. */
+    OVER_LOADS,
     /** No listener hears of it. */
     SILENT,
     /** The caller tells this node's listeners, unless a result says that its events were queued. */
@@ -87,6 +94,10 @@ public record Change(
         operand,
         claim,
         options);
+  }
+
+  public Change heldBy(long holder) {
+    return new Change(action, condition, onCreate, onUpdate, expected, operand, holder, options);
   }
 
   public Change with(Option option) {

@@ -23,6 +23,7 @@ public final class EntryReader {
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
         CASE WHEN ? THEN key_data END, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
@@ -32,15 +33,18 @@ public final class EntryReader {
   private static final String MANY =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence, CASE WHEN ? THEN key_data END, key, ?::bigint
+             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
+        CASE WHEN ? THEN key_data END, key, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
-      LATERAL (SELECT key, key_data, value, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
+      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
   /** Citus must see the keys to find their shards, and plans each statement anew. */
   private static final String MANY_DISTRIBUTED =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
         CASE WHEN ? THEN key_data END, key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
@@ -48,6 +52,7 @@ public final class EntryReader {
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
         key_data, created_at, updated_at, expires_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
@@ -111,7 +116,7 @@ public final class EntryReader {
         jdbc ->
             jdbc.query(
                 session.isDistributed() ? MANY_DISTRIBUTED : MANY,
-                row -> ownedRow(requireNonNull(asked.get(row.getString(6))), row),
+                row -> ownedRow(requireNonNull(asked.get(row.getString(7))), row),
                 mostBytes,
                 owned,
                 Jdbc.ECHO,
@@ -138,9 +143,9 @@ public final class EntryReader {
                     row ->
                         new Timed(
                             ownedRow(key, row),
-                            row.getObject(6, OffsetDateTime.class).toInstant(),
                             row.getObject(7, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(8, OffsetDateTime.class))
+                            row.getObject(8, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(9, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
                     Jdbc.ECHO,
@@ -152,7 +157,7 @@ public final class EntryReader {
 
   /** Gives the row's key the data that is stored with it, in place of the caller's. */
   private static Row ownedRow(Key key, ResultSet row) throws SQLException {
-    byte[] data = row.getBytes(5);
+    byte[] data = row.getBytes(6);
     return row(
         data == null && key.data().length == 0
             ? key
@@ -160,13 +165,14 @@ public final class EntryReader {
         row);
   }
 
-  /** Maps the four columns that every query for values starts with. */
+  /** Maps the five columns that every query for values starts with. */
   static Row row(Key key, ResultSet row) throws SQLException {
     byte[] value = row.getBytes(1);
     return new Row(
         key,
         value == null && row.getBoolean(2) ? Row.TOO_LARGE : value,
         Columns.remaining(row, 3),
-        row.getLong(4));
+        row.getLong(4),
+        row.getLong(5));
   }
 }

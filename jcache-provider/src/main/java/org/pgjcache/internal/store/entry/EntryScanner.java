@@ -19,17 +19,18 @@ public final class EntryScanner {
       SELECT key, key_data FROM ${entries}
       WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
         AND (value IS NOT NULL AND (? OR expires_at IS NULL OR expires_at > statement_timestamp())
-          OR ? AND claimed_until IS NOT NULL)
+          OR ? AND claim IS NOT NULL AND claimed_until IS NOT NULL)
       ORDER BY key LIMIT ?""";
 
   private static final String ROWS =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence, key, key_data
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint, key, key_data
       FROM (
         SELECT *, sum(octet_length(value)) OVER (ORDER BY key) - octet_length(value) AS bytes_before
         FROM (
-          SELECT key, key_data, value, expires_at, fence FROM ${entries}
+          SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries}
           WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
             AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())
           ORDER BY key LIMIT ?) page) sized
@@ -41,7 +42,7 @@ public final class EntryScanner {
       WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
 
-  /** Which keys a scan yields. None takes in a region's locks, tombstones or marks. */
+  /** Which keys a scan yields. None takes in locks, tombstones or marks. */
   public enum Which {
     LIVE,
     LIVE_OR_CLAIMED,
@@ -93,7 +94,7 @@ public final class EntryScanner {
                 jdbc ->
                     jdbc.query(
                         ROWS,
-                        row -> EntryReader.row(Columns.key(row, 5), row),
+                        row -> EntryReader.row(Columns.key(row, 6), row),
                         limit,
                         namespace,
                         rest.from(),

@@ -80,6 +80,9 @@ public final class EntryWriter {
    * @param own the subscription that need not be told, or 0
    */
   public WriteResults apply(Session session, long own, Change change, List<EncodedEntry> entries) {
+    if (GuardedWriter.handles(change)) {
+      return new GuardedWriter((Database) session, namespace).apply(own, change, entries);
+    }
     if (change.has(Option.ONLY_IF_UNHEARD)) {
       WriteResults quick =
           session instanceof Database database ? quickly(database, own, change, entries) : null;
@@ -102,6 +105,15 @@ public final class EntryWriter {
       return general((Database) session, own, change, entries);
     }
     return isBusy(quick) ? finishSkipped((Database) session, own, change, entries, quick) : quick;
+  }
+
+  /** Sees to it that the namespace has a floor; {@code lay_floor.sql} says what that is for. */
+  public void layFloor(Database database, boolean justOpened) {
+    database.repeatable(
+        jdbc -> {
+          jdbc.test("SELECT ${lay_floor}(?::text, ?)", namespace, justOpened);
+          return database.clock().calibrate(jdbc);
+        });
   }
 
   /** Extends claims, unless a transaction has locked one of their rows; then it returns false. */
@@ -335,7 +347,7 @@ public final class EntryWriter {
             row -> {
               String outcome = row.getString(1);
               if (outcome != null) {
-                Kind kind = Kind.valueOf(outcome.toUpperCase(Locale.ROOT));
+                Kind kind = Kind.named(outcome);
                 byte[] after =
                     !kind.stored() && kind != Kind.STILLBORN
                         ? null

@@ -14,7 +14,7 @@ import org.pgjcache.internal.store.connection.Database;
  * be repeated.
  */
 public final class FenceWriter {
-  /** The key of the mark that stands for the whole region. */
+  /** The key of the mark that stands for a whole cache. */
   public static final Key FLOOR = Key.of("\u0001floor");
 
   private static final String FENCE =
@@ -55,9 +55,10 @@ public final class FenceWriter {
   /** The row, if the value was stored, and what to wait for. */
   public record Moved(Optional<Row> stored, List<Ticket> tickets) {}
 
-  /** Returns a new holder whose locks lapse after this time. */
-  public long newHolder(Duration lapse) {
+  /** Returns a new holder whose locks lapse after {@code pgjcache.lock-timeout}. */
+  public static long newHolder(Database database) {
     database.start();
+    Duration lapse = database.settings().lockTimeout();
     return ((database.clock().lowerBound() / 1000 + lapse.toMillis()) << 20)
         | ThreadLocalRandom.current().nextInt(1 << 20);
   }
@@ -78,7 +79,7 @@ public final class FenceWriter {
                 database.clock().observe(row.getLong(2), sent);
                 var left =
                     new Row(
-                        key, entry.encoded().value(), Columns.remaining(row, 3), row.getLong(2));
+                        key, entry.encoded().value(), Columns.remaining(row, 3), row.getLong(2), 0);
                 return new Moved(
                     row.getBoolean(1) ? Optional.of(left) : Optional.empty(), Ticket.read(row, 4));
               },

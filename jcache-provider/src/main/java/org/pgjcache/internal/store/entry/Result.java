@@ -1,5 +1,6 @@
 package org.pgjcache.internal.store.entry;
 
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +46,10 @@ public record Result(
     LOST,
     NOT_COUNTER,
     OVERFLOW;
+
+    static Kind named(String outcome) {
+      return valueOf(outcome.toUpperCase(Locale.ROOT));
+    }
 
     public boolean stored() {
       return this == CREATED || this == UPDATED || this == STORED;

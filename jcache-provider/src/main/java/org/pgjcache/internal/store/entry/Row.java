@@ -13,9 +13,11 @@ import org.pgjcache.internal.codec.key.Key;
  *     read limit
  * @param remainingMicros the time it had left when the statement began, which is not positive if it
  *     has expired
+ * @param ageMicros how long before that it was last stored
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record Row(Key key, byte @Nullable [] value, long remainingMicros, long fence) {
+public record Row(
+    Key key, byte @Nullable [] value, long remainingMicros, long fence, long ageMicros) {
   public static final long ETERNAL = Long.MAX_VALUE;
 
   /** Stands, by identity, for a value that was not fetched. */

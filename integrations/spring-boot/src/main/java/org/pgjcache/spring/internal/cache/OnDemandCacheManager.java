@@ -1,6 +1,7 @@
 package org.pgjcache.spring.internal.cache;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -12,16 +13,22 @@ import java.util.function.Supplier;
 import java.util.stream.StreamSupport;
 import javax.cache.configuration.Configuration;
 import org.pgjcache.PgCacheManager;
+import org.pgjcache.internal.framework.FrameworkCache;
+import org.pgjcache.spring.internal.transaction.Background;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
 import org.springframework.cache.Cache;
 import org.springframework.cache.jcache.JCacheCache;
 import org.springframework.cache.jcache.JCacheCacheManager;
 
 /** Creates a cache the first time that its name is used. */
-public final class OnDemandCacheManager extends JCacheCacheManager {
+public final class OnDemandCacheManager extends JCacheCacheManager implements BeanFactoryAware {
   private final PgCacheManager manager;
   private final Supplier<Configuration<?, ?>> defaults;
   private final List<Consumer<JCacheCache>> observers = new ArrayList<>();
   private final Map<String, JCacheCache> opened = new LinkedHashMap<>();
+
+  private Supplier<Background> background = () -> Background.PLAIN;
 
   /** The defaults configure each cache that the manager does not have yet. */
   public OnDemandCacheManager(PgCacheManager manager, Supplier<Configuration<?, ?>> defaults) {
@@ -34,6 +41,19 @@ public final class OnDemandCacheManager extends JCacheCacheManager {
   public synchronized void forEachCache(Consumer<JCacheCache> observer) {
     observers.add(observer);
     opened.values().forEach(observer);
+  }
+
+  @Override
+  public void setBeanFactory(BeanFactory beans) {
+    background = Background.of(beans);
+  }
+
+  /**
+   * Spring's decorator would hide from these caches the transactions that they follow themselves.
+   */
+  @Override
+  protected Cache decorateCache(Cache cache) {
+    return cache instanceof SharedCache ? cache : super.decorateCache(cache);
   }
 
   @Override
@@ -50,9 +70,11 @@ public final class OnDemandCacheManager extends JCacheCacheManager {
       return known;
     }
     if (manager.getCache(name) == null) {
-      manager.createCache(name, defaults.get());
+      FrameworkCache.create(manager, name, defaults.get());
     }
-    var cache = new LoadingCache(requireNonNull(manager.getCache(name)));
+    var plain = new JCacheCache(requireNonNull(manager.getCache(name)), isAllowNullValues());
+    JCacheCache cache =
+        requireNonNullElse(SharedCache.replacing(plain, () -> background.get()), plain);
     observers.forEach(observer -> observer.accept(cache));
     opened.put(name, cache);
     return cache;

@@ -1,4 +1,4 @@
-/** Spring's caches on pgjcache's, and what keeps them right around methods and transactions. */
+/** Spring's caches on pgjcache's, as code and as annotated methods use them. */
 @NullMarked
 package org.pgjcache.spring.internal.cache;
 

@@ -33,27 +33,19 @@ DECLARE
   watched boolean;
   reach text := 'nobody';
   last_event bigint := 0;
+  loaded_at timestamptz;
+  forgotten bigint;
+  floor_fence bigint;
 BEGIN
   IF patience > 0 THEN
     PERFORM set_config('lock_timeout', patience::text, true);
   END IF;
-  SELECT array_agg(node) FILTER (WHERE listens AND NOT silent), bool_or(synchronous),
-    count(*) FILTER (WHERE incarnation <> own OR listens) > 0 OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
-  INTO listeners, awaits_listeners, watched FROM ${subscriptions} WHERE namespace = ns;
-  -- On PostgreSQL 14 the events' sequence is logged, and the commit would wait for a synchronous standby.
-  IF listeners IS NOT NULL AND patience = 0 AND current_setting('server_version_num')::integer < 150000
-     AND (SELECT relpersistence = 'u' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
-    PERFORM set_config('synchronous_commit', 'off', true);
-  END IF;
+  SELECT * INTO listeners, awaits_listeners, watched FROM ${audience}(ns, own, keys, silent, patience = 0);
 
   FOR i IN 1..cardinality(keys) LOOP
-    -- On Citus a worker frees the row before this transaction's events commit, and the next writer's could overtake them.
-    IF listeners IS NOT NULL THEN
-      PERFORM pg_advisory_xact_lock(hashtextextended(ns || keys[i], 0)) WHERE to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL;
-    END IF;
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
-      SELECT x.value, x.key_data, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = keys[i] FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
@@ -89,6 +81,18 @@ BEGIN
       END IF;
       EXIT WHEN outcome IS NOT NULL;
 
+      -- What a cache with a floor must remember is explained in offer.sql.
+      floor_fence := NULL;
+      IF action IN ('delete', 'fill') OR action = 'claim' AND e.value IS NOT NULL OR stores AND NOT existed AND (create_ttl = 0 OR deadline <> 0) THEN
+        SELECT fence INTO floor_fence FROM ${entries} WHERE namespace = ns AND key = ${floor};
+      END IF;
+      -- A write after the claim would have broken it. A lock from before it may hide one.
+      IF action = 'fill' AND greatest(e.fence, floor_fence) > date_part('epoch', CASE WHEN existed THEN t ELSE e.updated_at END) * 1e6 THEN
+        UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = keys[i];
+        outcome := 'lost';
+        EXIT;
+      END IF;
+
       ttl := CASE WHEN existed THEN update_ttl ELSE create_ttl END;
       new_claim_until := CASE WHEN action = 'claim' THEN t + operand * interval '1 microsecond' END;
       expiry := CASE
@@ -111,15 +115,24 @@ BEGIN
       END;
 
       IF outcome IN ('removed', 'absent', 'stillborn') OR outcome = 'released' AND NOT existed THEN
+        IF floor_fence IS NOT NULL AND condition = 'expired' THEN
+          forgotten := greatest(forgotten, ${last_write}(NULL, e.value, e.updated_at, e.claimed_until));
+        ELSIF floor_fence IS NOT NULL AND NOT present THEN
+          INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, keys[i], t, t, 0) ON CONFLICT DO NOTHING;
+          CONTINUE;
+        ELSIF floor_fence IS NOT NULL THEN
+          e.fence := coalesce(e.fence, 0);
+        END IF;
         EXIT WHEN NOT present;
         -- A fenced row must outlive the readers that its fence keeps out.
-        e.fence := CASE WHEN condition = 'expired' THEN e.fence WHEN e.fence IS NOT NULL
+        e.fence := CASE WHEN condition = 'expired' OR outcome = 'released' THEN e.fence WHEN e.fence IS NOT NULL
           THEN greatest(e.fence, (date_part('epoch', t) * 1e6)::bigint) END;
         expiry := timestamptz 'epoch' + e.fence * interval '1 microsecond' + ${fence_retention};
         IF expiry > t THEN
-          UPDATE ${entries} SET value = NULL, claim = NULL, fence = e.fence, expires_at = expiry
+          UPDATE ${entries} SET value = NULL, claim = NULL, claimed_until = NULL, fence = e.fence, expires_at = expiry
           WHERE namespace = ns AND key = keys[i];
         ELSE
+          forgotten := greatest(forgotten, e.fence);
           PERFORM set_config('pgjcache.deleting', 'on', true);
           DELETE FROM ${entries} WHERE namespace = ns AND key = keys[i];
           PERFORM set_config('pgjcache.deleting', '', true);
@@ -130,13 +143,18 @@ BEGIN
         ON CONFLICT DO NOTHING;
         CONTINUE WHEN NOT FOUND;
       ELSIF stores THEN
+        loaded_at := CASE WHEN action = 'fill' THEN t END;
         UPDATE ${entries} SET
           key_data = nullif(key_datas[i], ''), value = fresh, updated_at = t, expires_at = expiry,
-          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = NULL
+          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = loaded_at
         WHERE namespace = ns AND key = keys[i];
       ELSE
+        IF floor_fence IS NOT NULL THEN
+          e.fence := ${last_write}(e.fence, e.value, e.updated_at, e.claimed_until);
+        END IF;
         UPDATE ${entries} SET
-          value = CASE WHEN existed THEN value END, expires_at = expiry,
+          value = CASE WHEN existed THEN value END, expires_at = expiry, fence = e.fence,
+          updated_at = CASE WHEN existed THEN updated_at ELSE t END,
           claim = CASE WHEN action = 'touch' THEN claim ELSE new_claim END,
           claimed_until = CASE WHEN action = 'touch' THEN claimed_until ELSE new_claim_until END
         WHERE namespace = ns AND key = keys[i];
@@ -156,15 +174,8 @@ BEGIN
         posted := EXISTS (SELECT FROM ${events} WHERE node = me AND namespace = ns);
       END IF;
       recipients := CASE WHEN posted THEN listeners ELSE array_remove(listeners, me) END;
-      WITH mail AS (
-        INSERT INTO ${events} (node, namespace, kind, key, key_data, value, old_value, posted_at)
-        SELECT recipient, ns, happened, keys[i], coalesce(nullif(key_datas[i], ''), e.key_data), new_value, old_value, t
-        FROM (VALUES (1, 'expired', NULL, lapsed), (2, outcome, fresh, CASE WHEN existed THEN e.value END))
-          AS event (place, happened, new_value, old_value), unnest(recipients) AS recipient
-        WHERE happened IN ('created', 'updated', 'removed') OR happened = 'expired' AND lapsed IS NOT NULL
-        ORDER BY place
-        RETURNING id)
-      SELECT coalesce(max(id), last_event) INTO last_event FROM mail;
+      last_event := coalesce(${post}(ns, recipients, keys[i], coalesce(nullif(key_datas[i], ''), e.key_data), outcome, fresh,
+        CASE WHEN existed THEN e.value END, lapsed), last_event);
     END IF;
 
     -- No copy of an absent key exists, so only miss filters need to hear of a fill.
@@ -180,6 +191,9 @@ BEGIN
     RETURN NEXT;
   END LOOP;
 
+  IF forgotten IS NOT NULL THEN
+    PERFORM ${forget}(ns, forgotten);
+  END IF;
   IF watched AND (reach <> 'nobody' OR last_event <> 0) THEN
     ticket := ${announce}(ns, own, CASE WHEN stores THEN 'w' ELSE 'r' END, hashes, reach, last_event <> 0,
       CASE WHEN awaits_listeners THEN last_event ELSE 0 END, patience = 0);

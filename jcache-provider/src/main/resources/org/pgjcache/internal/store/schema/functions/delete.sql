@@ -1,4 +1,5 @@
--- Deletes rows in one statement. Skips the keys that need the change function: claimed or fenced ones, or all if anyone must hear.
+-- Deletes rows in one statement. Skips the keys that need the change function: claimed or fenced ones, or all if anyone
+-- must hear or a tombstone must stay.
 CREATE OR REPLACE FUNCTION ${delete}(
   ns text, own bigint, keys text[], hashes text, only_expired boolean, silent boolean,
   OUT skipped text[], OUT live text[], OUT expired text[], OUT ticket bigint[]
@@ -11,12 +12,22 @@ DECLARE
   by_list boolean := to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL;
   heard boolean;
   watched boolean;
+  has_floor boolean := false;
+  written timestamptz;
 BEGIN
   SELECT bool_or(listens), bool_or(incarnation <> own) IS TRUE OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t)
   INTO heard, watched FROM ${subscriptions} WHERE namespace = ns;
-  IF heard AND NOT silent THEN
+  IF NOT silent AND NOT only_expired THEN
+    PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor};
+    has_floor := FOUND;
+  END IF;
+  IF heard AND NOT silent OR has_floor AND cardinality(keys) = 1 THEN
     skipped := keys;
     RETURN;
+  END IF;
+  -- In place of a tombstone for each key, this turns away all the cache's offers whose loads have begun.
+  IF has_floor THEN
+    PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || ${floor}));
   END IF;
 
   PERFORM set_config('pgjcache.deleting', 'on', true);
@@ -25,16 +36,21 @@ BEGIN
       DELETE FROM ${entries}
       WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL
         AND (NOT only_expired OR expires_at <= t)
-      RETURNING key, expires_at <= t AS lapsed)
-    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+      RETURNING key, expires_at <= t AS lapsed, nullif(updated_at, claimed_until) AS written_at)
+    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed), max(written_at)
+    INTO live, expired, written FROM gone;
   ELSE
     -- A row that changes meanwhile has moved, and is skipped below.
     WITH gone AS (
       DELETE FROM ${entries}
       WHERE ctid = ANY (ARRAY(SELECT (SELECT ctid FROM ${entries} WHERE namespace = ns AND key = k) FROM unnest(keys) AS k))
         AND claim IS NULL AND fence IS NULL AND (NOT only_expired OR coalesce(expires_at <= t, false))
-      RETURNING key, expires_at <= t AS lapsed)
-    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed) INTO live, expired FROM gone;
+      RETURNING key, expires_at <= t AS lapsed, nullif(updated_at, claimed_until) AS written_at)
+    SELECT array_agg(key) FILTER (WHERE lapsed IS NOT TRUE), array_agg(key) FILTER (WHERE lapsed), max(written_at)
+    INTO live, expired, written FROM gone;
+  END IF;
+  IF has_floor OR written IS NOT NULL AND (silent OR only_expired) THEN
+    PERFORM ${forget}(ns, (date_part('epoch', CASE WHEN has_floor THEN clock_timestamp() ELSE written END) * 1e6)::bigint);
   END IF;
   IF coalesce(cardinality(live), 0) + coalesce(cardinality(expired), 0) < cardinality(keys) THEN
     -- The DELETE passed over claimed rows without locking them, so their claims may be gone by now.

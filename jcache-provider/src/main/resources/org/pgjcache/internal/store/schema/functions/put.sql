@@ -52,8 +52,8 @@ BEGIN
       key_data = excluded.key_data,
       value = excluded.value,
       updated_at = t,
-      created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
-      expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
+      created_at = CASE WHEN e.expires_at <= t OR e.value IS NULL THEN t ELSE e.created_at END,
+      expires_at = CASE WHEN e.expires_at <= t OR e.value IS NULL THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
     WHERE e.claim IS NULL
     RETURNING e.expires_at INTO expiry;
     skipped := CASE WHEN NOT FOUND THEN keys END;
@@ -65,8 +65,8 @@ BEGIN
         key_data = excluded.key_data,
         value = excluded.value,
         updated_at = t,
-        created_at = CASE WHEN e.expires_at <= t THEN t ELSE e.created_at END,
-        expires_at = CASE WHEN e.expires_at <= t THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
+        created_at = CASE WHEN e.expires_at <= t OR e.value IS NULL THEN t ELSE e.created_at END,
+        expires_at = CASE WHEN e.expires_at <= t OR e.value IS NULL THEN born WHEN update_ttl = -2 THEN e.expires_at ELSE renewed END
       WHERE e.claim IS NULL
       RETURNING e.expires_at)
     SELECT count(*), min(expires_at) INTO written, expiry FROM stored;

@@ -1,0 +1,143 @@
+package org.pgjcache.spring.internal.cache;
+
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.internal.framework.FrameworkCache;
+import org.pgjcache.spring.internal.transaction.Background;
+import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Immediate;
+import org.pgjcache.spring.internal.transaction.Scope;
+import org.springframework.cache.Cache.ValueWrapper;
+
+/**
+ * Reads that never make their caller wait. A local copy answers at once, and everything else goes
+ * on in the background. A thread in a transaction is one that may wait, and keeps its work.
+ */
+public final class AsyncReads {
+  /** A load under a claim occupies a thread. Beyond this many, loads go without a claim. */
+  private static final Semaphore CLAIMED_LOADS = new Semaphore(256);
+
+  private final TypedCache cache;
+  private final Map<CacheEntry, CompletableFuture<?>> loading = new ConcurrentHashMap<>();
+
+  AsyncReads(TypedCache cache) {
+    this.cache = cache;
+  }
+
+  /** Completes with the value in a wrapper, or with null. */
+  public CompletableFuture<@Nullable ValueWrapper> get(
+      @Nullable CacheEntry key, Scope scope, CacheUse target) {
+    if (key == null || scope != Immediate.NO_TRANSACTION) {
+      return CompletableFuture.completedFuture(key == null ? null : cache.get(key, scope, target));
+    }
+    Object near = cache.view.peek(key, null);
+    return near != null
+        ? CompletableFuture.completedFuture(TypedCache.wrap(near))
+        : background().step(() -> cache.get(key, scope, target));
+  }
+
+  /** Completes with the value, which one caller loads if need be. */
+  @SuppressWarnings("unchecked")
+  public <T> CompletableFuture<T> get(
+      @Nullable CacheEntry id,
+      Supplier<CompletableFuture<T>> loader,
+      Scope scope,
+      CacheUse target) {
+    if (id == null) {
+      return loader.get();
+    }
+    Supplier<CompletableFuture<?>> load = loader::get;
+    FrameworkCache.Reload reload = cache.reload(() -> load.get().join());
+    boolean mayWait = scope != Immediate.NO_TRANSACTION;
+    Object found =
+        mayWait
+            ? scope.read(target, id, () -> cache.view.get(id, reload))
+            : cache.view.peek(id, reload);
+    CompletableFuture<?> value =
+        found != null
+            ? completed(found)
+            : mayWait
+                ? loadAlone(id, load, scope, target)
+                : lookUp(id, reload)
+                    .thenCompose(
+                        stored -> stored != null ? completed(stored) : loadOnce(id, load, target));
+    return (CompletableFuture<T>) value;
+  }
+
+  private CompletableFuture<@Nullable Object> lookUp(CacheEntry key, FrameworkCache.Reload reload) {
+    return background().step(() -> cache.view.get(key, reload));
+  }
+
+  /**
+   * Others on this node wait for the first, and then read: its result may be older than they are.
+   */
+  private CompletableFuture<@Nullable Object> loadOnce(
+      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse target) {
+    var own = new CompletableFuture<@Nullable Object>();
+    CompletableFuture<?> first = loading.putIfAbsent(key, own);
+    if (first != null) {
+      return background()
+          .resume(
+              first
+                  .handle((value, failure) -> true)
+                  .completeOnTimeout(
+                      true, cache.view.lockTimeout().toMillis(), TimeUnit.MILLISECONDS))
+          .thenCompose(done -> background().step(() -> cache.view.get(key)))
+          .thenCompose(
+              stored ->
+                  stored != null
+                      ? completed(stored)
+                      : loadAlone(key, load, Immediate.NO_TRANSACTION, target));
+    }
+    // The caller may cancel what it is given, which must not keep the others waiting.
+    return CompletableFuture.completedFuture(key)
+        .thenCompose(same -> leading(key, load, target))
+        .whenComplete(
+            (value, failure) -> {
+              loading.remove(key, own);
+              own.complete(null);
+            })
+        .copy();
+  }
+
+  private CompletableFuture<@Nullable Object> leading(
+      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse target) {
+    if (!CLAIMED_LOADS.tryAcquire()) {
+      return loadAlone(key, load, Immediate.NO_TRANSACTION, target);
+    }
+    return background()
+        .call(() -> cache.loadOnce(key, () -> load.get().join()))
+        .whenComplete((value, failure) -> CLAIMED_LOADS.release());
+  }
+
+  private CompletableFuture<@Nullable Object> loadAlone(
+      CacheEntry key, Supplier<CompletableFuture<?>> load, Scope scope, CacheUse target) {
+    long began = System.nanoTime();
+    return load.get()
+        .thenCompose(
+            value -> {
+              Supplier<@Nullable Object> fill =
+                  () -> {
+                    cache.fill(key, value, began, scope, target);
+                    return value;
+                  };
+              return scope.defers()
+                  ? CompletableFuture.completedFuture(fill.get())
+                  : background().step(fill);
+            });
+  }
+
+  private static CompletableFuture<@Nullable Object> completed(Object stored) {
+    return CompletableFuture.completedFuture(TypedCache.fromStored(stored));
+  }
+
+  private Background background() {
+    return cache.shared().background();
+  }
+}

@@ -1,0 +1,216 @@
+package org.pgjcache.spring.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.internal.framework.FrameworkCache;
+import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Immediate;
+import org.pgjcache.spring.internal.transaction.Scope;
+import org.pgjcache.spring.internal.transaction.Scopes;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.cache.Cache.ValueRetrievalException;
+import org.springframework.cache.Cache.ValueWrapper;
+import org.springframework.cache.support.NullValue;
+import org.springframework.cache.support.SimpleValueWrapper;
+import org.springframework.core.ResolvableType;
+
+/** One cache as readers of one type use it, in Spring's terms: nulls are values too. */
+public final class TypedCache {
+  private static final Logger LOG = LoggerFactory.getLogger(TypedCache.class);
+
+  final FrameworkCache view;
+  private final SharedCache cache;
+  private final AsyncReads async = new AsyncReads(this);
+  private final String user;
+  private final Object storedNull;
+  private final AtomicBoolean warned = new AtomicBoolean();
+
+  /** The user is named in the warning about what cannot be stored. */
+  TypedCache(SharedCache cache, FrameworkCache whole, ResolvableType type, String user) {
+    Predicate<Object> fits = ValueType.test(type);
+    boolean nullable = cache.isAllowNullValues() && !type.toClass().isPrimitive();
+    this.cache = cache;
+    this.user = user;
+    this.view =
+        whole.expecting(
+            ValueType.resolved(type), value -> isNull(value) ? nullable : fits.test(value));
+    // Spring's own stand-in is what listeners and nodes of release 0.1.0 can read.
+    this.storedNull = whole.takesAnyClass() ? NullValue.INSTANCE : FrameworkCache.NOTHING;
+  }
+
+  public SharedCache shared() {
+    return cache;
+  }
+
+  public AsyncReads async() {
+    return async;
+  }
+
+  public CacheUse target(Consumer<RuntimeException> onFailure) {
+    return new CacheUse(cache.getNativeCache(), view, onFailure);
+  }
+
+  /** Returns null for a key that cannot be looked up. */
+  public @Nullable CacheEntry toRead(Object key) {
+    try {
+      return view.entry(requireNonNull(key, "key"));
+    } catch (RuntimeException e) {
+      if (key == null || cache.getNativeCache().isClosed()) {
+        throw e;
+      }
+      warn(e);
+      return null;
+    }
+  }
+
+  /** Returns null for a key that no entry can have. */
+  public @Nullable CacheEntry toChange(Object key) {
+    try {
+      return view.entry(key);
+    } catch (CacheException | ClassCastException e) {
+      warn(e);
+      return null;
+    }
+  }
+
+  /** Returns the entry for a value, or one with no value if it cannot be stored. */
+  public CacheEntry with(CacheEntry key, @Nullable Object value) {
+    Object stored = toStored(value);
+    try {
+      return view.entry(key, stored);
+    } catch (RuntimeException e) {
+      warn(e);
+      return key.withoutValue();
+    }
+  }
+
+  public @Nullable ValueWrapper get(CacheEntry key, Scope scope, CacheUse target) {
+    return wrap(
+        scope.read(
+            target,
+            key,
+            () -> scope == Immediate.NO_TRANSACTION ? view.get(key) : view.getInTransaction(key)));
+  }
+
+  /** Keeps what a load found, if it can be stored. */
+  public void fill(
+      CacheEntry key, @Nullable Object value, long began, Scope scope, CacheUse target) {
+    CacheEntry entry = with(key, value);
+    if (entry.hasValue()) {
+      scope.fill(target, entry, began);
+    }
+  }
+
+  /**
+   * Returns the value, and loads it if need be. Outside a transaction one caller in the cluster
+   * does. Inside one, others could not use the value yet, and must not wait for the commit.
+   */
+  @SuppressWarnings("unchecked")
+  public <T> @Nullable T get(Object key, Callable<T> loader, Scope scope, CacheUse target) {
+    Supplier<@Nullable Object> load =
+        () -> {
+          try {
+            return loader.call();
+          } catch (Exception e) {
+            throw new ValueRetrievalException(key, loader, e);
+          }
+        };
+    CacheEntry id = toRead(key);
+    if (id == null) {
+      return (T) load.get();
+    }
+    Object found = scope.read(target, id, () -> view.get(id, reload(load)));
+    if (found != null) {
+      return (T) fromStored(found);
+    }
+    if (scope == Immediate.NO_TRANSACTION) {
+      return (T) loadOnce(id, load);
+    }
+    long began = System.nanoTime();
+    Object value = load.get();
+    fill(id, value, began, scope, target);
+    return (T) value;
+  }
+
+  /**
+   * Loads a key under a claim. If that cannot be had, or the value not stored, it still returns.
+   */
+  @Nullable Object loadOnce(CacheEntry key, Supplier<@Nullable Object> load) {
+    if (!isStorable(key)) {
+      return load.get();
+    }
+    long missed = System.nanoTime();
+    long horizon = Scopes.horizon();
+    var loaded = new ArrayList<@Nullable Object>(1);
+    try {
+      Object value =
+          view.load(
+              key,
+              () -> {
+                boolean mayBeOld = horizon - missed < 0 && view.wasEvictedSince(key, horizon);
+                loaded.add(load.get());
+                return mayBeOld ? null : toStored(loaded.get(0));
+              });
+      return !loaded.isEmpty() ? loaded.get(0) : value != null ? fromStored(value) : load.get();
+    } catch (RuntimeException e) {
+      if (!loaded.isEmpty() && !with(key, loaded.get(0)).hasValue()) {
+        return loaded.get(0);
+      }
+      throw e;
+    }
+  }
+
+  /** A key may be good for a look-up and yet impossible to store beside its value. */
+  private boolean isStorable(CacheEntry key) {
+    try {
+      return view.entry(key, FrameworkCache.NOTHING).hasValue();
+    } catch (RuntimeException e) {
+      warn(e);
+      return false;
+    }
+  }
+
+  FrameworkCache.Reload reload(Supplier<@Nullable Object> load) {
+    return new FrameworkCache.Reload(() -> toStored(load.get()), cache.background()::carrying);
+  }
+
+  Object toStored(@Nullable Object value) {
+    if (value == null && !cache.isAllowNullValues()) {
+      throw new IllegalArgumentException(
+          Messages.inCache(cache.getName(), "its manager is set to refuse null values"));
+    }
+    return value == null ? storedNull : value;
+  }
+
+  static @Nullable Object fromStored(Object stored) {
+    return isNull(stored) ? null : stored;
+  }
+
+  static @Nullable ValueWrapper wrap(@Nullable Object stored) {
+    return stored == null ? null : new SimpleValueWrapper(fromStored(stored));
+  }
+
+  private static boolean isNull(Object stored) {
+    return stored instanceof NullValue || FrameworkCache.NOTHING.equals(stored);
+  }
+
+  private void warn(RuntimeException reason) {
+    if (!warned.getAndSet(true)) {
+      LOG.warn(
+          "{} goes without the cache wherever this happens: {}",
+          user,
+          Messages.printable(String.valueOf(reason.getMessage())));
+    }
+  }
+}

@@ -1,0 +1,93 @@
+package org.pgjcache.spring.internal.method;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Deferred;
+import org.pgjcache.spring.internal.transaction.Ending;
+
+/**
+ * Covers the transactions that commit inside a method which puts or evicts, as the method's own
+ * does where its cache advice is the outer one.
+ *
+ * <p>Spring writes only once the method has returned, and not at all if the commit throws. So the
+ * keys are locked before each such commit, and the writes are done as the locks are released.
+ */
+final class InnerCommits {
+  /**
+   * A write that the method is going to make.
+   *
+   * @param key gives the key if that can be known before the result is
+   */
+  record Expected(MethodCache cache, Supplier<Forecast> key) {}
+
+  /** What is known of a write before the method has returned. */
+  sealed interface Forecast {
+    /** It is for this key. */
+    record OneKey(Object key) implements Forecast {}
+
+    /** It needs no key. */
+    enum Other implements Forecast {
+      ALL_KEYS,
+      NOTHING,
+      DEPENDS_ON_RESULT
+    }
+  }
+
+  private final List<Expected> expected = new ArrayList<>(2);
+  private final List<CacheUse> unforeseen = new ArrayList<>(0);
+  private @Nullable Deferred locked;
+  private boolean inDoubt;
+
+  void expect(Expected write) {
+    expected.add(write);
+  }
+
+  /** Returns the changes that hold the locks, if a transaction has come to its commit. */
+  @Nullable Deferred locked() {
+    return locked;
+  }
+
+  void beforeCommit(long began) {
+    if (locked != null && (inDoubt || locked.areLocksAging())) {
+      end();
+    }
+    Deferred changes = locked != null ? locked : new Deferred(OptionalLong.of(began));
+    locked = changes;
+    unforeseen.clear();
+    for (Expected write : expected) {
+      Forecast forecast = write.key().get();
+      CacheEntry key =
+          forecast instanceof Forecast.OneKey one ? write.cache().cache.toRead(one.key()) : null;
+      if (key != null) {
+        changes.evict(write.cache().target, key);
+      } else if (forecast == Forecast.Other.ALL_KEYS) {
+        changes.clear(write.cache().target);
+      } else if (forecast == Forecast.Other.DEPENDS_ON_RESULT) {
+        unforeseen.add(write.cache().target);
+      }
+    }
+    changes.lock();
+  }
+
+  /** With no result there will be no key, so only the whole cache can stand in for it. */
+  void outcomeUnknown() {
+    inDoubt = true;
+    if (locked != null) {
+      unforeseen.forEach(locked::clear);
+    }
+  }
+
+  void end() {
+    Deferred changes = locked;
+    locked = null;
+    if (changes != null) {
+      changes.end(inDoubt ? Ending.UNKNOWN : Ending.COMMITTED);
+    }
+    inDoubt = false;
+  }
+}

@@ -1,0 +1,146 @@
+package org.pgjcache.spring.internal.method;
+
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.spring.internal.cache.TypedCache;
+import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Scope;
+import org.springframework.cache.Cache;
+
+/**
+ * A cache as one annotation on one call sees it. So it knows the result's type, when the work
+ * began, and whether a put is a load.
+ */
+final class MethodCache implements Cache {
+  /** What the annotation means by a put. */
+  enum Puts {
+    LOAD,
+    WRITE
+  }
+
+  final TypedCache cache;
+  final CacheUse target;
+  private final Call call;
+  private final Puts puts;
+  private @Nullable Object readKey;
+  private @Nullable CacheEntry read;
+
+  MethodCache(TypedCache cache, Call call, Puts puts, Consumer<RuntimeException> onLateFailure) {
+    this.cache = cache;
+    this.call = call;
+    this.puts = puts;
+    this.target = cache.target(onLateFailure);
+  }
+
+  @Override
+  public String getName() {
+    return cache.shared().getName();
+  }
+
+  @Override
+  public Object getNativeCache() {
+    return cache.shared().getNativeCache();
+  }
+
+  @Override
+  public @Nullable ValueWrapper get(Object key) {
+    CacheEntry id = toRead(key);
+    return id == null ? null : cache.get(id, call.scope(), target);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+    return cache.shared().get(key, type);
+  }
+
+  @Override
+  public <T> @Nullable T get(Object key, Callable<T> loader) {
+    return cache.get(key, loader, call.scope(), target);
+  }
+
+  @Override
+  public CompletableFuture<?> retrieve(Object key) {
+    CacheEntry id = toRead(key);
+    if (id != null) {
+      call.noteRead(target, id);
+    }
+    return cache.async().get(id, call.scope(), target);
+  }
+
+  @Override
+  public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
+    CacheEntry id = toRead(key);
+    if (id != null) {
+      call.noteRead(target, id);
+    }
+    return cache.async().get(id, loader, call.scope(), target);
+  }
+
+  @Override
+  public void put(Object key, @Nullable Object value) {
+    CacheEntry id = puts == Puts.LOAD ? toRead(key) : cache.toChange(key);
+    if (id == null) {
+      return;
+    }
+    CacheEntry entry = cache.with(id, value);
+    long began = call.began();
+    if (puts == Puts.WRITE) {
+      call.write(
+          this,
+          id,
+          scope -> {
+            if (entry.hasValue()) {
+              scope.put(target, entry, began);
+            } else {
+              scope.evict(target, entry);
+            }
+          });
+    } else if (entry.hasValue()) {
+      Scope scope = call.scope();
+      call.run(this, () -> scope.fill(target, entry, began));
+    }
+  }
+
+  @Override
+  public void evict(Object key) {
+    CacheEntry id = cache.toChange(key);
+    if (id != null) {
+      call.write(this, id, scope -> scope.evict(target, id));
+    }
+  }
+
+  /** Spring has no use for the answer, which an asynchronous call could not wait for. */
+  @Override
+  public boolean evictIfPresent(Object key) {
+    CacheEntry id = cache.toChange(key);
+    if (id != null) {
+      call.run(this, () -> cache.shared().evictNow(id, call.scope(), target));
+    }
+    return false;
+  }
+
+  @Override
+  public void clear() {
+    call.write(this, null, scope -> scope.clear(target));
+  }
+
+  @Override
+  public boolean invalidate() {
+    call.run(this, () -> cache.shared().clearNow(call.scope(), target));
+    return false;
+  }
+
+  /** The put after a miss is for the key as it was then, whatever the method has done to it. */
+  @SuppressWarnings("ReferenceEquality")
+  private @Nullable CacheEntry toRead(Object key) {
+    if (key != readKey) {
+      read = cache.toRead(key);
+      readKey = key;
+    }
+    return read;
+  }
+}

@@ -1,0 +1,40 @@
+package org.pgjcache.spring.internal.method;
+
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.spring.internal.cache.SharedCache;
+import org.pgjcache.spring.internal.transaction.Background;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.jcache.JCacheCache;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
+import org.springframework.util.ConcurrentReferenceHashMap;
+
+/** Finds pgjcache behind whatever cache an annotation resolves to. */
+final class MethodCaches {
+  private final Supplier<Background> background;
+  private final Map<Cache, Optional<SharedCache>> adapters = new ConcurrentReferenceHashMap<>();
+
+  MethodCaches(BeanFactory beans) {
+    this.background = Background.of(beans);
+  }
+
+  /** Returns null for another provider's cache, and for one that the application has wrapped. */
+  @Nullable SharedCache behind(Cache cache) {
+    if (cache instanceof SharedCache ours) {
+      return ours;
+    }
+    if (cache.getClass() == TransactionAwareCacheDecorator.class) {
+      return behind(((TransactionAwareCacheDecorator) cache).getTargetCache());
+    }
+    return cache.getClass() == JCacheCache.class
+        ? adapters
+            .computeIfAbsent(
+                cache,
+                same -> Optional.ofNullable(SharedCache.replacing((JCacheCache) cache, background)))
+            .orElse(null)
+        : null;
+  }
+}

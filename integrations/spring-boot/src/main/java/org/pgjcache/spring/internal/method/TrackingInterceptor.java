@@ -1,0 +1,162 @@
+package org.pgjcache.spring.internal.method;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.spring.internal.cache.SharedCache;
+import org.pgjcache.spring.internal.cache.TypedCache;
+import org.pgjcache.spring.internal.method.InnerCommits.Forecast;
+import org.springframework.aop.ProxyMethodInvocation;
+import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * Spring's interceptor, but each call gets its own views of our caches, whichever resolver or
+ * manager they come from. Other caches are used as ever.
+ */
+@SuppressWarnings("serial")
+final class TrackingInterceptor extends CacheInterceptor {
+  private static final Pattern RESULT = Pattern.compile("#result\\b");
+
+  private final MethodCaches caches;
+  private final Map<Method, Boolean> asynchronous = new ConcurrentHashMap<>();
+
+  TrackingInterceptor(CacheInterceptor plain, BeanFactory beans) {
+    caches = new MethodCaches(beans);
+    configure(plain::getErrorHandler, plain::getKeyGenerator, plain::getCacheResolver, null);
+    setCacheOperationSource(plain.getCacheOperationSource());
+    setBeanFactory(beans);
+  }
+
+  @Override
+  public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
+    var call = new MethodCall(invocation);
+    if (!asynchronous.computeIfAbsent(
+        invocation.getMethod(), same -> call.method().isAsynchronous())) {
+      return run(call);
+    }
+    LateWrites writes = call.writeInBackground();
+    MethodInvocation unused =
+        invocation instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : invocation;
+    Object result = run(call);
+    if (result == null || !call.usesOurCaches()) {
+      return result;
+    }
+    return result instanceof CompletableFuture<?> future
+        ? writes.before(future)
+        : ReactiveResults.of(
+            result, invocation.getMethod().getReturnType(), call, writes, () -> proceed(unused));
+  }
+
+  @Override
+  protected Collection<? extends Cache> getCaches(
+      CacheOperationInvocationContext<CacheOperation> context, CacheResolver resolver) {
+    Collection<? extends Cache> resolved = super.getCaches(context, resolver);
+    MethodCall call = MethodCall.current();
+    if (call == null || context instanceof Preview) {
+      return resolved;
+    }
+    var views = new ArrayList<Cache>(resolved.size());
+    for (Cache cache : resolved) {
+      SharedCache ours = caches.behind(cache);
+      views.add(ours == null ? cache : view(ours, call, context.getOperation()));
+    }
+    return views;
+  }
+
+  private @Nullable Object run(MethodCall call) throws Throwable {
+    call.enter();
+    try {
+      return super.invoke(call);
+    } finally {
+      call.leave();
+    }
+  }
+
+  private MethodCache view(SharedCache cache, MethodCall call, CacheOperation operation) {
+    TypedCache typed = cache.viewFor(call.method(), CachedMethod::valueType);
+    call.noteOurCache();
+    if (operation instanceof CacheableOperation) {
+      return new MethodCache(
+          typed,
+          call,
+          MethodCache.Puts.LOAD,
+          failure -> getErrorHandler().handleCachePutError(failure, cache, call.method(), null));
+    }
+    var view =
+        new MethodCache(
+            typed,
+            call,
+            MethodCache.Puts.WRITE,
+            failure -> getErrorHandler().handleCacheEvictError(failure, cache, call.method()));
+    call.expect(new InnerCommits.Expected(view, () -> forecast(call, operation)));
+    return view;
+  }
+
+  private Forecast forecast(MethodCall call, CacheOperation operation) {
+    if (RESULT.matcher(operation.getCondition()).find()) {
+      return Forecast.Other.DEPENDS_ON_RESULT;
+    }
+    try {
+      Object target = requireNonNull(call.getThis());
+      var preview =
+          new Preview(
+              getCacheOperationMetadata(
+                  operation, call.getMethod(), AopProxyUtils.ultimateTargetClass(target)),
+              call.getArguments(),
+              target);
+      if (!preview.applies()) {
+        return Forecast.Other.NOTHING;
+      }
+      if (operation instanceof CacheEvictOperation evict && evict.isCacheWide()) {
+        return Forecast.Other.ALL_KEYS;
+      }
+      Object key = RESULT.matcher(operation.getKey()).find() ? null : preview.key();
+      return key == null ? Forecast.Other.DEPENDS_ON_RESULT : new Forecast.OneKey(key);
+    } catch (RuntimeException notYet) {
+      return Forecast.Other.DEPENDS_ON_RESULT;
+    }
+  }
+
+  private static @Nullable Object proceed(MethodInvocation unused) {
+    try {
+      return ExposeInvocationInterceptor.INSTANCE.invoke(
+          unused instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : unused);
+    } catch (Throwable e) {
+      ReflectionUtils.rethrowRuntimeException(e);
+      return null;
+    }
+  }
+
+  /** Evaluates an annotation's expressions early, and leaves Spring's own evaluation alone. */
+  private final class Preview extends CacheOperationContext {
+    Preview(CacheOperationMetadata metadata, @Nullable Object[] arguments, Object target) {
+      super(metadata, arguments, target);
+    }
+
+    boolean applies() {
+      return isConditionPassing(null);
+    }
+
+    @Nullable Object key() {
+      return generateKey(null);
+    }
+  }
+}

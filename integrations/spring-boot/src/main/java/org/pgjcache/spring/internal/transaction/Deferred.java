@@ -1,0 +1,202 @@
+package org.pgjcache.spring.internal.transaction;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.internal.framework.FrameworkSettings;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What one transaction has done to the caches, which others do not see before it commits.
+ *
+ * <p>Just before the commit, the keys that it changes are emptied and locked. So nothing old stays
+ * and no load gets in, even if this JVM dies or never learns the outcome. Afterwards they are
+ * unlocked, and its values are offered as of the moment that it began.
+ */
+public final class Deferred implements Scope {
+  private static final Logger LOG = LoggerFactory.getLogger(Deferred.class);
+
+  private final OptionalLong began;
+  private final Map<Object, CacheChanges> caches = new LinkedHashMap<>(4);
+  private final ReentrantLock guard = new ReentrantLock();
+  private long step;
+  private volatile boolean locking;
+  private volatile @Nullable Ending outcome;
+
+  /** Without the moment at which the transaction began, none of its values outlive it. */
+  public Deferred(OptionalLong began) {
+    this.began = began;
+  }
+
+  @Override
+  public boolean defers() {
+    return !locking && outcome == null;
+  }
+
+  @Override
+  public boolean shadows(CacheUse cache, CacheEntry key) {
+    return guarded(
+        () -> {
+          CacheChanges changes = caches.get(cache.identity());
+          return changes != null && changes.shadows(key);
+        });
+  }
+
+  @Override
+  public @Nullable Object read(CacheUse cache, CacheEntry key, Supplier<@Nullable Object> shared) {
+    Optional<Optional<Object>> own =
+        guarded(
+            () ->
+                Optional.ofNullable(caches.get(cache.identity()))
+                    .flatMap(changes -> changes.read(cache.view(), key)));
+    return own.isPresent() ? own.get().orElse(null) : shared.get();
+  }
+
+  @Override
+  public void fill(CacheUse cache, CacheEntry entry, long loadBegan) {
+    if (!note(cache, changes -> changes.fill(entry, loadBegan, step)) && keepsValues()) {
+      cache.view().fill(List.of(entry), began.getAsLong());
+    }
+  }
+
+  /** Keeps a value that followed a miss, and so may be a load's or a change's. */
+  public void fillOrEvict(CacheUse cache, CacheEntry entry, long missed) {
+    // A miss from before the transaction may be the start of the load.
+    if (began.isPresent()
+        && missed - began.getAsLong() < 0
+        && cache.view().wasEvictedSince(entry, missed)) {
+      evict(cache, entry);
+    } else if (!note(cache, changes -> changes.fillOrWrite(entry, missed, step))) {
+      cache.view().evict(entry);
+    }
+  }
+
+  @Override
+  public void put(CacheUse cache, CacheEntry entry, long workBegan) {
+    if (note(cache, changes -> changes.write(entry, step))) {
+      return;
+    }
+    if (keepsValues()) {
+      cache.view().put(entry, began.getAsLong());
+    } else {
+      cache.view().evict(entry);
+    }
+  }
+
+  @Override
+  public void evict(CacheUse cache, CacheEntry key) {
+    if (!note(cache, changes -> changes.write(key.withoutValue(), step))) {
+      cache.view().evict(key);
+    }
+  }
+
+  @Override
+  public void clear(CacheUse cache) {
+    if (!note(cache, changes -> changes.clear(step))) {
+      cache.view().clear();
+    }
+  }
+
+  /** Returns a point that {@link #undoAfter} can go back to. */
+  public long mark() {
+    return guarded(() -> step);
+  }
+
+  public void undoAfter(long mark) {
+    guarded(
+        () -> {
+          caches.values().forEach(changes -> changes.undoAfter(mark));
+          return true;
+        });
+  }
+
+  /** Locks what has been changed, and from now on whatever else is. If it throws, do not commit. */
+  public void lock() {
+    guarded(
+        () -> {
+          locking = true;
+          caches.values().forEach(CacheChanges::lock);
+          return true;
+        });
+  }
+
+  /** Returns whether any lock has been taken. */
+  public boolean holdsLocks() {
+    return guarded(() -> caches.values().stream().anyMatch(CacheChanges::holdsLocks));
+  }
+
+  /** Returns whether the locks might not last through another commit. */
+  public boolean areLocksAging() {
+    return guarded(() -> caches.values().stream().anyMatch(CacheChanges::areLocksAging));
+  }
+
+  public boolean hasEnded() {
+    return outcome != null;
+  }
+
+  /**
+   * Publishes or discards the changes, and waits until no node serves what they replaced. It does
+   * not throw, as the transaction is over, and what it cannot unlock lapses.
+   */
+  public void end(Ending how) {
+    List<CacheChanges> all =
+        guarded(
+            () -> {
+              List<CacheChanges> open = List.copyOf(caches.values());
+              caches.clear();
+              outcome = outcome == null ? how : outcome;
+              return open;
+            });
+    for (CacheChanges changes : all) {
+      try {
+        changes.end(how);
+      } catch (RuntimeException e) {
+        LOG.warn(
+            "A cache could not be brought up to date after a transaction; the keys that it locked miss until {}lock-timeout has passed",
+            FrameworkSettings.PREFIX,
+            e);
+      }
+    }
+  }
+
+  private boolean keepsValues() {
+    return outcome == Ending.COMMITTED && began.isPresent();
+  }
+
+  /** Returns false if the transaction has ended, as it may have for an asynchronous result. */
+  private boolean note(CacheUse cache, Consumer<CacheChanges> change) {
+    return guarded(
+        () -> {
+          if (outcome != null) {
+            return false;
+          }
+          step++;
+          CacheChanges changes =
+              caches.computeIfAbsent(
+                  cache.identity(), same -> new CacheChanges(cache.view(), began));
+          change.accept(changes);
+          changes.reportTo(cache.onFailure());
+          if (locking) {
+            changes.lock();
+          }
+          return true;
+        });
+  }
+
+  private <T> T guarded(Supplier<T> work) {
+    guard.lock();
+    try {
+      return work.get();
+    } finally {
+      guard.unlock();
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package org.pgjcache.spring.internal.transaction;
+
+import jakarta.servlet.Filter;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.ServletRequest;
+import jakarta.servlet.ServletResponse;
+import java.io.IOException;
+import org.springframework.core.Ordered;
+
+/** Notes when each request began. */
+public final class WebRequestFilter implements Filter, Ordered {
+  private static final String ATTRIBUTE = WebRequest.class.getName();
+
+  @Override
+  public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    if (request.getAttribute(ATTRIBUTE) == null) {
+      request.setAttribute(ATTRIBUTE, new WebRequest(System.nanoTime()));
+    }
+    WebRequest outer = WebRequest.current();
+    WebRequest.setCurrent((WebRequest) request.getAttribute(ATTRIBUTE));
+    try {
+      chain.doFilter(request, response);
+    } finally {
+      WebRequest.setCurrent(outer);
+    }
+  }
+
+  @Override
+  public int getOrder() {
+    return HIGHEST_PRECEDENCE;
+  }
+}

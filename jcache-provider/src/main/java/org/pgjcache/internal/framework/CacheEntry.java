@@ -1,0 +1,67 @@
+package org.pgjcache.internal.framework;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+
+/**
+ * A key that a cache can hold, perhaps with a value as it was when the entry was made. Entries are
+ * equal if they belong in the same row.
+ */
+public final class CacheEntry {
+  final Object key;
+  final EncodedEntry encoded;
+
+  CacheEntry(Object key, EncodedEntry encoded) {
+    this.key = key;
+    this.encoded = encoded;
+  }
+
+  public boolean hasValue() {
+    return encoded.value() != null;
+  }
+
+  public CacheEntry withoutValue() {
+    return hasValue() ? new CacheEntry(key, EncodedEntry.of(id())) : this;
+  }
+
+  /** Returns whether an entry for the same row is also for the same key, which is not certain. */
+  public boolean hasKeyOf(CacheEntry other) {
+    return id().agreesWith(other.id());
+  }
+
+  /** Returns about how many bytes this holds. */
+  public long size() {
+    return encoded.size();
+  }
+
+  /** Returns a number that stands for the row, and does not keep the key alive. */
+  public long fingerprint() {
+    return id().hash();
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof CacheEntry entry && id().equals(entry.id());
+  }
+
+  @Override
+  public int hashCode() {
+    return id().hashCode();
+  }
+
+  Key id() {
+    return encoded.key();
+  }
+
+  /** Returns the entries' stored forms, in the order they are locked in. */
+  static List<EncodedEntry> ordered(Stream<CacheEntry> entries) {
+    return entries
+        .map(entry -> entry.encoded)
+        .sorted(Comparator.comparing(EncodedEntry::key))
+        .toList();
+  }
+}

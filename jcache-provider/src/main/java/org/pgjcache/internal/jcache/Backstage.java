@@ -1,0 +1,45 @@
+package org.pgjcache.internal.jcache;
+
+import java.lang.reflect.Type;
+import java.util.function.Predicate;
+import javax.cache.Cache;
+import javax.cache.configuration.Configuration;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.PgCacheManager;
+import org.pgjcache.internal.store.connection.Database;
+
+/** The operations behind a cache, for a framework that needs more than the public API. */
+public final class Backstage {
+  private final TableCache<Object, Object> cache;
+
+  private Backstage(TableCache<Object, Object> cache) {
+    this.cache = cache;
+  }
+
+  /** Returns null for another provider's cache, and for a transaction's view of ours. */
+  public static @Nullable Backstage of(Cache<Object, Object> cache) {
+    return cache instanceof TableCache<Object, Object> ours && !ours.isView()
+        ? new Backstage(ours)
+        : null;
+  }
+
+  /** Creates a cache whose readers declare their types, so that its codec need not know one. */
+  public static void create(
+      PgCacheManager manager, String name, Configuration<?, ?> configuration) {
+    manager.unwrap(TableCacheManager.class).open(name, configuration);
+  }
+
+  /** Returns the operations for a caller that declares a type, and says which values it can use. */
+  public Operations<Object, Object> expecting(Type declared, Predicate<Object> usable) {
+    return cache.lifecycle.expecting(declared, usable);
+  }
+
+  public Database database() {
+    return cache.lifecycle.database;
+  }
+
+  /** Throws if the cache is closed. */
+  public void checkOpen() {
+    cache.open();
+  }
+}

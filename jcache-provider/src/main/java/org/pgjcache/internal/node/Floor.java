@@ -1,0 +1,92 @@
+package org.pgjcache.internal.node;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.FenceWriter;
+import org.pgjcache.internal.store.entry.Row;
+
+/**
+ * The row that makes a cache remember when its keys were written, and the clock that those times go
+ * by. Loads that hold no claim need both.
+ */
+public final class Floor {
+  /** Within this, clocks drift apart by less than a statement takes. */
+  private static final Duration TRUSTED_FOR = Duration.ofMillis(100);
+
+  private record Seen(long incarnation, Deadline trusted) {}
+
+  private final Namespace namespace;
+  private final Database database;
+  private final LongSupplier incarnation;
+  private volatile @Nullable Seen seen;
+
+  Floor(Namespace namespace, Database database, LongSupplier incarnation) {
+    this.namespace = namespace;
+    this.database = database;
+    this.incarnation = incarnation;
+  }
+
+  /**
+   * Sees to it that the row is there and the clock is set, unless that has just been done. If the
+   * row is lost meanwhile, offers are refused.
+   */
+  public void lay() {
+    Seen last = seen;
+    long current = incarnation.getAsLong();
+    if (last == null || last.incarnation() != current || last.trusted().hasPassed()) {
+      namespace.writer().layFloor(database, last == null);
+      seen = new Seen(current, new Deadline(TRUSTED_FOR));
+    }
+  }
+
+  /** Returns a time that the database's clock had reached at this moment. */
+  public long timeAt(long nanos) {
+    return database.clock().lowerBoundAt(nanos);
+  }
+
+  /** Turns away the offers of all loads that have begun, as a clear must before it deletes. */
+  public void raise() {
+    namespace.write(
+        database,
+        Change.of(Change.Action.UNLOCK, Change.Condition.ANY),
+        List.of(EncodedEntry.of(FenceWriter.FLOOR)));
+  }
+
+  /**
+   * Returns the rows of one batch of keys, without values, that neither a lock of their own nor one
+   * on the whole cache holds.
+   */
+  public List<Row> unlockedRows(List<Key> keys) {
+    List<Row> rows = probe(keys);
+    long now = database.clock().lowerBound();
+    return rows.stream().anyMatch(row -> isFloor(row) && row.fence() > now)
+        ? List.of()
+        : rows.stream().filter(row -> !isFloor(row) && row.fence() <= now).toList();
+  }
+
+  /** Returns whether the key may have been locked or removed since this moment. */
+  public boolean wasEvictedSince(Key key, long nanos) {
+    long elapsedMicros = (System.nanoTime() - nanos) / 1000;
+    List<Row> rows = probe(List.of(key));
+    return rows.stream().noneMatch(row -> isFloor(row) && row.ageMicros() > elapsedMicros)
+        || rows.stream().anyMatch(row -> row.fence() > timeAt(nanos));
+  }
+
+  private List<Row> probe(List<Key> keys) {
+    return namespace
+        .reader()
+        .probeAll(database, Stream.concat(Stream.of(FenceWriter.FLOOR), keys.stream()).toList());
+  }
+
+  private static boolean isFloor(Row row) {
+    return row.key().equals(FenceWriter.FLOOR);
+  }
+}
