@@ -27,6 +27,7 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.shape.Constants;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 import org.pgjcache.internal.codec.shape.Shape;
 import org.pgjcache.internal.config.Setting;
 
@@ -79,15 +80,24 @@ final class CanonicalForm {
     if (++depth > maxDepth) {
       throw tooDeep();
     }
-    String form =
-        value == null
-            ? "null"
-            : unchecked(probe == null ? value : Variants.usual(value, probe), probe);
+    String form = value == null ? "null" : present(value, probe);
     if (form.length() > maxLength) {
       throw tooLarge();
     }
     depth--;
     return form;
+  }
+
+  /** A proxy counts as its entity. Only one that the key's equals looks at gets here. */
+  @SuppressWarnings("ReferenceEquality")
+  private String present(Object value, @Nullable Probe probe) {
+    Object entity = HibernateProxies.entityOf(value);
+    if (probe == null) {
+      return unchecked(entity, null);
+    }
+    return entity == value
+        ? unchecked(Variants.usual(value, probe), probe)
+        : unchecked(entity, probe.startingFrom(entity));
   }
 
   /** Returns the form of a part, with no effect on this one. */

@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.codec.shape.Shape;
 
@@ -62,8 +63,12 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
     Shape own = Shape.of(object.getClass());
     boolean buildable =
         own.isOpen() || (own.isReachable() && Containers.extendsConcreteJdkContainer(own.type()));
+    // Spring's key leaves each argument to its own equals.
     boolean askOuter =
-        outer != null && buildable && outer.accepts(tryCopy(object, own, own.read(object)));
+        outer != null
+            && !SimpleKeys.comparesAsOne(outer.whole())
+            && buildable
+            && outer.accepts(tryCopy(object, own, own.read(object)));
     if (own.equalsOwner() == Object.class && !askOuter) {
       throw new IllegalArgumentException(own.type().getName() + " does not define equals" + ADVICE);
     }
@@ -78,7 +83,7 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
     Shape shape = probe == null ? own : parentIfEqual(object, own, probe);
     // Comparing may fill a lazily cached field, so once before the fields are read.
     if (probe != null) {
-      var unused = probe.accepts(tryCopy(object, shape, shape.read(object)));
+      probe.prime(tryCopy(object, shape, shape.read(object)));
     }
 
     @Nullable Object[] values = shape.read(object);
@@ -90,7 +95,7 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
       Field field = shape.fields().get(i);
       Object value = values[i];
       Object blank = Shape.blank(field.getType());
-      if (value == null || (blank != null && blank.equals(value)) || isHibernateHash(field)) {
+      if (value == null || isNeverWritten(field, value)) {
         continue;
       }
       int place = i;
@@ -113,6 +118,13 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
     return new EqualityState(shape.type(), parts, !own.hasGeneratedEquals());
   }
 
+  /** Returns whether a field is left out of the text whatever equals makes of it. */
+  static boolean isNeverWritten(Field field, @Nullable Object value) {
+    return value == null
+        || (field.getType().isPrimitive() && value.equals(Shape.blank(field.getType())))
+        || isHibernateHash(field);
+  }
+
   /**
    * Puts in order the fields whose values may change places, like the two ends of an edge.
    *
@@ -127,7 +139,7 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
     for (int i = 0; i < values.length; i++) {
       for (int j = i + 1; j < values.length; j++) {
         Class<?> type = shape.fields().get(i).getType();
-        if (type != shape.fields().get(j).getType() || Objects.equals(values[i], values[j])) {
+        if (type != shape.fields().get(j).getType() || areKnownEqual(values[i], values[j])) {
           continue;
         }
         Collections.swap(places, i, j);
@@ -136,6 +148,13 @@ record EqualityState(Class<?> type, List<Part> fields, boolean isGuess) {
         }
       }
     }
+  }
+
+  /** Does not load what the key's equals may never look at. */
+  private static boolean areKnownEqual(@Nullable Object one, @Nullable Object other) {
+    return !HibernateProxies.isUnloaded(one)
+        && !HibernateProxies.isUnloaded(other)
+        && Objects.equals(one, other);
   }
 
   /** Fields that equals ignores may change places too, and may hold what has no form. */

@@ -9,9 +9,11 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
 import javax.cache.CacheException;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.format.KryoFormat;
 import org.pgjcache.internal.codec.format.UndecodableException;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
 
@@ -19,6 +21,8 @@ import org.pgjcache.internal.config.Setting;
 public final class KeyCodec {
   private static final Map<String, Function<String, Object>> SELF_DESCRIBING =
       Map.of("Long", Long::valueOf, "Integer", Integer::valueOf, "UUID", UUID::fromString);
+
+  private static final String MARK = String.valueOf(KeyText.MARK);
 
   private final CacheSettings cache;
   private final KryoFormat objects;
@@ -28,14 +32,29 @@ public final class KeyCodec {
     this.objects = objects;
   }
 
-  /** Returns the key to look an entry up by. */
+  /**
+   * Returns the key to look an entry up by. A Hibernate proxy, wherever the key's equals looks at
+   * one, counts as its entity.
+   *
+   * @throws CacheException if the object cannot be a key. A proxy that cannot be loaded may well
+   *     have an entry, and throws Hibernate's own exception.
+   */
   public Key identify(Object key) {
     if (key instanceof String string) {
       return fit(KeyText.escape(string), "");
     }
+    String exact = exact(MARK, key);
+    if (exact != null) {
+      return Key.of(KeyText.fit(exact));
+    }
     CanonicalForm form = newForm();
-    Key identity = fit(KeyText.escape(canonical(form, key)), String.valueOf(KeyText.MARK));
-    return form.isGuess() ? identity.asGuessFrom(key) : identity;
+    Key identity = fit(KeyText.escape(canonical(form, key)), MARK);
+    return form.isGuess() ? identity.asGuessFrom(HibernateProxies.entityOf(key)) : identity;
+  }
+
+  /** Takes only what is under the size limit at three bytes a character. */
+  private @Nullable String exact(String prefix, Object key) {
+    return ExactForm.of(prefix, key, cache.codec().maxDepth(), cache.codec().maxKeySize() / 3);
   }
 
   private Key fit(String text, String mark) {
@@ -165,7 +184,11 @@ public final class KeyCodec {
       return form.of(key);
     } catch (IllegalArgumentException e) {
       throw new CacheException(
-          cache.say("cannot use a " + key.getClass().getName() + " as a key: " + e.getMessage()),
+          cache.say(
+              "cannot use a "
+                  + HibernateProxies.entityOf(key).getClass().getName()
+                  + " as a key: "
+                  + e.getMessage()),
           e);
     }
   }

@@ -30,7 +30,7 @@ public final class KeyText {
   /** Returns a string's text, character by character, so that a prefix stays a prefix. */
   static String escape(String string) {
     for (int i = 0; i < string.length(); i++) {
-      if (string.charAt(i) <= ESCAPE || Character.isSurrogate(string.charAt(i))) {
+      if (mayNeedEscape(string.charAt(i))) {
         var text = new StringBuilder();
         string
             .codePoints()
@@ -46,6 +46,10 @@ public final class KeyText {
       }
     }
     return string;
+  }
+
+  static boolean mayNeedEscape(char character) {
+    return character <= ESCAPE || Character.isSurrogate(character);
   }
 
   static String unescape(String text) {

@@ -3,6 +3,7 @@ package org.pgjcache.internal.codec.key;
 import java.util.Objects;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 
 /**
  * Asks an object's {@code equals} what would happen if one part of it, however deep, were
@@ -27,6 +28,33 @@ record Probe(Object whole, Function<@Nullable Object, Object> rebuild) {
    */
   Probe into(Function<@Nullable Object, Object> around) {
     return new Probe(whole, inner -> rebuild.apply(around.apply(inner)));
+  }
+
+  /**
+   * Returns the probe for a whole that holds this part in place of the present one. An equals that
+   * compares classes or reads fields takes a proxy for unequal to every copy of its entity.
+   */
+  Probe startingFrom(Object part) {
+    Object copy = copyWith(part);
+    return copy == null ? this : new Probe(copy, rebuild);
+  }
+
+  /**
+   * Compares the whole with its copy around this part, for the sake of what comparing fills in or
+   * loads. If Hibernate cannot load that, no trial would mean anything, so its exception passes.
+   */
+  void prime(Object part) {
+    Object copy = copyWith(part);
+    try {
+      var unused =
+          copy != null && Objects.deepEquals(whole, copy) && Objects.deepEquals(copy, whole);
+    } catch (OutOfMemoryError e) {
+      throw e;
+    } catch (Throwable e) {
+      if (e instanceof RuntimeException failure && HibernateProxies.isFailureToLoad(failure)) {
+        throw failure;
+      }
+    }
   }
 
   Answer ask(@Nullable Object part) {

@@ -76,9 +76,11 @@ final class ScalarForms {
 
   private ScalarForms() {}
 
-  /** Returns the form, or null if the value is of none of these types. */
-  @SuppressWarnings("JavaUtilDate")
-  static @Nullable String of(Object value) {
+  /**
+   * Returns the form if the value is equal only to others of its very class, with the same form.
+   * Otherwise returns null.
+   */
+  static @Nullable String exact(Object value) {
     if (PRINTABLE.contains(value.getClass())) {
       return value.getClass().getSimpleName() + "(" + value + ")";
     }
@@ -94,6 +96,16 @@ final class ScalarForms {
     }
     if (value instanceof Character character) {
       return tagged("Character", character.toString());
+    }
+    return null;
+  }
+
+  /** Returns the form, or null if the value is of none of these types. */
+  @SuppressWarnings("JavaUtilDate")
+  static @Nullable String of(Object value) {
+    String exact = exact(value);
+    if (exact != null) {
+      return exact;
     }
     if (value instanceof Timestamp timestamp) {
       return "Timestamp(" + timestamp.toInstant() + ")";

@@ -1,6 +1,7 @@
 package org.pgjcache.internal.codec.key;
 
 import java.lang.reflect.Array;
+import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.RoundingMode;
@@ -16,6 +17,7 @@ import java.util.Collection;
 import java.util.Date;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -24,6 +26,7 @@ import java.util.UUID;
 import java.util.function.LongPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 import org.pgjcache.internal.codec.shape.Shape;
 
 /** Other values of a value's type, to try an {@code equals} with. */
@@ -127,6 +130,9 @@ final class Variants {
 
   @SuppressWarnings("JavaUtilDate")
   private static @Nullable Object unlike(Object value, int depth) {
+    if (HibernateProxies.isUnloaded(value)) {
+      return unlikeUnloaded(value);
+    }
     if (value instanceof String text) {
       return text + "x";
     }
@@ -177,16 +183,32 @@ final class Variants {
     if (value.getClass().isArray()) {
       return Array.newInstance(value.getClass().getComponentType(), Array.getLength(value) + 1);
     }
-    Shape shape = Shape.of(value.getClass());
+    Object entity = HibernateProxies.entityOf(value);
+    Shape shape = Shape.of(entity.getClass());
     if (depth == 0 || !shape.isOpen()) {
       return null;
     }
-    @Nullable Object[] fields = shape.read(value);
+    @Nullable Object[] fields = shape.read(entity);
     for (int i = 0; i < fields.length; i++) {
       Object other = fields[i] == null ? null : unlike(fields[i], depth - 1);
       fields[i] = other == null ? fields[i] : other;
     }
     return shape.build(fields);
+  }
+
+  /** Loads nothing, since the field may be one that equals ignores. */
+  private static @Nullable Object unlikeUnloaded(Object lazy) {
+    if (lazy instanceof Collection<?>) {
+      return unlike(lazy instanceof Set<?> ? Set.of() : List.of(), 0);
+    }
+    if (lazy instanceof Map<?, ?>) {
+      return unlike(Map.of(), 0);
+    }
+    Shape entity = Shape.of(lazy.getClass().getSuperclass());
+    return entity.isOpen() && !Modifier.isAbstract(entity.type().getModifiers())
+        ? entity.build(
+            entity.fields().stream().map(field -> Shape.blank(field.getType())).toArray())
+        : null;
   }
 
   private static @Nullable Object unlike(Number number) {

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.shape.Constants;
+import org.pgjcache.internal.codec.shape.HibernateProxies;
 import org.pgjcache.internal.codec.shape.Immutability;
 import org.pgjcache.internal.codec.shape.SerialFields;
 import org.pgjcache.internal.codec.shape.SerialHooks;
@@ -102,7 +103,14 @@ final class StandIns {
     }
   }
 
+  @SuppressWarnings("ReferenceEquality")
   private @Nullable Object choose(Object object) {
+    // A proxy's class has another name in each JVM, and its fields are blank.
+    Object entity =
+        HibernateProxies.isUnloaded(object) ? object : HibernateProxies.entityOf(object);
+    if (entity != object) {
+      return of(entity);
+    }
     Class<?> type = object.getClass();
     if (!Shape.isJdk(type) && !type.isArray() && !(object instanceof Enum<?>) && met.add(type)) {
       Constants.of(type).addTo(constants);
