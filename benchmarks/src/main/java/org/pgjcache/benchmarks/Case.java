@@ -8,6 +8,7 @@ import static org.pgjcache.benchmarks.Subject.JEDIS;
 import static org.pgjcache.benchmarks.Subject.LOGGED;
 import static org.pgjcache.benchmarks.Subject.OFF;
 import static org.pgjcache.benchmarks.Subject.REDISSON;
+import static org.pgjcache.benchmarks.Subject.SPRING_CAFFEINE;
 import static org.pgjcache.benchmarks.Subject.UNCACHED;
 
 import java.util.List;
@@ -45,7 +46,10 @@ record Case(
     MIX,
     FIND,
     COLD_QUERY,
-    ENTITY_MIX
+    ENTITY_MIX,
+    CACHEABLE_STRING,
+    CACHEABLE_LONG,
+    CACHEABLE_TWO_ARGUMENTS
   }
 
   static final List<Case> ALL =
@@ -92,7 +96,15 @@ record Case(
               .by(5)
               .twoJvms()
               .quick(),
-          of("Hibernate 99/1, two JVMs", Operation.ENTITY_MIX, DEFAULT, UNCACHED).by(1).twoJvms());
+          of("Hibernate 99/1, two JVMs", Operation.ENTITY_MIX, DEFAULT, UNCACHED).by(1).twoJvms(),
+          of("@Cacheable, String key", Operation.CACHEABLE_STRING, DEFAULT, SPRING_CAFFEINE),
+          of("@Cacheable, Long key", Operation.CACHEABLE_LONG, DEFAULT, SPRING_CAFFEINE),
+          of(
+                  "@Cacheable, two arguments",
+                  Operation.CACHEABLE_TWO_ARGUMENTS,
+                  DEFAULT,
+                  SPRING_CAFFEINE)
+              .quick());
 
   static Case named(String name) {
     return ALL.stream().filter(one -> one.name.equals(name)).findFirst().orElseThrow();
@@ -104,7 +116,14 @@ record Case(
         || operation == Operation.ENTITY_MIX;
   }
 
+  boolean usesSpring() {
+    return subjects.contains(SPRING_CAFFEINE);
+  }
+
   Driver driver(Subject subject) {
+    if (usesSpring()) {
+      return new SpringDriver(this, subject);
+    }
     return usesHibernate() ? new HibernateDriver(this, subject) : new StoreDriver(this, subject);
   }
 

@@ -93,7 +93,8 @@ final class Comparison implements AutoCloseable {
     return ((benchmark.operation() == Case.Operation.GET
                 || benchmark.operation() == Case.Operation.GET_OBJECT)
             && (subject == Subject.DEFAULT || subject == Subject.CAFFEINE))
-        || subject == Subject.FILTER;
+        || subject == Subject.FILTER
+        || benchmark.usesSpring();
   }
 
   /**

@@ -32,6 +32,7 @@ public final class Main {
           Report report = compare(one -> true, FULL_ROUND);
           publish("ratios", report.ratios());
           publish("rates", report.rates());
+          System.out.println(report.targets());
           Files.writeString(PAGE.resolveSibling("performance.svg"), report.chart());
         }
         default -> {
@@ -39,10 +40,10 @@ public final class Main {
               mode.equals("quick")
                   ? compare(Case::inQuickRun, QUICK_ROUND)
                   : compare(one -> one.name().matches(mode), FULL_ROUND);
-          System.out.println(report.ratios());
+          System.out.println(report.ratios() + "\n" + report.targets());
           Files.writeString(
               Path.of("benchmarks", "target", "results.md"),
-              report.ratios() + "\n" + report.rates());
+              String.join("\n", report.ratios(), report.targets(), report.rates()));
           Files.writeString(Path.of("benchmarks", "target", "results.svg"), report.chart());
         }
       }

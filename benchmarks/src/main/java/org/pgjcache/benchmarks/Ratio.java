@@ -7,13 +7,19 @@ import static org.pgjcache.benchmarks.Subject.JDBC;
 import static org.pgjcache.benchmarks.Subject.JEDIS;
 import static org.pgjcache.benchmarks.Subject.OFF;
 import static org.pgjcache.benchmarks.Subject.REDISSON;
+import static org.pgjcache.benchmarks.Subject.SPRING_CAFFEINE;
 import static org.pgjcache.benchmarks.Subject.UNCACHED;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.stream.Stream;
 
 /** pgjcache's rate beside an alternative's, for the same work in the same run. */
-record Ratio(String workload, double ours, double theirs) {
+record Ratio(String workload, double ours, double theirs, OptionalDouble target) {
+  /** Spring's interceptor is the same for both, and the rest may take as long again. */
+  private static final double CACHEABLE_TARGET = 0.5;
+
   private static final Workload LOCAL_GET = new Workload("get from a local copy", "get", DEFAULT);
   private static final Workload OBJECT_GET =
       new Workload("get of a mutable object from a local copy", "get of a mutable object", DEFAULT);
@@ -79,6 +85,15 @@ record Ratio(String workload, double ours, double theirs) {
                   FIND,
                   new Workload("get of a byte array from a local copy", "get", DEFAULT))),
           new Alternative(
+              "Spring's Caffeine cache, in one JVM",
+              SPRING_CAFFEINE,
+              Stream.of("String key", "Long key", "two arguments")
+                  .map(
+                      key ->
+                          new Workload("@Cacheable hit, " + key, "@Cacheable, " + key, DEFAULT)
+                              .aimingAt(CACHEABLE_TARGET))
+                  .toList()),
+          new Alternative(
               "A table through bare JDBC",
               JDBC,
               List.of(TABLE_GET, PUT, new Workload("put, 1 thread", "put, 1 thread", OFF))),
@@ -111,10 +126,20 @@ record Ratio(String workload, double ours, double theirs) {
    *
    * @param label for readers who do not know the cases' names
    * @param ours how pgjcache is configured
+   * @param target the least ratio that we aim for, if there is one
    */
-  record Workload(String label, String ourCase, Subject ours, String theirCase) {
+  record Workload(
+      String label, String ourCase, Subject ours, String theirCase, OptionalDouble target) {
+    Workload(String label, String ourCase, Subject ours, String theirCase) {
+      this(label, ourCase, ours, theirCase, OptionalDouble.empty());
+    }
+
     Workload(String label, String sharedCase, Subject ours) {
       this(label, sharedCase, ours, sharedCase);
+    }
+
+    Workload aimingAt(double ratio) {
+      return new Workload(label, ourCase, ours, theirCase, OptionalDouble.of(ratio));
     }
 
     Optional<Ratio> against(Subject alternative, List<Measurement> results) {
@@ -122,7 +147,7 @@ record Ratio(String workload, double ours, double theirs) {
           .flatMap(
               ourRate ->
                   rate(results, theirCase, alternative)
-                      .map(theirRate -> new Ratio(label, ourRate, theirRate)));
+                      .map(theirRate -> new Ratio(label, ourRate, theirRate, target)));
     }
   }
 

@@ -40,6 +40,30 @@ record Report(List<Measurement> results) {
     return table.toString();
   }
 
+  /** Returns a table of the ratios that have a target, or nothing if none was measured. */
+  String targets() {
+    var rows = new StringBuilder();
+    for (Ratio.Alternative alternative : Ratio.ALTERNATIVES) {
+      for (Ratio ratio : alternative.ratios(results)) {
+        ratio
+            .target()
+            .ifPresent(
+                target ->
+                    rows.append(
+                        format(
+                            "| %s | %s | %s | %s | %s |\n",
+                            alternative.label(),
+                            ratio.workload(),
+                            times(ratio.value()),
+                            times(target),
+                            ratio.value() >= target ? "met" : "**missed**")));
+      }
+    }
+    return rows.isEmpty()
+        ? ""
+        : "| Alternative | Workload | Ratio | Target | |\n|---|---|--:|--:|---|\n" + rows;
+  }
+
   String rates() {
     var table =
         new StringBuilder(

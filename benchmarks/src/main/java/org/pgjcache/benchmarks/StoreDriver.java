@@ -70,7 +70,7 @@ final class StoreDriver implements Driver {
           ThreadLocalRandom.current().nextInt(100) < benchmark.amount()
               ? put(keys.zipf())
               : requireNonNull(store.get(keys.zipf())).length;
-      case FIND, COLD_QUERY, ENTITY_MIX -> throw new IllegalStateException();
+      default -> throw new IllegalStateException();
     };
   }
 

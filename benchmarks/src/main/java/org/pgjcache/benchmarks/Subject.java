@@ -18,6 +18,7 @@ enum Subject {
   REDISSON("Redisson JCache"),
   JEDIS("Jedis"),
   CAFFEINE("Caffeine JCache"),
+  SPRING_CAFFEINE("Spring's Caffeine cache"),
   JDBC("bare JDBC"),
   UNCACHED("no cache");
 
@@ -42,6 +43,7 @@ enum Subject {
       case CAFFEINE -> JCacheStore.of(caffeine(), name);
       case JEDIS -> new JedisStore();
       case JDBC -> new JdbcStore();
+      case SPRING_CAFFEINE -> throw new IllegalArgumentException("Only Spring uses this cache");
       case UNCACHED -> throw new IllegalArgumentException("Only Hibernate runs without a cache");
     };
   }
