@@ -26,6 +26,7 @@
     <module>integrations/lakebase</module>
     <module>cli</module>
     <module>examples</module>
+    <module>examples/spring-boot</module>
     <module>benchmarks</module>
   </modules>
 

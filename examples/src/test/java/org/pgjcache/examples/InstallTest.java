@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -68,6 +69,12 @@ class InstallTest {
 
   @Test
   void springBoot() throws Exception {
+    Path resources = Files.createDirectories(outside.resolve("ShopApplication/target/classes"));
+    for (String name : List.of("application.properties", "schema.sql")) {
+      Files.copy(
+          Manual.ROOT.resolve("examples/spring-boot/src/main/resources/" + name),
+          resources.resolve(name));
+    }
     String parent =
         "<parent><groupId>org.springframework.boot</groupId><artifactId>spring-boot-starter-parent</artifactId><version>"
             + System.getProperty("boot.release")
@@ -81,9 +88,10 @@ class InstallTest {
                     "spring-boot-starter-jdbc",
                     System.getProperty("boot.release")),
                 Map.of("SPRING_DATASOURCE_URL", database.url()),
-                "ShopApplication"))
-        .contains("Cached: true");
-    assertThat(database.column("SELECT key FROM pgjcache_entries")).containsExactly("tea");
+                "ShopApplication",
+                "Products"))
+        .containsSubsequence("Tea costs 4.50", "Tea now costs 4.75");
+    assertThat(database.column("SELECT key FROM pgjcache_entries")).contains("tea");
   }
 
   @Test
