@@ -178,15 +178,7 @@ class ProxyKeyTest {
   @BeforeAll
   static void start() {
     database = new TestDatabase();
-    var configuration =
-        new Configuration()
-            .setProperty("hibernate.connection.url", database.url())
-            .setProperty("hibernate.hbm2ddl.auto", "create-only")
-            .setProperty("hibernate.cache.use_second_level_cache", "false")
-            .setProperty("hibernate.transaction.jta.platform", NoJtaPlatform.class.getName());
-    Stream.of(Customer.class, Member.class, Country.class, Account.class, Note.class)
-        .forEach(configuration::addAnnotatedClass);
-    factory = database.own(configuration.buildSessionFactory());
+    factory = database.own(factory("create-only"));
     database.execute(
         """
         INSERT INTO country (id, code) VALUES (1, 'NZ'), (2, 'PE');
@@ -292,6 +284,16 @@ class ProxyKeyTest {
   }
 
   @Test
+  void storedKeyOutlivesTheFactoryThatMadeItsProxies() {
+    try (SessionFactory gone = factory("none")) {
+      gone.inSession(session -> cache.put(session.getReference(Customer.class, 2L), "kept"));
+    }
+    Customer customer = entity(Customer.class, 2);
+    assertThat(cache).singleElement().extracting(Cache.Entry::getKey).isEqualTo(customer);
+    assertThat(cache.remove(customer)).isTrue();
+  }
+
+  @Test
   void proxyOfAMissingRowIsNoRefusalOfItsClass() {
     assertThatThrownBy(() -> withProxy(Country.class, 404, cache::remove))
         .isInstanceOf(PersistenceException.class)
@@ -321,6 +323,18 @@ class ProxyKeyTest {
           .isEqualTo(entity(Country.class, 1));
       customized.clear();
     }
+  }
+
+  private static SessionFactory factory(String schemaAction) {
+    var configuration =
+        new Configuration()
+            .setProperty("hibernate.connection.url", database.url())
+            .setProperty("hibernate.hbm2ddl.auto", schemaAction)
+            .setProperty("hibernate.cache.use_second_level_cache", "false")
+            .setProperty("hibernate.transaction.jta.platform", NoJtaPlatform.class.getName());
+    Stream.of(Customer.class, Member.class, Country.class, Account.class, Note.class)
+        .forEach(configuration::addAnnotatedClass);
+    return configuration.buildSessionFactory();
   }
 
   /** Returns an entity with no proxy in what its equals compares. */

@@ -164,7 +164,8 @@ public final class KeyCodec {
     try {
       List<Object> parts = guessedParts(key);
       return !parts.isEmpty() && Probe.areEqual(parts, guessedParts(other));
-    } catch (IllegalArgumentException noKey) {
+    } catch (RuntimeException noKey) {
+      // A restored key may also hold a proxy, which has no session to load it.
       return false;
     }
   }
