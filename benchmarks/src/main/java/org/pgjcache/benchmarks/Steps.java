@@ -33,6 +33,7 @@ public class Steps {
     driver = prepared != null ? prepared : Case.named(benchmark).driver(Subject.valueOf(subject));
     if (prepared == null) {
       driver.load();
+      Jit.warmUp(driver::step);
     }
   }
 
