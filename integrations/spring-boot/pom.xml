@@ -17,6 +17,9 @@
     <module.name>org.pgjcache.spring</module.name>
     <!-- Boot 3 and 4 are made of different modules, so no one descriptor suits both. -->
     <no.descriptor>true</no.descriptor>
+    <!-- What Boot 3 manages, for the second run of the tests. -->
+    <boot3.spring.version>6.2.19</boot3.spring.version>
+    <boot3.reactor.version>3.7.19</boot3.reactor.version>
   </properties>
 
   <dependencyManagement>
@@ -65,6 +68,26 @@
     <dependency>
       <groupId>org.springframework</groupId>
       <artifactId>spring-orm</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-tx</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-jdbc</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-web</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-core</artifactId>
       <scope>provided</scope>
     </dependency>
     <dependency>
@@ -164,6 +187,7 @@
                 <exclude>org.hibernate*:*</exclude>
                 <exclude>jakarta.*:*</exclude>
                 <exclude>io.micrometer:*</exclude>
+                <exclude>io.projectreactor:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>net.bytebuddy:*</exclude>
                 <exclude>org.antlr:*</exclude>
@@ -191,6 +215,16 @@
                   <groupId>org.springframework.boot</groupId>
                   <artifactId>spring-boot-starter-actuator</artifactId>
                   <version>${boot3.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework</groupId>
+                  <artifactId>spring-web</artifactId>
+                  <version>${boot3.spring.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>io.projectreactor</groupId>
+                  <artifactId>reactor-core</artifactId>
+                  <version>${boot3.reactor.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>
