@@ -29,6 +29,9 @@ public final class Sources {
   private volatile @Nullable Long withoutTenant;
   private volatile boolean failing;
 
+  /** Whether sessions without a tenant may each read another database. */
+  private volatile boolean routed;
+
   /**
    * Asks at the start if it can, for the source and its id columns, so that no transaction of the
    * application has to.
@@ -36,7 +39,15 @@ public final class Sources {
   public void identify(SessionFactoryImplementor factory, List<IdMapping> ids) {
     Object mayConnect = factory.getProperties().get("hibernate.boot.allow_jdbc_metadata_access");
     ConnectionProvider provider = factory.getServiceRegistry().getService(ConnectionProvider.class);
-    if (provider == null || "false".equals(String.valueOf(mayConnect))) {
+    routed = provider != null && Routing.isDoneBy(provider);
+    if (routed) {
+      withoutTenant = null;
+      if (factory.getCurrentTenantIdentifierResolver() == null) {
+        LOG.warn(
+            "The data source routes its connections, so only sessions that have a tenant identifier are served from the second-level cache");
+      }
+    }
+    if (provider == null || routed || "false".equals(String.valueOf(mayConnect))) {
       return;
     }
     try {
@@ -65,7 +76,7 @@ public final class Sources {
   /** Asks on the session's own connection if need be: waiting for a second one could deadlock. */
   public @Nullable Long of(SharedSessionContractImplementor session, @Nullable String tenant) {
     Long source = known(tenant);
-    if (source != null || (failing && !retries.allows())) {
+    if (source != null || (routed && tenant == null) || (failing && !retries.allows())) {
       return source;
     }
     try {
