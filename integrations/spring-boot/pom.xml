@@ -20,6 +20,9 @@
     <!-- What Boot 3 manages, for the second run of the tests. -->
     <boot3.spring.version>6.2.19</boot3.spring.version>
     <boot3.reactor.version>3.7.19</boot3.reactor.version>
+    <boot3.flyway.version>11.7.2</boot3.flyway.version>
+    <!-- For both runs: Liquibase 5 has a more restrictive licence. -->
+    <liquibase.version>4.31.1</liquibase.version>
   </properties>
 
   <dependencyManagement>
@@ -100,6 +103,22 @@
       <artifactId>micrometer-core</artifactId>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>org.hibernate.orm</groupId>
+      <artifactId>hibernate-core</artifactId>
+      <version>${hibernate7.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.flywaydb</groupId>
+      <artifactId>flyway-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-sql</artifactId>
+      <scope>provided</scope>
+    </dependency>
     <!-- Health indicators are in one place in Boot 4, and in another in Boot 3. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -145,9 +164,39 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>org.hibernate.orm</groupId>
-      <artifactId>hibernate-core</artifactId>
-      <version>${hibernate7.version}</version>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-flyway</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.flywaydb</groupId>
+      <artifactId>flyway-database-postgresql</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-liquibase</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.liquibase</groupId>
+      <artifactId>liquibase-core</artifactId>
+      <version>${liquibase.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-micrometer-metrics</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-data-jpa-test</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -188,6 +237,7 @@
                 <exclude>jakarta.*:*</exclude>
                 <exclude>io.micrometer:*</exclude>
                 <exclude>io.projectreactor:*</exclude>
+                <exclude>org.flywaydb:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>net.bytebuddy:*</exclude>
                 <exclude>org.antlr:*</exclude>
@@ -225,6 +275,26 @@
                   <groupId>io.projectreactor</groupId>
                   <artifactId>reactor-core</artifactId>
                   <version>${boot3.reactor.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.flywaydb</groupId>
+                  <artifactId>flyway-database-postgresql</artifactId>
+                  <version>${boot3.flyway.version}</version>
+                  <exclusions>
+                    <exclusion>
+                      <groupId>com.fasterxml.jackson.core</groupId>
+                      <artifactId>*</artifactId>
+                    </exclusion>
+                    <exclusion>
+                      <groupId>com.fasterxml.jackson.datatype</groupId>
+                      <artifactId>*</artifactId>
+                    </exclusion>
+                  </exclusions>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-test-autoconfigure</artifactId>
+                  <version>${boot3.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>

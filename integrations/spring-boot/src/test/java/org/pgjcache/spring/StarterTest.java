@@ -95,7 +95,7 @@ class StarterTest {
             "[shop.prices]":
               time-to-live: ${minutes:5}m
         """);
-    var context = start("spring.config.location=" + yaml.toUri());
+    var context = start("spring.config.additional-location=" + yaml.toUri());
     Prices prices = context.getBean(Prices.class);
     var registry = new SimpleMeterRegistry();
     context.getBean(PgCacheMeterBinder.class).bindTo(registry);

@@ -19,14 +19,18 @@ public final class SharedMemory {
     return properties.keySet().stream().anyMatch(Setting.NEAR_CACHE_TOTAL::isSpelt);
   }
 
-  /** Has the node with these settings draw on the budget. The first settings give its size. */
-  public synchronized void addTo(Properties settings) {
+  /**
+   * Has the node with these settings draw on the budget. The first settings give its size.
+   *
+   * @param location the application's settings file
+   */
+  public synchronized void addTo(Properties settings, URI location) {
     if (budget == null) {
       // The size may come from any source, such as the settings file on the class path.
       ClassLoader loader =
           requireNonNullElse(
               Thread.currentThread().getContextClassLoader(), getClass().getClassLoader());
-      var all = new Settings(URI.create("pgjcache:default"), loader, settings);
+      var all = new Settings(location, loader, settings);
       budget = MemoryBudget.of(all.anyCache().nearCacheTotal());
     }
     settings.keySet().removeIf(name -> Setting.NEAR_CACHE_TOTAL.isSpelt(name.toString()));

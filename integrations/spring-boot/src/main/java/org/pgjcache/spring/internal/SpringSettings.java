@@ -13,10 +13,11 @@ import org.springframework.core.env.PropertySource;
 /**
  * Collects {@code pgjcache.*} from Spring's environment. The provider checks the names and values.
  */
-final class SpringSettings {
+public final class SpringSettings {
   private SpringSettings() {}
 
-  static Properties of(ConfigurableEnvironment environment, BeanFactory beans) {
+  /** Returns the settings, with the application's password supplier if it has one. */
+  public static Properties of(ConfigurableEnvironment environment, BeanFactory beans) {
     var settings = new Properties();
     var seen = new HashSet<String>();
     for (PropertySource<?> source : environment.getPropertySources()) {

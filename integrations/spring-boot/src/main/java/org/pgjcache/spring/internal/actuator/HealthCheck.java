@@ -1,4 +1,4 @@
-package org.pgjcache.spring.internal;
+package org.pgjcache.spring.internal.actuator;
 
 import java.util.Map;
 import java.util.function.BiFunction;

@@ -1,0 +1,5 @@
+--liquibase formatted sql
+
+--changeset pgjcache:1
+CREATE TABLE item (id bigint PRIMARY KEY, name text);
+INSERT INTO item VALUES (1, 'migrated');

@@ -1,0 +1,1 @@
+INSERT INTO item (id, name) VALUES (1, 'scripted');
