@@ -34,21 +34,23 @@ class PackagingTest {
 
   @Test
   void aotProcessingNeedsNoDatabaseAndItsResultRuns() throws Exception {
-    String classPath = classPathWithout("actuator|micrometer-(core|jakarta|metrics)|liquibase");
+    String classPath = classPathWithout("liquibase|-test-");
     Path sources = directory.resolve("sources");
+    Path resources = directory.resolve("resources");
     Path classes = directory.resolve("classes");
     run(
         classPath,
         SpringApplicationAotProcessor.class.getName(),
         MAIN,
         sources.toString(),
-        directory.resolve("resources").toString(),
+        resources.toString(),
         classes.toString(),
         "org.pgjcache",
         "forked",
         "--spring.flyway.enabled=true",
         "--spring.datasource.url=jdbc:postgresql://127.0.0.1:" + Ports.free() + "/absent");
-    String generated = classes + File.pathSeparator + classPath;
+    String generated =
+        String.join(File.pathSeparator, classes.toString(), resources.toString(), classPath);
     compile(sources, generated, classes);
 
     assertThat(

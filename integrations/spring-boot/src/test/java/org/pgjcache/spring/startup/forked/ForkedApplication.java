@@ -12,13 +12,7 @@ import org.springframework.context.annotation.Configuration;
 
 /** Runs in a JVM of its own, and prints its cache manager and what its cached methods answer. */
 @Configuration(proxyBeanMethods = false)
-@EnableAutoConfiguration(
-    excludeName = {
-      "org.springframework.boot.autoconfigure.orm.jpa.HibernateJpaAutoConfiguration",
-      "org.springframework.boot.autoconfigure.data.jpa.JpaRepositoriesAutoConfiguration",
-      "org.springframework.boot.hibernate.autoconfigure.HibernateJpaAutoConfiguration",
-      "org.springframework.boot.data.jpa.autoconfigure.DataJpaRepositoriesAutoConfiguration"
-    })
+@EnableAutoConfiguration
 public class ForkedApplication {
   public static void main(String[] arguments) {
     try (var context = SpringApplication.run(ForkedApplication.class, arguments)) {
