@@ -20,6 +20,9 @@
     <!-- What Boot 3 manages, for the second run of the tests. -->
     <boot3.spring.version>6.2.19</boot3.spring.version>
     <boot3.reactor.version>3.7.19</boot3.reactor.version>
+    <boot3.flyway.version>11.7.2</boot3.flyway.version>
+    <!-- For both runs: Liquibase 5 has a more restrictive licence. -->
+    <liquibase.version>4.31.1</liquibase.version>
   </properties>
 
   <dependencyManagement>
@@ -105,6 +108,22 @@
       <artifactId>jakarta.servlet-api</artifactId>
       <scope>provided</scope>
     </dependency>
+    <dependency>
+      <groupId>org.hibernate.orm</groupId>
+      <artifactId>hibernate-core</artifactId>
+      <version>${hibernate7.version}</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.flywaydb</groupId>
+      <artifactId>flyway-core</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-sql</artifactId>
+      <scope>provided</scope>
+    </dependency>
     <!-- Health indicators are in one place in Boot 4, and in another in Boot 3. -->
     <dependency>
       <groupId>org.springframework.boot</groupId>
@@ -150,9 +169,39 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>org.hibernate.orm</groupId>
-      <artifactId>hibernate-core</artifactId>
-      <version>${hibernate7.version}</version>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-flyway</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.flywaydb</groupId>
+      <artifactId>flyway-database-postgresql</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-liquibase</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.liquibase</groupId>
+      <artifactId>liquibase-core</artifactId>
+      <version>${liquibase.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.h2database</groupId>
+      <artifactId>h2</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-micrometer-metrics</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-data-jpa-test</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -195,9 +244,15 @@
               <classpathDependencyExcludes>
                 <exclude>org.springframework*:*</exclude>
                 <exclude>org.hibernate*:*</exclude>
-                <exclude>jakarta.*:*</exclude>
+                <exclude>jakarta.activation:*</exclude>
+                <exclude>jakarta.annotation:*</exclude>
+                <exclude>jakarta.inject:*</exclude>
+                <exclude>jakarta.persistence:*</exclude>
+                <exclude>jakarta.transaction:*</exclude>
+                <exclude>jakarta.xml.bind:*</exclude>
                 <exclude>io.micrometer:*</exclude>
                 <exclude>io.projectreactor:*</exclude>
+                <exclude>org.flywaydb:*</exclude>
                 <exclude>com.zaxxer:*</exclude>
                 <exclude>net.bytebuddy:*</exclude>
                 <exclude>org.antlr:*</exclude>
@@ -235,6 +290,26 @@
                   <groupId>io.projectreactor</groupId>
                   <artifactId>reactor-core</artifactId>
                   <version>${boot3.reactor.version}</version>
+                </dependency>
+                <dependency>
+                  <groupId>org.flywaydb</groupId>
+                  <artifactId>flyway-database-postgresql</artifactId>
+                  <version>${boot3.flyway.version}</version>
+                  <exclusions>
+                    <exclusion>
+                      <groupId>com.fasterxml.jackson.core</groupId>
+                      <artifactId>*</artifactId>
+                    </exclusion>
+                    <exclusion>
+                      <groupId>com.fasterxml.jackson.datatype</groupId>
+                      <artifactId>*</artifactId>
+                    </exclusion>
+                  </exclusions>
+                </dependency>
+                <dependency>
+                  <groupId>org.springframework.boot</groupId>
+                  <artifactId>spring-boot-test-autoconfigure</artifactId>
+                  <version>${boot3.version}</version>
                 </dependency>
               </additionalClasspathDependencies>
             </configuration>
