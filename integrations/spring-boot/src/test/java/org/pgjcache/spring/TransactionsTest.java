@@ -181,6 +181,24 @@ class TransactionsTest extends TwoNodesTest {
   }
 
   @Test
+  void standardAnnotationsFollowTheSameRules() {
+    assertThat(
+            first
+                .stock()
+                .standard(
+                    id, () -> elsewhere(() -> second.stock().removingInItsOwnTransaction(id, 1))))
+        .isZero();
+    first.rollBack(
+        () -> {
+          first.stock().store(id, 2);
+          assertThat(first.stock().standard(id, NOTHING)).isEqualTo(2);
+        });
+    assertThat(second.cached(id)).isNull();
+    first.stock().standard(id, () -> elsewhere(() -> second.stock().putting(id, 3, NOTHING)));
+    assertThat(first.cached(id)).isEqualTo(3L);
+  }
+
+  @Test
   void rollbackLeavesWhatWasCached() {
     first.read(id);
     first.rollBack(

@@ -39,7 +39,14 @@ class UnansweredCommitTest extends TwoNodesTest {
 
   @ParameterizedTest
   @ValueSource(
-      strings = {"evict inside", "clear inside", "evict around", "put around", "evict by result"})
+      strings = {
+        "evict inside",
+        "clear inside",
+        "evict around",
+        "put around",
+        "evict by result",
+        "standard"
+      })
   void nothingOldIsKeptAndCachingResumes(String how) throws Exception {
     assertThat(second.read(id)).isZero();
     try (Connection gate = database.connect();
@@ -52,6 +59,7 @@ class UnansweredCommitTest extends TwoNodesTest {
                   case "clear inside" -> first.commit(() -> first.stock().clearing(id, 1));
                   case "evict around" -> first.stock().evictingInItsOwnTransaction(id, 1);
                   case "put around" -> first.stock().puttingInItsOwnTransaction(id, 1);
+                  case "standard" -> first.stock().removingInItsOwnTransaction(id, 1);
                   default -> first.stock().evictingItsResult(id, 1);
                 }
               })

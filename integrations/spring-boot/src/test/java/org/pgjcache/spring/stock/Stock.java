@@ -1,6 +1,9 @@
 package org.pgjcache.spring.stock;
 
 import java.util.concurrent.atomic.AtomicInteger;
+import javax.cache.annotation.CacheKey;
+import javax.cache.annotation.CacheRemove;
+import javax.cache.annotation.CacheResult;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
@@ -83,6 +86,17 @@ public class Stock {
   public long puttingInItsOwnTransaction(int id, long count) {
     store(id, count);
     return count;
+  }
+
+  @CacheResult(cacheName = "stock")
+  public long standard(@CacheKey int id, Runnable midway) {
+    return load(id, midway);
+  }
+
+  @Transactional
+  @CacheRemove(cacheName = "stock")
+  public void removingInItsOwnTransaction(@CacheKey int id, long count) {
+    store(id, count);
   }
 
   public void store(int id, long count) {

@@ -3,6 +3,7 @@ package org.pgjcache.spring.internal.jsr107;
 import static java.util.Objects.requireNonNullElseGet;
 
 import java.util.function.Supplier;
+import org.pgjcache.spring.internal.method.StandardResolver;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheResolver;
@@ -15,6 +16,7 @@ import org.springframework.util.function.SingletonSupplier;
 final class LazyOperationSource extends DefaultJCacheOperationSource {
   private final SingletonSupplier<CacheResolver> resolver;
   private final SingletonSupplier<CacheResolver> exceptionResolver;
+  private final CacheResolver tracked;
   private final DefaultJCacheOperationSource configured;
 
   /** Takes the place of the source that Spring has given the application's configurer. */
@@ -35,6 +37,7 @@ final class LazyOperationSource extends DefaultJCacheOperationSource {
                 requireNonNullElseGet(
                     configured.getExceptionCacheResolver(),
                     () -> new SimpleExceptionCacheResolver(manager.get())));
+    tracked = new StandardResolver(resolver::obtain, beans);
     setBeanFactory(beans);
     setKeyGenerator(
         (target, method, arguments) ->
@@ -50,7 +53,7 @@ final class LazyOperationSource extends DefaultJCacheOperationSource {
 
   @Override
   protected CacheResolver getDefaultCacheResolver() {
-    return context -> resolver.obtain().resolveCaches(context);
+    return tracked;
   }
 
   @Override

@@ -1,10 +1,11 @@
 package org.pgjcache.spring.internal.jsr107;
 
+import org.pgjcache.spring.internal.method.StandardInterceptor;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.cache.jcache.interceptor.DefaultJCacheOperationSource;
-import org.springframework.cache.jcache.interceptor.JCacheAspectSupport;
+import org.springframework.cache.jcache.interceptor.JCacheInterceptor;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
@@ -29,8 +30,11 @@ public final class StandardAnnotations {
           && bean.getClass() == DefaultJCacheOperationSource.class) {
         return new LazyOperationSource((DefaultJCacheOperationSource) bean, beans);
       }
-      if (name.equals("jCacheInterceptor") && bean instanceof JCacheAspectSupport interceptor) {
+      if (name.equals("jCacheInterceptor") && bean.getClass() == JCacheInterceptor.class) {
+        var interceptor = new StandardInterceptor();
+        interceptor.setCacheOperationSource(((JCacheInterceptor) bean).getCacheOperationSource());
         interceptor.setErrorHandler(new LazyErrorHandler(beans));
+        return interceptor;
       }
       return bean;
     }

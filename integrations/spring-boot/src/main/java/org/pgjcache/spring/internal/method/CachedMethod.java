@@ -14,7 +14,7 @@ import org.springframework.util.ClassUtils;
 record CachedMethod(Method method, Class<?> owner) {
   /** Returns the type of what Spring stores for the method's result. */
   ResolvableType valueType() {
-    ResolvableType returned = ResolvableType.forMethodReturnType(method, owner);
+    ResolvableType returned = returnType();
     ReactiveAdapter adapter =
         ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType());
     if (adapter != null && adapter.isMultiValue()) {
@@ -25,23 +25,13 @@ record CachedMethod(Method method, Class<?> owner) {
         || method.getReturnType() == Optional.class) {
       return returned.getGeneric();
     }
-    return method.getReturnType() == void.class || KotlinDetector.isSuspendingFunction(method)
-        ? ResolvableType.forClass(Object.class)
-        : returned;
+    return returned;
   }
 
-  /** Returns the type of the result itself, which JSR-107's annotations store as it is. */
-  record AsItIs(CachedMethod cached) {
-    ResolvableType valueType() {
-      return cached.method.getReturnType() == void.class
-          ? ResolvableType.forClass(Object.class)
-          : ResolvableType.forMethodReturnType(cached.method, cached.owner);
-    }
-
-    @Override
-    public String toString() {
-      return cached.toString();
-    }
+  ResolvableType returnType() {
+    return method.getReturnType() == void.class || KotlinDetector.isSuspendingFunction(method)
+        ? ResolvableType.forClass(Object.class)
+        : ResolvableType.forMethodReturnType(method, owner);
   }
 
   /** Returns whether the result arrives later, on a thread that must not wait. */

@@ -6,10 +6,10 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.core.PriorityOrdered;
 
 /** Puts our interceptor in the place of Spring's. It comes first, as advisors are made early. */
-public final class InterceptorReplacement implements BeanPostProcessor, PriorityOrdered {
+final class InterceptorReplacement implements BeanPostProcessor, PriorityOrdered {
   private final BeanFactory beans;
 
-  public InterceptorReplacement(BeanFactory beans) {
+  InterceptorReplacement(BeanFactory beans) {
     this.beans = beans;
   }
 

@@ -1,8 +1,9 @@
 package org.pgjcache.spring.internal.method;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
@@ -24,16 +25,16 @@ final class MethodCache implements Cache {
 
   final TypedCache cache;
   final CacheUse target;
-  private final Call call;
+  private final MethodCall call;
   private final Puts puts;
-  private @Nullable Object readKey;
-  private @Nullable CacheEntry read;
+  private @Nullable Object lastKey;
+  private @Nullable CacheEntry lastId;
 
-  MethodCache(TypedCache cache, Call call, Puts puts, Consumer<RuntimeException> onLateFailure) {
+  MethodCache(TypedCache cache, MethodCall call, Puts puts) {
     this.cache = cache;
     this.call = call;
     this.puts = puts;
-    this.target = cache.target(onLateFailure);
+    this.target = cache.target(this::reportLate);
   }
 
   @Override
@@ -82,7 +83,7 @@ final class MethodCache implements Cache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    CacheEntry id = puts == Puts.LOAD ? toRead(key) : cache.toChange(key);
+    CacheEntry id = puts == Puts.LOAD ? toRead(key) : toChange(key);
     if (id == null) {
       return;
     }
@@ -107,7 +108,7 @@ final class MethodCache implements Cache {
 
   @Override
   public void evict(Object key) {
-    CacheEntry id = cache.toChange(key);
+    CacheEntry id = toChange(key);
     if (id != null) {
       call.write(this, id, scope -> scope.evict(target, id));
     }
@@ -116,7 +117,7 @@ final class MethodCache implements Cache {
   /** Spring has no use for the answer, which an asynchronous call could not wait for. */
   @Override
   public boolean evictIfPresent(Object key) {
-    CacheEntry id = cache.toChange(key);
+    CacheEntry id = toChange(key);
     if (id != null) {
       call.run(this, () -> cache.shared().evictNow(id, call.scope(), target));
     }
@@ -134,13 +135,29 @@ final class MethodCache implements Cache {
     return false;
   }
 
+  /** Spring is no longer there to tell the error handler of a write that fails later. */
+  private void reportLate(RuntimeException failure) {
+    Object key = requireNonNullElse(lastKey, call.method());
+    if (puts == Puts.LOAD) {
+      call.errorHandler().handleCachePutError(failure, this, key, null);
+    } else {
+      call.errorHandler().handleCacheEvictError(failure, this, key);
+    }
+  }
+
   /** The put after a miss is for the key as it was then, whatever the method has done to it. */
   @SuppressWarnings("ReferenceEquality")
   private @Nullable CacheEntry toRead(Object key) {
-    if (key != readKey) {
-      read = cache.toRead(key);
-      readKey = key;
+    if (key != lastKey) {
+      lastId = cache.toRead(key);
+      lastKey = key;
     }
-    return read;
+    return lastId;
+  }
+
+  private @Nullable CacheEntry toChange(Object key) {
+    lastId = cache.toChange(key);
+    lastKey = key;
+    return lastId;
   }
 }

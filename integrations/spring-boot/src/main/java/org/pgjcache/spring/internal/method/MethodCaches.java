@@ -1,7 +1,11 @@
 package org.pgjcache.spring.internal.method;
 
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.spring.internal.cache.SharedCache;
@@ -21,8 +25,18 @@ final class MethodCaches {
     this.background = Background.of(beans);
   }
 
+  /** Returns the caches with a view in the place of each of ours. */
+  List<Cache> viewsOf(Collection<? extends Cache> resolved, Function<SharedCache, Cache> view) {
+    var views = new ArrayList<Cache>(resolved.size());
+    for (Cache cache : resolved) {
+      SharedCache ours = behind(cache);
+      views.add(ours == null ? cache : view.apply(ours));
+    }
+    return views;
+  }
+
   /** Returns null for another provider's cache, and for one that the application has wrapped. */
-  @Nullable SharedCache behind(Cache cache) {
+  private @Nullable SharedCache behind(Cache cache) {
     if (cache instanceof SharedCache ours) {
       return ours;
     }

@@ -7,6 +7,8 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
@@ -16,25 +18,33 @@ import org.pgjcache.spring.internal.transaction.Deferred;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.pgjcache.spring.internal.transaction.Scopes;
 import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
+import org.springframework.cache.interceptor.CacheErrorHandler;
 
-/** A call of a method with Spring's caching annotations, from the first look-up to the result. */
-final class MethodCall implements Call, CommitWatcher, MethodInvocation {
+/** A call of a method with caching annotations, from the first look-up to the result. */
+final class MethodCall implements CommitWatcher, MethodInvocation {
   private record Read(CacheUse cache, CacheEntry key) {}
 
   private final MethodInvocation invocation;
+  private final Supplier<CacheErrorHandler> errorHandler;
   private final Thread thread = Thread.currentThread();
   private final @Nullable CommitWatcher outer = CommitWatcher.Current.get();
   private final Scope entered = Scopes.current();
   private volatile @Nullable Scope subscribers;
   private volatile long began;
+  private volatile boolean proceeded;
   private @Nullable CachedMethod method;
   private boolean usesOurCaches;
   private @Nullable InnerCommits commits;
   private @Nullable List<Read> reads;
   private volatile @Nullable LateWrites late;
 
-  MethodCall(MethodInvocation invocation) {
+  MethodCall(MethodInvocation invocation, Supplier<CacheErrorHandler> errorHandler) {
     this.invocation = invocation;
+    this.errorHandler = errorHandler;
+  }
+
+  CacheErrorHandler errorHandler() {
+    return errorHandler.get();
   }
 
   /** Returns the innermost call on this thread. */
@@ -42,14 +52,16 @@ final class MethodCall implements Call, CommitWatcher, MethodInvocation {
     return CommitWatcher.Current.get() instanceof MethodCall call ? call : null;
   }
 
-  void enter() {
+  /** Has an interceptor carry the call out. */
+  @Nullable Object through(MethodInterceptor interceptor) throws Throwable {
     CommitWatcher.Current.set(this);
-  }
-
-  void leave() {
-    CommitWatcher.Current.set(outer);
-    if (commits != null) {
-      commits.end();
+    try {
+      return interceptor.invoke(this);
+    } finally {
+      CommitWatcher.Current.set(outer);
+      if (commits != null) {
+        commits.end();
+      }
     }
   }
 
@@ -92,25 +104,24 @@ final class MethodCall implements Call, CommitWatcher, MethodInvocation {
         && reads.stream().anyMatch(read -> transaction.shadows(read.cache(), read.key()));
   }
 
-  @Override
-  public Scope scope() {
+  Scope scope() {
     Scope reactive = subscribers;
     return reactive != null ? reactive : entered;
   }
 
-  @Override
-  public long began() {
-    return began;
+  /** Returns the moment since which the result was worked out. */
+  long began() {
+    return proceeded ? began : Scopes.horizon();
   }
 
-  @Override
-  public void noteRead(CacheUse cache, CacheEntry key) {
+  /** Notes that a key was looked up before the result had a subscriber. */
+  void noteRead(CacheUse cache, CacheEntry key) {
     reads = reads != null ? reads : new ArrayList<>(1);
     reads.add(new Read(cache, key));
   }
 
-  @Override
-  public void write(MethodCache cache, @Nullable CacheEntry key, Consumer<Scope> write) {
+  /** Does a write to one key, or to all if there is none, when and where it belongs. */
+  void write(MethodCache cache, @Nullable CacheEntry key, Consumer<Scope> write) {
     Scope scope = scope();
     Deferred locked =
         commits != null && Thread.currentThread().equals(thread) ? commits.locked() : null;
@@ -129,8 +140,8 @@ final class MethodCall implements Call, CommitWatcher, MethodInvocation {
     }
   }
 
-  @Override
-  public void run(MethodCache cache, Runnable step) {
+  /** Runs a fill, or a write that takes effect at once. */
+  void run(MethodCache cache, Runnable step) {
     LateWrites writes = late;
     // A thread in a transaction may wait, and its commit must find the change.
     if (writes == null || scope().defers()) {
@@ -144,7 +155,7 @@ final class MethodCall implements Call, CommitWatcher, MethodInvocation {
   public void beforeCommit(Scope transaction) {
     if (!transaction.equals(entered)) {
       if (commits != null) {
-        commits.beforeCommit(began);
+        commits.beforeCommit(began());
       }
       if (outer != null) {
         outer.beforeCommit(transaction);
@@ -174,6 +185,7 @@ final class MethodCall implements Call, CommitWatcher, MethodInvocation {
   @Override
   public @Nullable Object proceed() throws Throwable {
     began = Scopes.horizon();
+    proceeded = true;
     return Thread.currentThread().equals(thread)
         ? invocation.proceed()
         : ExposeInvocationInterceptor.INSTANCE.invoke(invocation);

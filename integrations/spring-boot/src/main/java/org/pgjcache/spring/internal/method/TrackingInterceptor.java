@@ -3,7 +3,6 @@ package org.pgjcache.spring.internal.method;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -47,22 +46,22 @@ final class TrackingInterceptor extends CacheInterceptor {
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-    var call = new MethodCall(invocation);
+    var call = new MethodCall(invocation, errorHandler);
     if (!asynchronous.computeIfAbsent(
         invocation.getMethod(), same -> call.method().isAsynchronous())) {
-      return run(call);
+      return call.through(super::invoke);
     }
     LateWrites writes = call.writeInBackground();
-    MethodInvocation unused =
+    MethodInvocation fresh =
         invocation instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : invocation;
-    Object result = run(call);
+    Object result = call.through(super::invoke);
     if (result == null || !call.usesOurCaches()) {
       return result;
     }
     return result instanceof CompletableFuture<?> future
         ? writes.before(future)
         : ReactiveResults.of(
-            result, invocation.getMethod().getReturnType(), call, writes, () -> proceed(unused));
+            result, invocation.getMethod().getReturnType(), call, writes, () -> proceed(fresh));
   }
 
   @Override
@@ -73,39 +72,16 @@ final class TrackingInterceptor extends CacheInterceptor {
     if (call == null || context instanceof Preview) {
       return resolved;
     }
-    var views = new ArrayList<Cache>(resolved.size());
-    for (Cache cache : resolved) {
-      SharedCache ours = caches.behind(cache);
-      views.add(ours == null ? cache : view(ours, call, context.getOperation()));
-    }
-    return views;
-  }
-
-  private @Nullable Object run(MethodCall call) throws Throwable {
-    call.enter();
-    try {
-      return super.invoke(call);
-    } finally {
-      call.leave();
-    }
+    return caches.viewsOf(resolved, cache -> view(cache, call, context.getOperation()));
   }
 
   private MethodCache view(SharedCache cache, MethodCall call, CacheOperation operation) {
     TypedCache typed = cache.viewFor(call.method(), CachedMethod::valueType);
     call.noteOurCache();
     if (operation instanceof CacheableOperation) {
-      return new MethodCache(
-          typed,
-          call,
-          MethodCache.Puts.LOAD,
-          failure -> getErrorHandler().handleCachePutError(failure, cache, call.method(), null));
+      return new MethodCache(typed, call, MethodCache.Puts.LOAD);
     }
-    var view =
-        new MethodCache(
-            typed,
-            call,
-            MethodCache.Puts.WRITE,
-            failure -> getErrorHandler().handleCacheEvictError(failure, cache, call.method()));
+    var view = new MethodCache(typed, call, MethodCache.Puts.WRITE);
     call.expect(new InnerCommits.Expected(view, () -> forecast(call, operation)));
     return view;
   }
@@ -135,10 +111,10 @@ final class TrackingInterceptor extends CacheInterceptor {
     }
   }
 
-  private static @Nullable Object proceed(MethodInvocation unused) {
+  private static @Nullable Object proceed(MethodInvocation fresh) {
     try {
       return ExposeInvocationInterceptor.INSTANCE.invoke(
-          unused instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : unused);
+          fresh instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : fresh);
     } catch (Throwable e) {
       ReflectionUtils.rethrowRuntimeException(e);
       return null;

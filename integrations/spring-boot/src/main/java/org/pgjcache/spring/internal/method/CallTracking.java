@@ -1,6 +1,5 @@
-package org.pgjcache.spring.internal.cache;
+package org.pgjcache.spring.internal.method;
 
-import org.pgjcache.spring.internal.method.InterceptorReplacement;
 import org.pgjcache.spring.internal.transaction.TransactionStarts;
 import org.pgjcache.spring.internal.transaction.WebRequestFilter;
 import org.springframework.beans.factory.BeanFactory;
