@@ -6,6 +6,7 @@ import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.time.Duration;
 import java.util.List;
+import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.internal.framework.CacheLocks;
@@ -56,10 +57,11 @@ class FloorTest extends DatabaseTest {
 
   @Test
   void cacheWithNoFloorKeepsNoTombstones() {
-    plain.putAll(entries("k", 3));
-    plain.remove("k0");
-    plain.remove("absent");
-    plain.clear();
+    PgCache<String, String> other = node().createCache("other", new MutableConfiguration<>());
+    other.putAll(entries("k", 3));
+    other.remove("k0");
+    other.remove("absent");
+    other.clear();
     assertThat(rows()).isZero();
   }
 

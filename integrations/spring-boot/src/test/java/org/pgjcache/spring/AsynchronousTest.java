@@ -296,9 +296,10 @@ class AsynchronousTest extends TwoNodesTest {
         () -> {
           TENANT.set("acme");
           eventually(
-              () ->
-                  first.commit(
-                      () -> assertThat(later.refreshed(id, reload)).isEqualTo("acme false")));
+              () -> {
+                first.commit(() -> later.refreshed(id, reload));
+                assertThat(first.nativeCache("refreshed").get(id)).isEqualTo("acme false");
+              });
           eventually(
               () ->
                   assertThat(later.refreshedMono(id + 1, Mono.just("again")).block())

@@ -22,8 +22,10 @@ import org.pgjcache.spring.stock.Node;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.builder.SpringApplicationBuilder;
 import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.orm.jpa.EntityManagerHolder;
+import org.springframework.transaction.TransactionDefinition;
 import org.springframework.transaction.annotation.Transactional;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
@@ -40,6 +42,11 @@ class PersistenceContextTest extends TwoNodesTest {
     @Cacheable(cacheNames = "names", key = "#p0", sync = true)
     public String synced(long id) {
       return uncached(id);
+    }
+
+    @CachePut(cacheNames = "items", key = "#p0")
+    public Item managed(long id) {
+      return entities.find(Item.class, id);
     }
 
     public String uncached(long id) {
@@ -76,7 +83,7 @@ class PersistenceContextTest extends TwoNodesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"transaction", "request", "transaction in a request"})
+  @ValueSource(strings = {"transaction", "request", "transaction in a request", "no transaction"})
   void entityFromBeforeAnEvictionIsNotKept(String lifetime) throws Exception {
     Names names = first.bean(Names.class);
     Runnable loadAndLose =
@@ -93,6 +100,14 @@ class PersistenceContextTest extends TwoNodesTest {
                 loadAndLose.run();
                 read.run();
               });
+      case "no transaction" ->
+          first
+              .transaction(TransactionDefinition.PROPAGATION_SUPPORTS)
+              .executeWithoutResult(
+                  status -> {
+                    loadAndLose.run();
+                    read.run();
+                  });
       case "request" ->
           inRequest(
               () -> {
@@ -109,6 +124,15 @@ class PersistenceContextTest extends TwoNodesTest {
     attributes.clear();
     inRequest(() -> assertThat(names.synced(id)).isEqualTo("new"));
     assertThat(second.nativeCache("names").get((long) id)).isEqualTo("new");
+  }
+
+  @Test
+  void entityThatChangesAfterItWasPutIsNotKeptAsItWas() {
+    Names names = first.bean(Names.class);
+    first.commit(() -> names.managed(id));
+    assertThat(second.nativeCache("items").get((long) id)).extracting("name").isEqualTo("old");
+    first.commit(() -> names.managed(id).name = "new");
+    assertThat(second.nativeCache("items").get((long) id)).isNull();
   }
 
   @Test

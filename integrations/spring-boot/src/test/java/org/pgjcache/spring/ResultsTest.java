@@ -169,7 +169,7 @@ class ResultsTest extends TwoNodesTest {
                   return "slow";
                 }))
         .isEqualTo("slow");
-    assertThat(second.bean(Results.class).synced(id + 1, () -> "again")).isEqualTo("slow");
+    assertThat(second.bean(Results.class).synced(id + 1, () -> "again")).isEqualTo("impatient");
   }
 
   @Test

@@ -387,7 +387,7 @@ class TransactionsTest extends TwoNodesTest {
         });
     IntStream.range(id, id + 4).forEach(key -> cache.put(key, 9L));
     assertThat(IntStream.range(id, id + 4).mapToObj(second::cached))
-        .containsExactly(null, null, 9L, 9L);
+        .containsExactly(null, null, null, 9L);
     cache.put(id, 10L);
     assertThat(second.cached(id)).isEqualTo(10L);
   }

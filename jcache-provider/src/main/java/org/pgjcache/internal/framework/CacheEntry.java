@@ -13,10 +13,12 @@ import org.pgjcache.internal.store.entry.EncodedEntry;
  */
 public final class CacheEntry {
   final Object key;
+  final @Nullable Object value;
   final EncodedEntry encoded;
 
-  CacheEntry(Object key, EncodedEntry encoded) {
+  CacheEntry(Object key, @Nullable Object value, EncodedEntry encoded) {
     this.key = key;
+    this.value = value;
     this.encoded = encoded;
   }
 
@@ -25,7 +27,7 @@ public final class CacheEntry {
   }
 
   public CacheEntry withoutValue() {
-    return hasValue() ? new CacheEntry(key, EncodedEntry.of(id())) : this;
+    return hasValue() ? new CacheEntry(key, null, EncodedEntry.of(id())) : this;
   }
 
   /** Returns whether an entry for the same row is also for the same key, which is not certain. */

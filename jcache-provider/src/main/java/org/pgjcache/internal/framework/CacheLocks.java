@@ -20,7 +20,6 @@ import org.pgjcache.internal.store.entry.WriteResults;
 public final class CacheLocks {
   private static final List<EncodedEntry> WHOLE_CACHE = List.of(EncodedEntry.of(FenceWriter.FLOOR));
 
-  private final FrameworkCache cache;
   private final Operations<Object, Object> operations;
   private final Database database;
   private final long began;
@@ -31,9 +30,8 @@ public final class CacheLocks {
   private boolean emptied;
   private long holder;
 
-  CacheLocks(
-      FrameworkCache cache, Operations<Object, Object> operations, Database database, long began) {
-    this.cache = cache;
+  CacheLocks(Operations<Object, Object> operations, Database database, long began) {
+
     this.operations = operations;
     this.database = database;
     this.began = began;
@@ -80,24 +78,12 @@ public final class CacheLocks {
         operations.scans().remove(null);
       }
       List<CacheEntry> values =
-          changes.stream()
-              .filter(change -> change.hasValue() && !cache.hasWriter() && locked.remove(change))
-              .toList();
+          changes.stream().filter(change -> change.hasValue() && locked.remove(change)).toList();
       unlock(CacheEntry.ordered(values.stream()));
       unlock(CacheEntry.ordered(locked.stream()));
       unlock(lockedAll ? WHOLE_CACHE : List.of());
     } finally {
       awaitHeard();
-    }
-    if (cache.hasWriter()) {
-      changes.forEach(
-          change -> {
-            if (change.hasValue()) {
-              cache.put(change);
-            } else {
-              cache.evict(change);
-            }
-          });
     }
   }
 

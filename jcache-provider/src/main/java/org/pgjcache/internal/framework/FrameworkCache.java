@@ -1,11 +1,13 @@
 package org.pgjcache.internal.framework;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Function;
+import java.util.concurrent.Executor;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
@@ -21,12 +23,14 @@ import org.pgjcache.internal.jcache.Operations;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.integration.ReadThrough;
+import org.pgjcache.internal.jcache.integration.WriteThrough;
 import org.pgjcache.internal.jcache.read.Loader;
 import org.pgjcache.internal.jcache.read.LoaderReads;
 import org.pgjcache.internal.jcache.read.Reads;
 import org.pgjcache.internal.jcache.write.Intent;
 import org.pgjcache.internal.jcache.write.KeyBusyException;
 import org.pgjcache.internal.jcache.write.Outcome;
+import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.EncodedEntry;
@@ -39,10 +43,14 @@ import org.pgjcache.internal.store.entry.WriteResults;
  * <p>The framework runs those methods, so most loads hold no claim. A write instead names the
  * moment, by {@link System#nanoTime}, at which the work behind it began, and leaves no value if the
  * key has been written since.
+ *
+ * <p>Only the methods that say so tell the cache writer, as many evictions are just a precaution.
  */
 public final class FrameworkCache {
   /** The value that stands for a null in any cache. */
   public static final Object NOTHING = Nothing.VALUE;
+
+  private static final WriteResults NOT_WRITTEN = new WriteResults(List.of(), List.of());
 
   private final Backstage backstage;
   private final Database database;
@@ -56,6 +64,7 @@ public final class FrameworkCache {
     this.operations = backstage.expecting(declared, usable);
     this.namespace = operations.reads().namespace();
     this.entries = operations.reads().entries();
+    namespace.floor().want();
   }
 
   /** Returns null unless this is a cache of ours. */
@@ -88,7 +97,7 @@ public final class FrameworkCache {
   /** Identifies a key, or throws a {@link CacheException} if no entry can have it. */
   public CacheEntry entry(Object key) {
     backstage.checkOpen();
-    return new CacheEntry(key, EncodedEntry.of(entries.identify(key)));
+    return new CacheEntry(key, null, EncodedEntry.of(entries.identify(key)));
   }
 
   /** Encodes a value, or throws if it or its key cannot be stored. */
@@ -100,7 +109,7 @@ public final class FrameworkCache {
           entries.cache().say("the key was changed while its value was being worked out"));
     }
     return new CacheEntry(
-        key.key, new EncodedEntry(id, entries.values().encode(id, entries.check(value))));
+        key.key, value, new EncodedEntry(id, entries.values().encode(id, entries.check(value))));
   }
 
   /**
@@ -154,8 +163,13 @@ public final class FrameworkCache {
             database.workers()::run);
   }
 
-  /** How to load a value anew, and what wraps that for a background thread. */
-  public record Reload(Supplier<Object> loader, UnaryOperator<Runnable> context) {}
+  /**
+   * How to load a value anew.
+   *
+   * @param when starts the reload, now or later
+   * @param context wraps it for a background thread
+   */
+  public record Reload(Supplier<Object> loader, Executor when, UnaryOperator<Runnable> context) {}
 
   /**
    * Loads a key that was missed, once across the cluster. Returns null, and has not called the
@@ -173,9 +187,20 @@ public final class FrameworkCache {
     }
   }
 
-  /** Offers what loads found, and waits for no other node. In an outage it does as a read does. */
+  /** Returns whether this thread is loading the key under a claim. */
+  public boolean isLoadingHere(CacheEntry key) {
+    return operations.loads().claimer().claims().isHeldByThisThread(namespace, key.id());
+  }
+
+  /** Offers what loads found. In an outage it does as a read does. */
   public void fill(Collection<CacheEntry> loaded, long began) {
-    offer(loaded, entries -> operations.guarded().offer(entries, began));
+    if (!loaded.isEmpty()) {
+      awaitListeners(
+          namespace.readOrMiss(
+              database,
+              () -> operations.guarded().offer(CacheEntry.ordered(loaded.stream()), began),
+              NOT_WRITTEN));
+    }
   }
 
   /**
@@ -183,41 +208,52 @@ public final class FrameworkCache {
    * write, and as changes they leave no other value in place.
    */
   public void fillOrEvict(Collection<CacheEntry> given, long began) {
-    if (hasWriter()) {
-      given.forEach(this::put);
+    if (given.isEmpty()) {
       return;
     }
     List<CacheEntry> ordered = given.stream().sorted(Comparator.comparing(CacheEntry::id)).toList();
     WriteResults written =
-        offer(ordered, entries -> operations.guarded().offerOverLoads(entries, began));
+        operations.guarded().offerMaybeWritten(CacheEntry.ordered(ordered.stream()), began);
+    awaitListeners(written);
     if (written.count(Result.Kind.UPDATED) > 0) {
       namespace.await(written.tickets());
     }
-    for (int i = 0; i < written.results().size(); i++) {
-      if (written.results().get(i).kind() == Result.Kind.UNMET
-          && written.results().get(i).existed()) {
+    for (int i = 0; i < ordered.size(); i++) {
+      Result result = written.results().get(i);
+      if (result.kind() == Result.Kind.UNMET && result.existed() && !isStored(ordered.get(i))) {
         evict(ordered.get(i));
       }
     }
   }
 
-  /** Stores a value whatever has happened to its key. */
+  /** Offers what one load found, and returns the value that is there instead, if any. */
+  public @Nullable Object fillIfAbsent(CacheEntry entry, long began) {
+    WriteResults written = operations.guarded().offer(List.of(entry.encoded), began);
+    awaitListeners(written);
+    return written.count(Result.Kind.UNMET) > 0 ? get(entry) : null;
+  }
+
+  /** Stores a value whatever has happened to its key, and tells the cache writer. */
   public void put(CacheEntry entry) {
-    operations.writes().apply(Intent.put(), typed(entry));
+    backstage.plain().writes().apply(Intent.put(), typed(entry));
   }
 
   /** Stores a value if nobody has written its key since the work began, and otherwise evicts. */
   public void put(CacheEntry entry, long began) {
-    if (hasWriter()) {
-      put(entry);
-    } else {
-      namespace.await(operations.guarded().unlock(List.of(entry.encoded), 0, began).tickets());
-    }
+    namespace.await(operations.guarded().unlock(List.of(entry.encoded), 0, began).tickets());
   }
 
-  /** Stores a value unless the key has one, which it then returns. */
+  /** Stores a value and tells the cache writer, unless the key has one, which it then returns. */
   public @Nullable Object putIfAbsent(CacheEntry entry) {
-    Outcome<Object> outcome = operations.writes().apply(Intent.put().ifAbsent(), typed(entry));
+    // JCache's own methods take a cached null for no value.
+    Object present = operations.reads().find(entry.id(), Reads.Hits.IGNORED);
+    if (present != null) {
+      return present;
+    }
+    Outcome<Object> outcome =
+        (writer() == null ? operations : backstage.plain())
+            .writes()
+            .apply(Intent.put().ifAbsent(), typed(entry));
     return outcome.applied() ? null : outcome.before();
   }
 
@@ -225,10 +261,6 @@ public final class FrameworkCache {
    * Removes an entry, defeats the loads of it that have begun, and returns whether it was there.
    */
   public boolean evict(CacheEntry key) {
-    if (hasWriter()) {
-      namespace.floor().lay();
-      return operations.writes().apply(Intent.remove(), typed(key.withoutValue())).existed();
-    }
     WriteResults written =
         operations.guarded().unlock(List.of(key.withoutValue().encoded), 0, System.nanoTime());
     namespace.await(written.tickets());
@@ -242,29 +274,72 @@ public final class FrameworkCache {
     return operations.scans().remove(null) > 0;
   }
 
+  /** Has the cache writer, if there is one, write this value, or delete the key for a null. */
+  public void tellWriter(CacheEntry key, @Nullable Object value) {
+    WriteThrough<Object, Object> writer = writer();
+    if (writer != null) {
+      writer.apply(new TypedEntry<>(key.key, value, key.encoded));
+    }
+  }
+
+  /**
+   * Has the cache writer, if there is one, delete all that is cached. Returns whether there was
+   * any.
+   */
+  public boolean tellWriterOfClear() {
+    return writer() != null && backstage.plain().scans().remove(null) > 0;
+  }
+
   /** Returns whether an entry may have been evicted since this moment. In an outage it may. */
   public boolean wasEvictedSince(CacheEntry key, long moment) {
     return namespace.readOrMiss(
         database, () -> namespace.floor().wasEvictedSince(key.id(), moment), true);
   }
 
+  /** Returns whether it may have been, or has been given a value. */
+  public boolean wasChangedSince(CacheEntry key, long moment) {
+    return namespace.readOrMiss(
+        database, () -> namespace.floor().wasChangedSince(key.id(), moment), true);
+  }
+
+  /** Returns the entry, but without its value if the object has changed since it was encoded. */
+  public CacheEntry ifUnchanged(CacheEntry entry) {
+    try {
+      return entry.value == null || isSame(entry, entries.values().encode(entry.id(), entry.value))
+          ? entry
+          : entry.withoutValue();
+    } catch (RuntimeException noLongerStorable) {
+      return entry.withoutValue();
+    }
+  }
+
   /** Returns locks, none taken yet, for the changes of work that began at this moment. */
   public CacheLocks newLocks(long began) {
-    return new CacheLocks(this, operations, database, began);
+    return new CacheLocks(operations, database, began);
   }
 
-  /** A cache writer is told of each change in a step of its own, under a claim. */
-  boolean hasWriter() {
-    return operations.writes().claimed().writeThrough() != null;
+  private @Nullable WriteThrough<Object, Object> writer() {
+    return backstage.plain().writes().claimed().writeThrough();
   }
 
-  private WriteResults offer(
-      Collection<CacheEntry> loaded, Function<List<EncodedEntry>, WriteResults> statement) {
-    var none = new WriteResults(List.of(), List.of());
-    return loaded.isEmpty()
-        ? none
-        : namespace.readOrMiss(
-            database, () -> statement.apply(CacheEntry.ordered(loaded.stream())), none);
+  /** A fill outdates no copy, so only synchronous listeners are waited for. */
+  private void awaitListeners(WriteResults written) {
+    namespace.await(written.tickets().stream().filter(ticket -> ticket.lastEvent() != 0).toList());
+  }
+
+  private boolean isStored(CacheEntry entry) {
+    Copy present = namespace.get(database, entry.id());
+    return present != null
+        && entries.values().owns(entry.id(), present)
+        && isSame(entry, present.stored());
+  }
+
+  private boolean isSame(CacheEntry entry, byte @Nullable [] stored) {
+    return stored != null
+        && entries
+            .values()
+            .codec()
+            .areSame(entry.id(), requireNonNull(entry.encoded.value()), stored);
   }
 
   private void prepareForLoad() {
@@ -287,11 +362,11 @@ public final class FrameworkCache {
             .reloading(
                 key.key,
                 Loader.<Object, Object>ofOne(same -> reload.loader().get(), Intent.put())
-                    .reloadingIn(reload.context()));
+                    .reloadingIn(reload.context()),
+                reload.when());
   }
 
   private TypedEntry<Object, Object> typed(CacheEntry entry) {
-    return new TypedEntry<>(
-        entry.key, entry.hasValue() && hasWriter() ? valueOf(entry) : null, entry.encoded);
+    return new TypedEntry<>(entry.key, entry.value, entry.encoded);
   }
 }

@@ -34,6 +34,11 @@ public final class Backstage {
     return cache.lifecycle.expecting(declared, usable);
   }
 
+  /** Returns JCache's own operations, which alone tell the cache writer. */
+  public Operations<Object, Object> plain() {
+    return cache.lifecycle.plain;
+  }
+
   public Database database() {
     return cache.lifecycle.database;
   }

@@ -97,7 +97,8 @@ final class Lifecycle<K, V> {
             entries.cache(),
             entries.keyType(),
             entries.valueType(),
-            entries.values().expecting(declared, usable)));
+            entries.values().expecting(declared, usable)),
+        null);
   }
 
   synchronized PgCacheConfiguration<K, V> snapshot() {

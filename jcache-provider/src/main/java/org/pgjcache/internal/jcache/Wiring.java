@@ -1,10 +1,12 @@
 package org.pgjcache.internal.jcache;
 
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.KeyLocks;
 import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.event.Listeners;
 import org.pgjcache.internal.jcache.integration.ExpiryRule;
 import org.pgjcache.internal.jcache.integration.Integrations;
+import org.pgjcache.internal.jcache.integration.WriteThrough;
 import org.pgjcache.internal.jcache.management.Statistics;
 import org.pgjcache.internal.jcache.read.LoaderReads;
 import org.pgjcache.internal.jcache.read.Loads;
@@ -55,17 +57,20 @@ final class Wiring<K, V> {
   }
 
   Operations<K, V> operationsOn(Session session) {
-    return operationsOn(session, entries);
+    return operationsOn(session, entries, integrations.writeThrough());
   }
 
-  /** Does the same for a caller that has its own view of the values. */
-  Operations<K, V> operationsOn(Session session, TypedEntries<K, V> entries) {
+  /**
+   * Does the same for a caller that has its own view of the values, and tells the writer itself.
+   */
+  Operations<K, V> operationsOn(
+      Session session, TypedEntries<K, V> entries, @Nullable WriteThrough<K, V> writer) {
     ExpiryRule rule = integrations.expiryRule();
     var path = new WritePath(namespace, session, statistics, listeners, waits);
     var accessExpiry = new AccessExpiry(namespace, rule, path);
     var claimer =
         new Claimer(namespace, entries.values(), claims, queues, waits, path, Batches.MOST_KEYS);
-    var claimed = new ClaimedWrites<>(claimer, entries, rule, integrations.writeThrough());
+    var claimed = new ClaimedWrites<>(claimer, entries, rule, writer);
     var writes = new Writes<>(path, claimed, entries, rule, accessExpiry, statistics, waits);
     var reads = new Reads<>(namespace, session, entries, accessExpiry, statistics);
     var loads = new Loads<>(namespace, session, claimer, entries, rule, refreshes);

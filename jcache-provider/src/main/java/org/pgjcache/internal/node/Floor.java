@@ -3,6 +3,7 @@ package org.pgjcache.internal.node;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
@@ -27,6 +28,7 @@ public final class Floor {
   private final Database database;
   private final LongSupplier incarnation;
   private volatile @Nullable Seen seen;
+  private volatile boolean wanted;
 
   Floor(Namespace namespace, Database database, LongSupplier incarnation) {
     this.namespace = namespace;
@@ -47,6 +49,17 @@ public final class Floor {
     }
   }
 
+  /** Has the row laid before this node's first remove, however that is made. */
+  public void want() {
+    wanted = true;
+  }
+
+  void layIfWanted() {
+    if (wanted && seen == null) {
+      lay();
+    }
+  }
+
   /** Returns a time that the database's clock had reached at this moment. */
   public long timeAt(long nanos) {
     return database.clock().lowerBoundAt(nanos);
@@ -54,6 +67,7 @@ public final class Floor {
 
   /** Turns away the offers of all loads that have begun, as a clear must before it deletes. */
   public void raise() {
+    layIfWanted();
     namespace.write(
         database,
         Change.of(Change.Action.UNLOCK, Change.Condition.ANY),
@@ -74,10 +88,25 @@ public final class Floor {
 
   /** Returns whether the key may have been locked or removed since this moment. */
   public boolean wasEvictedSince(Key key, long nanos) {
-    long elapsedMicros = (System.nanoTime() - nanos) / 1000;
+    return showsChange(key, nanos, row -> false);
+  }
+
+  /** Returns whether it may have been, or has been given a value. */
+  public boolean wasChangedSince(Key key, long nanos) {
+    return showsChange(key, nanos, Row::isLive);
+  }
+
+  private boolean showsChange(Key key, long nanos, Predicate<Row> countsIfYoung) {
     List<Row> rows = probe(List.of(key));
-    return rows.stream().noneMatch(row -> isFloor(row) && row.ageMicros() > elapsedMicros)
-        || rows.stream().anyMatch(row -> row.fence() > timeAt(nanos));
+    long elapsedMicros = (System.nanoTime() - nanos) / 1000;
+    long moment = timeAt(nanos);
+    return rows.stream().noneMatch(Floor::isFloor)
+        || rows.stream()
+            .anyMatch(
+                row ->
+                    row.fence() > moment
+                        || (row.ageMicros() <= elapsedMicros
+                            && (isFloor(row) || countsIfYoung.test(row))));
   }
 
   private List<Row> probe(List<Key> keys) {

@@ -247,6 +247,9 @@ public final class Namespace implements AutoCloseable {
    * the tickets.
    */
   public WriteResults write(Session session, Change change, List<EncodedEntry> entries) {
+    if (change.action() == Change.Action.DELETE) {
+      floor.layIfWanted();
+    }
     List<Key> keys =
         entries.size() == 1
             ? List.of(entries.get(0).key())

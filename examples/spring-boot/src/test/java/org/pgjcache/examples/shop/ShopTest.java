@@ -26,7 +26,7 @@ class ShopTest {
 
     assertThat(database.column("SELECT price FROM product WHERE name = 'tea'"))
         .containsExactly("4.75");
-    assertThat(database.column("SELECT namespace FROM pgjcache_entries"))
+    assertThat(database.column("SELECT namespace FROM pgjcache_entries WHERE value IS NOT NULL"))
         .contains("prices", "bestsellers");
   }
 

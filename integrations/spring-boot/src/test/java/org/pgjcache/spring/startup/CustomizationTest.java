@@ -126,7 +126,8 @@ class CustomizationTest {
                 beans -> new JCacheCacheManager(beans.getBean(PgCacheManager.class)))
             .start();
     assertThat(Application.twice(context)).containsExactly("a1", "a1");
-    assertThat(database.column("SELECT key FROM pgjcache_entries")).containsExactly("a");
+    assertThat(database.column("SELECT key FROM pgjcache_entries WHERE value IS NOT NULL"))
+        .containsExactly("a");
     assertThat(context.getBean("pgjcacheHealthIndicator").getClass().getInterfaces()).isNotEmpty();
   }
 
@@ -148,7 +149,8 @@ class CustomizationTest {
             .bean(PgCacheManager.class, same -> PgCacheManager.open(database.settings()))
             .start();
     assertThat(Application.twice(context)).containsExactly("a1", "a1");
-    assertThat(database.column("SELECT key FROM pgjcache_entries")).containsExactly("a");
+    assertThat(database.column("SELECT key FROM pgjcache_entries WHERE value IS NOT NULL"))
+        .containsExactly("a");
   }
 
   private static MutableConfiguration<Object, Object> expiringAfter(Duration duration) {

@@ -42,7 +42,9 @@ class LifecycleTest {
 
     context.close();
     assertThat(answers).containsExactly("tea", "a1", "a1", "s2", "s2");
-    assertThat(database.column("SELECT key FROM pgjcache_entries WHERE namespace = 'names'"))
+    assertThat(
+            database.column(
+                "SELECT key FROM pgjcache_entries WHERE value IS NOT NULL AND namespace = 'names'"))
         .hasSize(1);
     assertThat(manager.isClosed()).isTrue();
   }
@@ -61,7 +63,7 @@ class LifecycleTest {
             List.of(
                 prices.plain("a"), prices.plain("a"), prices.standard("s"), prices.standard("s")))
         .containsExactly("a1", "a1", "s2", "s2");
-    assertThat(database.column("SELECT key FROM pgjcache_entries"))
+    assertThat(database.column("SELECT key FROM pgjcache_entries WHERE value IS NOT NULL"))
         .containsExactlyInAnyOrder("key a", "key s");
     assertThat(application.log()).isEmpty();
 

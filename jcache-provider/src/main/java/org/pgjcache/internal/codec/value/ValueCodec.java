@@ -1,6 +1,7 @@
 package org.pgjcache.internal.codec.value;
 
 import java.lang.reflect.Type;
+import java.util.Arrays;
 import java.util.OptionalLong;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
@@ -160,6 +161,17 @@ public final class ValueCodec<V> {
           "the value is a " + value.getClass().getName() + ", not a " + type.getName());
     }
     return type.cast(value);
+  }
+
+  /** Returns whether two stored values are the same but for their encryption. */
+  public boolean areSame(Key key, byte[] one, byte[] other) {
+    try {
+      return encryption == null
+          ? Arrays.equals(one, other)
+          : Arrays.equals(encryption.decrypt(key, one), encryption.decrypt(key, other));
+    } catch (UndecodableException e) {
+      return false;
+    }
   }
 
   private void checkSize(int size) {

@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.format.UndecodableException;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.value.Nothing;
 import org.pgjcache.internal.config.CacheSettings;
@@ -41,6 +42,21 @@ public record TypedEntries<K, V>(
   public TypedEntry<K, V> with(TypedEntry<K, V> item, V value) {
     return new TypedEntry<>(
         item.key(), value, new EncodedEntry(item.id(), values.encode(item.id(), check(value))));
+  }
+
+  /**
+   * Returns the item with a copy of its key, if one can be made, for use after the call has
+   * returned.
+   */
+  public TypedEntry<K, V> detached(TypedEntry<K, V> item) {
+    try {
+      Object copy = values.keys().restore(item.id());
+      return keyType.isInstance(copy) && copy.equals(item.key())
+          ? toFill(keyType.cast(copy))
+          : item;
+    } catch (UndecodableException e) {
+      return item;
+    }
   }
 
   public V check(V value) {

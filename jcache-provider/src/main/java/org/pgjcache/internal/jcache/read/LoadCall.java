@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.codec.key.Key;
@@ -113,6 +114,11 @@ final class LoadCall<K, V> {
               .filter(item -> !old.contains(item.id()))
               .forEach(item -> loads.namespace().drop(item.id()));
           load(due);
+          if (!due.stream()
+              .allMatch(item -> loads.entries().identify(item.key()).equals(item.id()))) {
+            throw new CacheException(
+                loads.entries().cache().say("a key was changed while it was being reloaded"));
+          }
           store(claimedKeys, Action.FILL, due, item -> intent.onCreate(loads.rule()));
           claimedKeys.write(
               Change.of(Action.DELETE, Condition.CLAIMED),

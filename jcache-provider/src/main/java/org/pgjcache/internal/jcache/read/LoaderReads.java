@@ -4,6 +4,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.jcache.integration.ReadThrough;
@@ -20,7 +21,7 @@ public record LoaderReads<K, V>(
   }
 
   public @Nullable V get(K key, Loader<K, V> loader) {
-    V value = reads.get(key, reloading(key, loader));
+    V value = reads.get(key, reloading(key, loader, Runnable::run));
     return value != null ? value : loads.fill(List.of(key), loader).get(key);
   }
 
@@ -49,11 +50,11 @@ public record LoaderReads<K, V>(
     return values;
   }
 
-  /** Returns what has a hit reloaded if it is old. */
-  public Reads.Hits reloading(K key, Loader<K, V> loader) {
+  /** Returns what has a hit reloaded if it is old, as soon as the executor allows. */
+  public Reads.Hits reloading(K key, Loader<K, V> loader, Executor when) {
     return (id, copy) -> {
       if (loads.isOld(copy)) {
-        loads.reloadSoon(Map.of(id, key), loader);
+        when.execute(() -> loads.reloadSoon(Map.of(id, key), loader));
       }
     };
   }

@@ -45,7 +45,8 @@ public record Loads<K, V>(
     refreshes.start(
         old,
         due -> {
-          var items = TypedEntries.ordered(due.stream().map(entries::toFill));
+          var items =
+              TypedEntries.ordered(due.stream().map(entries::toFill).map(entries::detached));
           return loader
               .context()
               .apply(

@@ -57,13 +57,16 @@ public record Claimer(
     return new Claimer(namespace, values, claims, queues, waits, path, keys);
   }
 
-  /** Returns a claimer that throws {@link KeyBusyException} where this one would wait. */
+  /**
+   * Returns a claimer that throws {@link KeyBusyException} where this one would wait, and that no
+   * local caller queues behind.
+   */
   public Claimer impatient() {
     return new Claimer(
         namespace,
         values,
         claims,
-        queues,
+        new KeyLocks(),
         new KeyWaits(namespace, claims, Duration.ZERO),
         path,
         mostKeys);

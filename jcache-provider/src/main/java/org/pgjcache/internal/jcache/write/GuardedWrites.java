@@ -22,9 +22,9 @@ public record GuardedWrites(WritePath path, Floor floor, ExpiryRule rule) {
     return apply(change(Action.OFFER, beganNanos), entries);
   }
 
-  /** Does the same, but lets the values replace those of loads that finished in the meantime. */
-  public WriteResults offerOverLoads(List<EncodedEntry> entries, long beganNanos) {
-    return apply(change(Action.OFFER, beganNanos).with(Change.Option.OVER_LOADS), entries);
+  /** Does the same for values that may be those of changes. */
+  public WriteResults offerMaybeWritten(List<EncodedEntry> entries, long beganNanos) {
+    return apply(change(Action.OFFER, beganNanos).with(Change.Option.MAY_WRITE), entries);
   }
 
   /** Empties keys, and keeps loads out of them until they are unlocked or the holder lapses. */

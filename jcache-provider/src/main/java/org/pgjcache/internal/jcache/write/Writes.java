@@ -104,7 +104,7 @@ public record Writes<K, V>(
 
   /** This node's listeners get the key from what was sent, which for a removal is only its text. */
   private TypedEntry<K, V> restorable(TypedEntry<K, V> item) {
-    return item.value() == null && item.id().data().length == 0 && path.listeners().any()
+    return item.encoded().value() == null && item.id().data().length == 0 && path.listeners().any()
         ? entries.toFill(item.key())
         : item;
   }

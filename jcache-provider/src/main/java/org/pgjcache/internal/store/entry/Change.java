@@ -60,8 +60,8 @@ public record Change(
     RETURN_OLD,
     /** The keys are reported as busy if any listener would hear of the write. */
     ONLY_IF_UNHEARD,
-    /** An offer may replace the value of a load that finished in the meantime. */
-    OVER_LOADS,
+    /** What is offered may be the value of a change rather than a load. */
+    MAY_WRITE,
     /** No listener hears of it. */
     SILENT,
     /** The caller tells this node's listeners, unless a result says that its events were queued. */

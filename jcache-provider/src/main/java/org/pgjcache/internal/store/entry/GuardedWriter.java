@@ -49,7 +49,7 @@ record GuardedWriter(Database database, String namespace) {
                 Columns.ttl(change.onCreate())));
     parameters.addAll(
         change.action() == Action.OFFER
-            ? List.of(change.has(Change.Option.OVER_LOADS))
+            ? List.of(change.has(Change.Option.MAY_WRITE))
             : List.of(
                 Columns.ttl(change.onUpdate()), change.token(), change.action() == Action.LOCK));
     long sent = System.nanoTime();

@@ -1,18 +1,24 @@
 package org.pgjcache.spring.internal.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.internal.framework.FrameworkCache;
 import org.pgjcache.spring.internal.transaction.Background;
 import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Detours;
 import org.pgjcache.spring.internal.transaction.Immediate;
 import org.pgjcache.spring.internal.transaction.Scope;
+import org.pgjcache.spring.internal.transaction.Scopes;
 import org.springframework.cache.Cache.ValueWrapper;
 
 /**
@@ -47,13 +53,14 @@ public final class AsyncReads {
   public <T> CompletableFuture<T> get(
       @Nullable CacheEntry id,
       Supplier<CompletableFuture<T>> loader,
+      Predicate<CacheEntry> loads,
       Scope scope,
       CacheUse target) {
     if (id == null) {
       return loader.get();
     }
     Supplier<CompletableFuture<?>> load = loader::get;
-    FrameworkCache.Reload reload = cache.reload(() -> load.get().join());
+    FrameworkCache.Reload reload = cache.reload(id, () -> load.get().join(), loads, scope);
     boolean mayWait = scope != Immediate.NO_TRANSACTION;
     Object found =
         mayWait
@@ -62,11 +69,14 @@ public final class AsyncReads {
     CompletableFuture<?> value =
         found != null
             ? completed(found)
-            : mayWait
-                ? loadAlone(id, load, scope, target)
-                : lookUp(id, reload)
-                    .thenCompose(
-                        stored -> stored != null ? completed(stored) : loadOnce(id, load, target));
+            : cache.view.isLoadingHere(id)
+                ? load.get()
+                : mayWait
+                    ? loadAlone(id, load, scope, target)
+                    : lookUp(id, reload)
+                        .thenCompose(
+                            stored ->
+                                stored != null ? completed(stored) : loadOnce(id, load, target));
     return (CompletableFuture<T>) value;
   }
 
@@ -83,11 +93,7 @@ public final class AsyncReads {
     CompletableFuture<?> first = loading.putIfAbsent(key, own);
     if (first != null) {
       return background()
-          .resume(
-              first
-                  .handle((value, failure) -> true)
-                  .completeOnTimeout(
-                      true, cache.view.lockTimeout().toMillis(), TimeUnit.MILLISECONDS))
+          .resume(ended(first))
           .thenCompose(done -> background().step(() -> cache.view.get(key)))
           .thenCompose(
               stored ->
@@ -96,14 +102,16 @@ public final class AsyncReads {
                       : loadAlone(key, load, Immediate.NO_TRANSACTION, target));
     }
     // The caller may cancel what it is given, which must not keep the others waiting.
-    return CompletableFuture.completedFuture(key)
-        .thenCompose(same -> leading(key, load, target))
-        .whenComplete(
-            (value, failure) -> {
-              loading.remove(key, own);
-              own.complete(null);
-            })
-        .copy();
+    CompletableFuture<@Nullable Object> result =
+        CompletableFuture.completedFuture(key).thenCompose(same -> leading(key, load, target));
+    var unused =
+        ended(result)
+            .thenRun(
+                () -> {
+                  loading.remove(key, own);
+                  own.complete(null);
+                });
+    return result.copy();
   }
 
   private CompletableFuture<@Nullable Object> leading(
@@ -111,26 +119,69 @@ public final class AsyncReads {
     if (!CLAIMED_LOADS.tryAcquire()) {
       return loadAlone(key, load, Immediate.NO_TRANSACTION, target);
     }
+    var started = new AtomicReference<CompletableFuture<?>>();
+    long began = System.nanoTime();
     return background()
-        .call(() -> cache.loadOnce(key, () -> load.get().join()))
-        .whenComplete((value, failure) -> CLAIMED_LOADS.release());
+        .call(
+            () ->
+                cache.loadOnce(
+                    key,
+                    () -> {
+                      started.set(load.get());
+                      return awaitBriefly(requireNonNull(started.get()));
+                    },
+                    target))
+        .whenComplete((value, failure) -> CLAIMED_LOADS.release())
+        .exceptionallyCompose(
+            failure ->
+                failure.getCause() instanceof Overdue
+                    ? thenFill(
+                        requireNonNull(started.get()), key, began, Immediate.NO_TRANSACTION, target)
+                    : CompletableFuture.failedFuture(failure));
+  }
+
+  /**
+   * Nobody waits for a key any longer, so a result that never comes gives up its claim and thread.
+   */
+  private @Nullable Object awaitBriefly(CompletableFuture<?> result) {
+    if (!ended(result).join()) {
+      throw new Overdue();
+    }
+    return result.join();
+  }
+
+  private CompletableFuture<Boolean> ended(CompletableFuture<?> load) {
+    return load.handle((value, failure) -> true)
+        .completeOnTimeout(false, cache.view.lockTimeout().toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  private static final class Overdue extends RuntimeException {
+    private static final long serialVersionUID = 1;
   }
 
   private CompletableFuture<@Nullable Object> loadAlone(
       CacheEntry key, Supplier<CompletableFuture<?>> load, Scope scope, CacheUse target) {
-    long began = System.nanoTime();
-    return load.get()
-        .thenCompose(
-            value -> {
-              Supplier<@Nullable Object> fill =
-                  () -> {
-                    cache.fill(key, value, began, scope, target);
-                    return value;
-                  };
-              return scope.defers()
-                  ? CompletableFuture.completedFuture(fill.get())
-                  : background().step(fill);
-            });
+    long began = Scopes.horizon();
+    var detours = new Detours();
+    CompletableFuture<?> result = load.get();
+    return TypedCache.mayKeep(detours, key, scope, target)
+        ? thenFill(result, key, began, scope, target)
+        : result.thenApply(value -> value);
+  }
+
+  private CompletableFuture<@Nullable Object> thenFill(
+      CompletableFuture<?> result, CacheEntry key, long began, Scope scope, CacheUse target) {
+    return result.thenCompose(
+        value -> {
+          Supplier<@Nullable Object> fill =
+              () -> {
+                cache.fill(key, value, began, scope, target);
+                return value;
+              };
+          return scope.defers()
+              ? CompletableFuture.completedFuture(fill.get())
+              : background().step(fill);
+        });
   }
 
   private static CompletableFuture<@Nullable Object> completed(Object stored) {

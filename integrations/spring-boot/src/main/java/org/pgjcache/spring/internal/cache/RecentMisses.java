@@ -16,7 +16,10 @@ final class RecentMisses {
   private static final ThreadLocal<RecentMisses> OWN = new ThreadLocal<>();
 
   private final @Nullable WebRequest request = WebRequest.current();
-  private final Map<Long, Long> moments = new LinkedHashMap<>();
+
+  private record Missed(int cache, long key) {}
+
+  private final Map<Missed, Long> moments = new LinkedHashMap<>();
 
   private RecentMisses() {}
 
@@ -39,12 +42,23 @@ final class RecentMisses {
     return own == null ? null : own.moments.remove(id(cache, key));
   }
 
+  static void forgetAll(SharedCache cache) {
+    RecentMisses own = current();
+    if (own != null) {
+      own.moments.keySet().removeIf(missed -> missed.cache() == id(cache));
+    }
+  }
+
   private static @Nullable RecentMisses current() {
     RecentMisses own = OWN.get();
     return own != null && Objects.equals(own.request, WebRequest.current()) ? own : null;
   }
 
-  private static long id(SharedCache cache, CacheEntry key) {
-    return key.fingerprint() * 31 + System.identityHashCode(cache.getNativeCache());
+  private static Missed id(SharedCache cache, CacheEntry key) {
+    return new Missed(id(cache), key.fingerprint());
+  }
+
+  private static int id(SharedCache cache) {
+    return System.identityHashCode(cache.getNativeCache());
   }
 }

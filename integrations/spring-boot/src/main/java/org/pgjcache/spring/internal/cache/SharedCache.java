@@ -92,7 +92,7 @@ public final class SharedCache extends JCacheCache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return any.get(key, loader, Scopes.current(), target);
+    return any.get(key, loader, same -> true, Scopes.current(), target);
   }
 
   /** A put may follow on any thread, so it cannot be known for a load. */
@@ -103,7 +103,7 @@ public final class SharedCache extends JCacheCache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return any.async().get(any.toRead(key), loader, Scopes.current(), target);
+    return any.async().get(any.toRead(key), loader, same -> true, Scopes.current(), target);
   }
 
   @Override
@@ -114,18 +114,17 @@ public final class SharedCache extends JCacheCache {
     }
     Long missed = RecentMisses.take(this, entry);
     Scope scope = Scopes.current();
-    if (!entry.hasValue()) {
-      scope.evict(target, entry);
-    } else if (scope instanceof Deferred transaction) {
-      if (missed == null) {
-        transaction.put(target, entry, System.nanoTime());
-      } else {
-        transaction.fillOrEvict(target, entry, missed);
-      }
-    } else if (missed != null) {
-      whole.fillOrEvict(List.of(entry), missed);
-    } else {
+    if (!entry.hasValue() || (missed == null && scope instanceof Deferred)) {
+      any.put(entry, any.toStored(value), System.nanoTime(), scope, target);
+    } else if (missed == null) {
       whole.put(entry);
+    } else {
+      whole.tellWriter(entry, any.toStored(value));
+      if (scope instanceof Deferred transaction) {
+        transaction.fillOrEvict(target, entry, missed);
+      } else {
+        whole.fillOrEvict(List.of(entry), missed);
+      }
     }
   }
 
@@ -138,58 +137,44 @@ public final class SharedCache extends JCacheCache {
     }
     Long missed = RecentMisses.take(this, entry);
     Scope scope = Scopes.current();
-    if (scope instanceof Deferred) {
-      ValueWrapper present = any.get(entry, scope, target);
-      if (present == null) {
-        scope.fill(target, entry, missed != null ? missed : System.nanoTime());
-      }
+    if (missed == null && !(scope instanceof Deferred)) {
+      return TypedCache.wrap(any.view.putIfAbsent(entry));
+    }
+    ValueWrapper present = any.get(entry, scope, target);
+    if (present != null) {
       return present;
     }
-    return missed != null && whole.wasEvictedSince(entry, missed)
-        ? any.get(entry, scope, target)
-        : TypedCache.wrap(any.view.putIfAbsent(entry));
+    whole.tellWriter(entry, any.toStored(value));
+    long began = missed != null ? missed : System.nanoTime();
+    if (scope instanceof Deferred) {
+      scope.fill(target, entry, began);
+      return null;
+    }
+    return TypedCache.wrap(any.view.fillIfAbsent(entry, began));
   }
 
   @Override
   public void evict(Object key) {
-    CacheEntry id = toEvict(key);
+    CacheEntry id = any.toChange(key);
     if (id != null) {
-      Scopes.current().evict(target, id);
+      any.evict(id, Scopes.current(), target);
     }
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
-    CacheEntry id = toEvict(key);
-    return id != null && evictNow(id, Scopes.current(), target);
+    CacheEntry id = any.toChange(key);
+    return id != null && any.evictNow(id, Scopes.current(), target);
   }
 
   @Override
   public void clear() {
-    Scopes.current().clear(target);
+    any.clear(Scopes.current(), target);
   }
 
   @Override
   public boolean invalidate() {
-    return clearNow(Scopes.current(), target);
-  }
-
-  /** Evicts at once. A transaction does so again as it commits, since a load may come between. */
-  public boolean evictNow(CacheEntry key, Scope scope, CacheUse cache) {
-    boolean existed = whole.evict(key);
-    if (scope instanceof Deferred) {
-      scope.evict(cache, key);
-    }
-    return existed;
-  }
-
-  /** Does the same for every key. */
-  public boolean clearNow(Scope scope, CacheUse cache) {
-    boolean existed = whole.clear();
-    if (scope instanceof Deferred) {
-      scope.clear(cache);
-    }
-    return existed;
+    return any.clearNow(Scopes.current(), target);
   }
 
   private @Nullable ValueWrapper find(TypedCache reader, Object key) {
@@ -206,14 +191,6 @@ public final class SharedCache extends JCacheCache {
       RecentMisses.take(this, id);
     }
     return found;
-  }
-
-  private @Nullable CacheEntry toEvict(Object key) {
-    CacheEntry id = any.toChange(key);
-    if (id != null) {
-      RecentMisses.take(this, id);
-    }
-    return id;
   }
 
   /**

@@ -14,6 +14,8 @@ import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.internal.framework.FrameworkCache;
 import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Deferred;
+import org.pgjcache.spring.internal.transaction.Detours;
 import org.pgjcache.spring.internal.transaction.Immediate;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.pgjcache.spring.internal.transaction.Scopes;
@@ -112,12 +114,66 @@ public final class TypedCache {
     }
   }
 
+  /** Carries out the application's put. An entry with no value evicts the one before it. */
+  public void put(CacheEntry entry, Object stored, long began, Scope scope, CacheUse target) {
+    beforeWrite(entry, stored);
+    if (entry.hasValue()) {
+      scope.put(target, entry, began);
+    } else {
+      scope.evict(target, entry);
+    }
+  }
+
+  public void evict(CacheEntry key, Scope scope, CacheUse target) {
+    beforeWrite(key, null);
+    scope.evict(target, key);
+  }
+
+  /** Evicts at once. A transaction does so again as it commits, since a load may come between. */
+  public boolean evictNow(CacheEntry key, Scope scope, CacheUse target) {
+    beforeWrite(key, null);
+    boolean existed = view.evict(key);
+    if (scope instanceof Deferred) {
+      scope.evict(target, key);
+    }
+    return existed;
+  }
+
+  public void clear(Scope scope, CacheUse target) {
+    beforeClear();
+    scope.clear(target);
+  }
+
+  /** Does what {@link #evictNow} does, for every key. */
+  public boolean clearNow(Scope scope, CacheUse target) {
+    boolean written = beforeClear();
+    boolean existed = view.clear();
+    if (scope instanceof Deferred) {
+      scope.clear(target);
+    }
+    return written || existed;
+  }
+
+  /** The cache writer hears at once, so that it can join the transaction and fail the call. */
+  private void beforeWrite(CacheEntry key, @Nullable Object stored) {
+    RecentMisses.take(cache, key);
+    view.tellWriter(key, stored);
+  }
+
+  private boolean beforeClear() {
+    RecentMisses.forgetAll(cache);
+    return view.tellWriterOfClear();
+  }
+
   /**
    * Returns the value, and loads it if need be. Outside a transaction one caller in the cluster
    * does. Inside one, others could not use the value yet, and must not wait for the commit.
+   *
+   * @param loads tells whether the loader still gives this key's value
    */
   @SuppressWarnings("unchecked")
-  public <T> @Nullable T get(Object key, Callable<T> loader, Scope scope, CacheUse target) {
+  public <T> @Nullable T get(
+      Object key, Callable<T> loader, Predicate<CacheEntry> loads, Scope scope, CacheUse target) {
     Supplier<@Nullable Object> load =
         () -> {
           try {
@@ -130,45 +186,64 @@ public final class TypedCache {
     if (id == null) {
       return (T) load.get();
     }
-    Object found = scope.read(target, id, () -> view.get(id, reload(load)));
+    Object found = scope.read(target, id, () -> view.get(id, reload(id, load, loads, scope)));
     if (found != null) {
       return (T) fromStored(found);
     }
-    if (scope == Immediate.NO_TRANSACTION) {
-      return (T) loadOnce(id, load);
-    }
-    long began = System.nanoTime();
-    Object value = load.get();
-    fill(id, value, began, scope, target);
-    return (T) value;
+    return (T)
+        (scope == Immediate.NO_TRANSACTION
+            ? loadOnce(id, load, target)
+            : loadAlone(id, load, scope, target));
   }
 
   /**
    * Loads a key under a claim. If that cannot be had, or the value not stored, it still returns.
    */
-  @Nullable Object loadOnce(CacheEntry key, Supplier<@Nullable Object> load) {
-    if (!isStorable(key)) {
+  @Nullable Object loadOnce(CacheEntry key, Supplier<@Nullable Object> load, CacheUse target) {
+    if (!isStorable(key) || view.isLoadingHere(key)) {
       return load.get();
     }
     long missed = System.nanoTime();
     long horizon = Scopes.horizon();
     var loaded = new ArrayList<@Nullable Object>(1);
+    Object value;
     try {
-      Object value =
+      value =
           view.load(
               key,
               () -> {
-                boolean mayBeOld = horizon - missed < 0 && view.wasEvictedSince(key, horizon);
+                boolean mayBeOld = horizon - missed < 0 && view.wasChangedSince(key, horizon);
+                var detours = new Detours();
                 loaded.add(load.get());
-                return mayBeOld ? null : toStored(loaded.get(0));
+                return mayBeOld || detours.rolledBack() ? null : toStored(loaded.get(0));
               });
-      return !loaded.isEmpty() ? loaded.get(0) : value != null ? fromStored(value) : load.get();
     } catch (RuntimeException e) {
-      if (!loaded.isEmpty() && !with(key, loaded.get(0)).hasValue()) {
-        return loaded.get(0);
+      if (loaded.isEmpty() || with(key, loaded.get(0)).hasValue()) {
+        throw e;
       }
-      throw e;
+      return loaded.get(0);
     }
+    return !loaded.isEmpty()
+        ? loaded.get(0)
+        : value != null
+            ? fromStored(value)
+            : loadAlone(key, load, Immediate.NO_TRANSACTION, target);
+  }
+
+  private @Nullable Object loadAlone(
+      CacheEntry key, Supplier<@Nullable Object> load, Scope scope, CacheUse target) {
+    long began = Scopes.horizon();
+    var detours = new Detours();
+    Object value = load.get();
+    if (mayKeep(detours, key, scope, target)) {
+      fill(key, value, began, scope, target);
+    }
+    return value;
+  }
+
+  /** A load from outside the transaction must not stand in for the transaction's own change. */
+  static boolean mayKeep(Detours detours, CacheEntry key, Scope scope, CacheUse target) {
+    return !detours.rolledBack() && !(detours.suspended() && scope.shadows(target, key));
   }
 
   /** A key may be good for a look-up and yet impossible to store beside its value. */
@@ -181,11 +256,28 @@ public final class TypedCache {
     }
   }
 
-  FrameworkCache.Reload reload(Supplier<@Nullable Object> load) {
-    return new FrameworkCache.Reload(() -> toStored(load.get()), cache.background()::carrying);
+  /** A transaction's reloads wait for its commit, as the loader may hold what it has read. */
+  FrameworkCache.Reload reload(
+      CacheEntry key, Supplier<@Nullable Object> load, Predicate<CacheEntry> loads, Scope scope) {
+    return new FrameworkCache.Reload(
+        () -> {
+          var detours = new Detours();
+          if (loads.test(key)) {
+            Object value = load.get();
+            if (loads.test(key) && !detours.rolledBack()) {
+              return toStored(value);
+            }
+          }
+          throw new CacheException(
+              Messages.inCache(
+                  cache.getName(),
+                  "the method's arguments were changed after it had returned, or it rolled back"));
+        },
+        scope::onceCommitted,
+        work -> cache.background().carrying(work));
   }
 
-  Object toStored(@Nullable Object value) {
+  public Object toStored(@Nullable Object value) {
     if (value == null && !cache.isAllowNullValues()) {
       throw new IllegalArgumentException(
           Messages.inCache(cache.getName(), "its manager is set to refuse null values"));

@@ -6,6 +6,7 @@ import java.lang.reflect.Type;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -32,7 +33,7 @@ final class ValueType {
 
   /** Returns a test of whether a value that is not null can be used as this type. */
   static Predicate<Object> test(ResolvableType type) {
-    return test(type, DEEPEST);
+    return test(type, List.of());
   }
 
   private static ResolvableType resolve(ResolvableType type, int depth) {
@@ -47,34 +48,35 @@ final class ValueType {
                 .toArray(ResolvableType[]::new));
   }
 
-  private static Predicate<Object> test(ResolvableType type, int depth) {
+  private static Predicate<Object> test(ResolvableType type, List<Class<?>> outer) {
     Class<?> raw = ClassUtils.resolvePrimitiveIfNecessary(type.toClass());
     Predicate<Object> test = raw::isInstance;
-    if (depth == 0) {
+    // Objects that refer back to their owner would be visited again for each reference.
+    if (outer.size() == DEEPEST || (outer.contains(raw) && !raw.getName().startsWith("java."))) {
       return test;
     }
+    List<Class<?>> path = Stream.concat(outer.stream(), Stream.of(raw)).toList();
     if (Object[].class.isAssignableFrom(raw)) {
       return test.and(
-          parts(type.getComponentType(), depth, array -> Arrays.asList((Object[]) array)));
+          parts(type.getComponentType(), path, array -> Arrays.asList((Object[]) array)));
     }
     if (Map.class.isAssignableFrom(raw)) {
-      return test.and(parts(type.asMap().getGeneric(0), depth, map -> ((Map<?, ?>) map).keySet()))
-          .and(parts(type.asMap().getGeneric(1), depth, map -> ((Map<?, ?>) map).values()));
+      return test.and(parts(type.asMap().getGeneric(0), path, map -> ((Map<?, ?>) map).keySet()))
+          .and(parts(type.asMap().getGeneric(1), path, map -> ((Map<?, ?>) map).values()));
     }
     if (Iterable.class.isAssignableFrom(raw)
         && (type.hasGenerics() || Collection.class.isAssignableFrom(raw))) {
-      return test.and(parts(type.as(Iterable.class).getGeneric(), depth, all -> (Iterable<?>) all));
+      return test.and(parts(type.as(Iterable.class).getGeneric(), path, all -> (Iterable<?>) all));
     }
     if (raw == Optional.class) {
-      return test.and(
-          parts(type.getGeneric(), depth, one -> ((Optional<?>) one).stream().toList()));
+      return test.and(parts(type.getGeneric(), path, one -> ((Optional<?>) one).stream().toList()));
     }
-    return type.hasGenerics() ? withGenericFields(test, type, depth) : test;
+    return type.hasGenerics() ? withGenericFields(test, type, path) : test;
   }
 
   /** The codec checks the fields that a class declares, but cannot know its type arguments. */
   private static Predicate<Object> withGenericFields(
-      Predicate<Object> test, ResolvableType type, int depth) {
+      Predicate<Object> test, ResolvableType type, List<Class<?>> path) {
     Predicate<Object> whole = test;
     for (Class<?> owner = type.toClass(); owner != null; owner = owner.getSuperclass()) {
       for (Field field : owner.getDeclaredFields()) {
@@ -85,7 +87,7 @@ final class ValueType {
               whole.and(
                   parts(
                       ResolvableType.forField(field, type),
-                      depth,
+                      path,
                       value -> Collections.singleton(ReflectionUtils.getField(field, value))));
         }
       }
@@ -94,11 +96,11 @@ final class ValueType {
   }
 
   private static Predicate<Object> parts(
-      ResolvableType type, int depth, Function<Object, Iterable<?>> partsOf) {
+      ResolvableType type, List<Class<?>> path, Function<Object, Iterable<?>> partsOf) {
     if (type.toClass() == Object.class) {
       return any -> true;
     }
-    Predicate<Object> fits = test(type, depth - 1);
+    Predicate<Object> fits = test(type, path);
     return value -> {
       try {
         for (Object part : partsOf.apply(value)) {

@@ -3,7 +3,6 @@ package org.pgjcache.spring.internal.method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.spring.internal.transaction.CacheUse;
@@ -18,32 +17,12 @@ import org.pgjcache.spring.internal.transaction.Ending;
  * keys are locked before each such commit, and the writes are done as the locks are released.
  */
 final class InnerCommits {
-  /**
-   * A write that the method is going to make.
-   *
-   * @param key gives the key if that can be known before the result is
-   */
-  record Expected(MethodCache cache, Supplier<Forecast> key) {}
-
-  /** What is known of a write before the method has returned. */
-  sealed interface Forecast {
-    /** It is for this key. */
-    record OneKey(Object key) implements Forecast {}
-
-    /** It needs no key. */
-    enum Other implements Forecast {
-      ALL_KEYS,
-      NOTHING,
-      DEPENDS_ON_RESULT
-    }
-  }
-
-  private final List<Expected> expected = new ArrayList<>(2);
+  private final List<MethodCache> expected = new ArrayList<>(2);
   private final List<CacheUse> unforeseen = new ArrayList<>(0);
   private @Nullable Deferred locked;
   private boolean inDoubt;
 
-  void expect(Expected write) {
+  void expect(MethodCache write) {
     expected.add(write);
   }
 
@@ -59,24 +38,24 @@ final class InnerCommits {
     Deferred changes = locked != null ? locked : new Deferred(OptionalLong.of(began));
     locked = changes;
     unforeseen.clear();
-    for (Expected write : expected) {
-      Forecast forecast = write.key().get();
+    for (MethodCache write : expected) {
+      Forecast forecast = write.forecast.get();
       CacheEntry key =
-          forecast instanceof Forecast.OneKey one ? write.cache().cache.toRead(one.key()) : null;
+          forecast instanceof Forecast.OneKey one ? write.cache.toRead(one.key()) : null;
       if (key != null) {
-        changes.evict(write.cache().target, key);
+        changes.evict(write.target, key);
       } else if (forecast == Forecast.Other.ALL_KEYS) {
-        changes.clear(write.cache().target);
+        changes.clear(write.target);
       } else if (forecast == Forecast.Other.DEPENDS_ON_RESULT) {
-        unforeseen.add(write.cache().target);
+        unforeseen.add(write.target);
       }
     }
     changes.lock();
   }
 
   /** With no result there will be no key, so only the whole cache can stand in for it. */
-  void outcomeUnknown() {
-    inDoubt = true;
+  void resultLost(Ending ending) {
+    inDoubt |= ending == Ending.UNKNOWN;
     if (locked != null) {
       unforeseen.forEach(locked::clear);
     }

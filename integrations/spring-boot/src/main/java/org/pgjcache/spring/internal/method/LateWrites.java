@@ -7,15 +7,17 @@ import org.pgjcache.spring.internal.transaction.Background;
 
 /** The writes of an asynchronous call, which run in order in the background. */
 final class LateWrites {
+  private Background background = Background.PLAIN;
   private CompletableFuture<?> last = CompletableFuture.completedFuture(null);
   private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
 
   synchronized void add(MethodCache cache, Runnable write) {
-    Background background = cache.cache.shared().background();
+    background = cache.cache.shared().background();
+    Background own = background;
     last =
         last.thenCompose(
                 done ->
-                    background.step(
+                    own.step(
                         () -> {
                           try {
                             write.run();
@@ -36,6 +38,15 @@ final class LateWrites {
               ? CompletableFuture.completedFuture(true)
               : CompletableFuture.failedFuture(first);
         });
+  }
+
+  synchronized boolean areDone() {
+    return last.isDone() && failure.get() == null;
+  }
+
+  /** Does what {@link #done} does, and continues in the context of the thread that calls this. */
+  synchronized CompletableFuture<Boolean> thenInContext() {
+    return background.resume(done());
   }
 
   /** Returns a result that completes only after them. */

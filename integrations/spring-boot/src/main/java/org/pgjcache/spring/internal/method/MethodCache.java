@@ -25,12 +25,14 @@ final class MethodCache implements Cache {
 
   final TypedCache cache;
   final CacheUse target;
+  final Supplier<Forecast> forecast;
   private final MethodCall call;
   private final Puts puts;
   private @Nullable Object lastKey;
   private @Nullable CacheEntry lastId;
 
-  MethodCache(TypedCache cache, MethodCall call, Puts puts) {
+  MethodCache(TypedCache cache, MethodCall call, Puts puts, Supplier<Forecast> forecast) {
+    this.forecast = forecast;
     this.cache = cache;
     this.call = call;
     this.puts = puts;
@@ -60,7 +62,7 @@ final class MethodCache implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return cache.get(key, loader, call.scope(), target);
+    return cache.get(key, loader, this::isStillFor, call.scope(), target);
   }
 
   @Override
@@ -69,7 +71,12 @@ final class MethodCache implements Cache {
     if (id != null) {
       call.noteRead(target, id);
     }
-    return cache.async().get(id, call.scope(), target);
+    LateWrites writes = call.lateWrites();
+    return writes == null || writes.areDone()
+        ? cache.async().get(id, call.scope(), target)
+        : writes
+            .thenInContext()
+            .thenCompose(evicted -> cache.async().get(id, call.scope(), target));
   }
 
   @Override
@@ -78,7 +85,7 @@ final class MethodCache implements Cache {
     if (id != null) {
       call.noteRead(target, id);
     }
-    return cache.async().get(id, loader, call.scope(), target);
+    return cache.async().get(id, loader, this::isStillFor, call.scope(), target);
   }
 
   @Override
@@ -87,20 +94,12 @@ final class MethodCache implements Cache {
     if (id == null) {
       return;
     }
-    CacheEntry entry = cache.with(id, value);
+    CacheEntry entry = call.rolledBack() ? id : cache.with(id, value);
     long began = call.began();
     if (puts == Puts.WRITE) {
-      call.write(
-          this,
-          id,
-          scope -> {
-            if (entry.hasValue()) {
-              scope.put(target, entry, began);
-            } else {
-              scope.evict(target, entry);
-            }
-          });
-    } else if (entry.hasValue()) {
+      Object stored = cache.toStored(value);
+      call.write(this, id, scope -> cache.put(entry, stored, began, scope, target));
+    } else if (entry.hasValue() && !(call.suspended() && call.scope().shadows(target, id))) {
       Scope scope = call.scope();
       call.run(this, () -> scope.fill(target, entry, began));
     }
@@ -110,7 +109,7 @@ final class MethodCache implements Cache {
   public void evict(Object key) {
     CacheEntry id = toChange(key);
     if (id != null) {
-      call.write(this, id, scope -> scope.evict(target, id));
+      call.write(this, id, scope -> cache.evict(id, scope, target));
     }
   }
 
@@ -119,20 +118,29 @@ final class MethodCache implements Cache {
   public boolean evictIfPresent(Object key) {
     CacheEntry id = toChange(key);
     if (id != null) {
-      call.run(this, () -> cache.shared().evictNow(id, call.scope(), target));
+      Scope scope = call.scope();
+      call.noteEvictedFirst(later -> later.evict(target, id));
+      call.run(this, () -> cache.evictNow(id, scope, target));
     }
     return false;
   }
 
   @Override
   public void clear() {
-    call.write(this, null, scope -> scope.clear(target));
+    call.write(this, null, scope -> cache.clear(scope, target));
   }
 
   @Override
   public boolean invalidate() {
-    call.run(this, () -> cache.shared().clearNow(call.scope(), target));
+    Scope scope = call.scope();
+    call.noteEvictedFirst(later -> later.clear(target));
+    call.run(this, () -> cache.clearNow(scope, target));
     return false;
+  }
+
+  /** A reload outlives the call, and the caller may have used its arguments again. */
+  private boolean isStillFor(CacheEntry key) {
+    return forecast.get() instanceof Forecast.OneKey now && key.equals(cache.toRead(now.key()));
   }
 
   /** Spring is no longer there to tell the error handler of a write that fails later. */

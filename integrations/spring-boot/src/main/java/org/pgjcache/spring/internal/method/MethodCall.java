@@ -6,6 +6,8 @@ import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInterceptor;
@@ -15,10 +17,15 @@ import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.spring.internal.transaction.CacheUse;
 import org.pgjcache.spring.internal.transaction.CommitWatcher;
 import org.pgjcache.spring.internal.transaction.Deferred;
+import org.pgjcache.spring.internal.transaction.Detours;
+import org.pgjcache.spring.internal.transaction.Ending;
+import org.pgjcache.spring.internal.transaction.Immediate;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.pgjcache.spring.internal.transaction.Scopes;
+import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.core.KotlinDetector;
 
 /** A call of a method with caching annotations, from the first look-up to the result. */
 final class MethodCall implements CommitWatcher, MethodInvocation {
@@ -32,11 +39,15 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   private volatile @Nullable Scope subscribers;
   private volatile long began;
   private volatile boolean proceeded;
+  private volatile boolean rolledBack;
+  private volatile boolean suspended;
+  private @Nullable List<Consumer<Scope>> evictedFirst;
   private @Nullable CachedMethod method;
   private boolean usesOurCaches;
   private @Nullable InnerCommits commits;
   private @Nullable List<Read> reads;
   private volatile @Nullable LateWrites late;
+  private @Nullable MethodInvocation spare;
 
   MethodCall(MethodInvocation invocation, Supplier<CacheErrorHandler> errorHandler) {
     this.invocation = invocation;
@@ -80,13 +91,15 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     return usesOurCaches;
   }
 
-  void expect(InnerCommits.Expected write) {
+  void expect(MethodCache write) {
     commits = commits != null ? commits : new InnerCommits();
     commits.expect(write);
   }
 
   /** Has writes from now on run in the background, for the result to wait for. */
   LateWrites writeInBackground() {
+    spare =
+        invocation instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : invocation;
     var writes = new LateWrites();
     late = writes;
     return writes;
@@ -98,6 +111,9 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
    */
   boolean subscribedIn(@Nullable Scope transaction) {
     subscribers = transaction;
+    if (transaction != null && transaction.defers() && evictedFirst != null) {
+      evictedFirst.forEach(again -> again.accept(transaction));
+    }
     return transaction != null
         && commits == null
         && reads != null
@@ -114,6 +130,27 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     return proceeded ? began : Scopes.horizon();
   }
 
+  /** Returns whether the method rolled a transaction back, whose data its result may hold. */
+  boolean rolledBack() {
+    return rolledBack;
+  }
+
+  /** Returns whether the method stepped outside the transaction that it was called in. */
+  boolean suspended() {
+    return suspended;
+  }
+
+  /** Returns the writes that run in the background, if the call is asynchronous. */
+  @Nullable LateWrites lateWrites() {
+    return late;
+  }
+
+  /** Notes an eviction before the invocation, which a subscriber's transaction must repeat. */
+  void noteEvictedFirst(Consumer<Scope> again) {
+    evictedFirst = evictedFirst != null ? evictedFirst : new ArrayList<>(1);
+    evictedFirst.add(again);
+  }
+
   /** Notes that a key was looked up before the result had a subscriber. */
   void noteRead(CacheUse cache, CacheEntry key) {
     reads = reads != null ? reads : new ArrayList<>(1);
@@ -125,18 +162,19 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     Scope scope = scope();
     Deferred locked =
         commits != null && Thread.currentThread().equals(thread) ? commits.locked() : null;
-    if (locked == null) {
-      run(cache, () -> write.accept(scope));
-    } else if (scope instanceof Deferred) {
-      // The inner transaction stays committed, whatever becomes of the outer.
+    if (scope instanceof Deferred && (locked != null || suspended)) {
+      // What the method did outside the transaction stays, whatever becomes of that.
+      Scope outside = locked != null ? locked : Immediate.NO_TRANSACTION;
       if (key != null) {
-        locked.evict(cache.target, key);
+        outside.evict(cache.target, key);
       } else {
-        locked.clear(cache.target);
+        outside.clear(cache.target);
       }
       write.accept(scope);
-    } else {
+    } else if (locked != null) {
       write.accept(locked);
+    } else {
+      run(cache, () -> write.accept(scope));
     }
   }
 
@@ -169,26 +207,56 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   }
 
   @Override
-  public void outcomeUnknown() {
+  public void resultLost(Ending ending) {
     try {
       if (commits != null) {
-        commits.outcomeUnknown();
+        commits.resultLost(ending);
       }
     } finally {
       if (outer != null) {
-        outer.outcomeUnknown();
+        outer.resultLost(ending);
       }
     }
   }
 
-  /** Aspects further in look for the invocation on their thread, which may be one of ours. */
+  /** An asynchronous method waits for the evictions that are to come before it. */
   @Override
   public @Nullable Object proceed() throws Throwable {
+    LateWrites writes = late;
+    return writes == null || writes.areDone() || KotlinDetector.isSuspendingFunction(getMethod())
+        ? proceedWith(invocation)
+        : getMethod().getReturnType() == CompletableFuture.class
+            ? writes.thenInContext().thenCompose(done -> (CompletableFuture<?>) proceedAfresh())
+            : ReactiveResults.after(
+                writes.thenInContext(), getMethod().getReturnType(), this::proceedAfresh);
+  }
+
+  /** Calls the method past the caches, as often as need be. */
+  Object proceedAfresh() {
+    try {
+      return requireNonNull(
+          proceedWith(
+              requireNonNull(spare) instanceof ProxyMethodInvocation proxied
+                  ? proxied.invocableClone()
+                  : invocation));
+    } catch (Throwable e) {
+      throw e instanceof RuntimeException unchecked ? unchecked : new CompletionException(e);
+    }
+  }
+
+  /** Aspects further in look for the invocation on their thread, which may be one of ours. */
+  private @Nullable Object proceedWith(MethodInvocation rest) throws Throwable {
     began = Scopes.horizon();
     proceeded = true;
-    return Thread.currentThread().equals(thread)
-        ? invocation.proceed()
-        : ExposeInvocationInterceptor.INSTANCE.invoke(invocation);
+    var detours = new Detours();
+    try {
+      return Thread.currentThread().equals(thread) && rest.equals(invocation)
+          ? rest.proceed()
+          : ExposeInvocationInterceptor.INSTANCE.invoke(rest);
+    } finally {
+      rolledBack = detours.rolledBack();
+      suspended = detours.suspended();
+    }
   }
 
   @Override

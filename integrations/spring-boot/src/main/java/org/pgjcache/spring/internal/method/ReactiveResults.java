@@ -1,8 +1,10 @@
 package org.pgjcache.spring.internal.method;
 
-import java.util.concurrent.Callable;
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
 import org.pgjcache.spring.internal.transaction.Scopes;
 import org.reactivestreams.Publisher;
 import org.springframework.core.ReactiveAdapter;
@@ -14,17 +16,16 @@ import reactor.core.publisher.Mono;
 final class ReactiveResults {
   private ReactiveResults() {}
 
-  /**
-   * Returns a result of the same type.
-   *
-   * @param uncached calls the method afresh, past the cache
-   */
-  static Object of(
-      Object result,
-      Class<?> declared,
-      MethodCall call,
-      LateWrites writes,
-      Callable<@Nullable Object> uncached) {
+  /** Returns a result of the declared type, for which the method is called once a step is done. */
+  static Object after(CompletableFuture<?> step, Class<?> declared, Supplier<Object> method) {
+    ReactiveAdapter adapter =
+        requireNonNull(ReactiveAdapterRegistry.getSharedInstance().getAdapter(declared));
+    return adapter.fromPublisher(
+        Mono.fromFuture(step, true).thenMany(Flux.defer(() -> adapter.toPublisher(method.get()))));
+  }
+
+  /** Returns a result of the same type. */
+  static Object of(Object result, Class<?> declared, MethodCall call, LateWrites writes) {
     ReactiveAdapterRegistry adapters = ReactiveAdapterRegistry.getSharedInstance();
     ReactiveAdapter adapter = adapters.getAdapter(declared, result);
     if (adapter == null) {
@@ -34,7 +35,7 @@ final class ReactiveResults {
     Function<Object, Publisher<Object>> source =
         context ->
             call.subscribedIn(Scopes.ofSubscriber(context))
-                ? Mono.fromCallable(uncached).flatMapMany(adapter::toPublisher)
+                ? Mono.fromSupplier(call::proceedAfresh).flatMapMany(adapter::toPublisher)
                 : adapter.toPublisher(result);
     return adapter.fromPublisher(
         adapter.isMultiValue()

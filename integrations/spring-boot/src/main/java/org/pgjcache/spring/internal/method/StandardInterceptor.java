@@ -3,11 +3,9 @@ package org.pgjcache.spring.internal.method;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
-import javax.cache.annotation.CacheRemoveAll;
 import javax.cache.annotation.CacheResult;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.spring.internal.method.InnerCommits.Forecast;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
@@ -25,7 +23,7 @@ public final class StandardInterceptor extends JCacheInterceptor {
     return new MethodCall(invocation, errorHandler).through(super::invoke);
   }
 
-  /** Spring does not show how it makes these keys, so they are known only afterwards. */
+  /** Spring resolves the caches for a put or remove only after the method has returned. */
   @Override
   protected @Nullable Object invokeOperation(CacheOperationInvoker invoker) {
     MethodCall call = requireNonNull(MethodCall.current());
@@ -36,13 +34,9 @@ public final class StandardInterceptor extends JCacheInterceptor {
     if (operation != null
         && !(operation.getCacheAnnotation() instanceof CacheResult)
         && operation.getCacheResolver() instanceof StandardResolver resolver) {
-      Forecast forecast =
-          operation.getCacheAnnotation() instanceof CacheRemoveAll
-              ? Forecast.Other.ALL_KEYS
-              : Forecast.Other.DEPENDS_ON_RESULT;
       for (Cache cache : resolver.resolveCaches(new Context(operation, call))) {
         if (cache instanceof MethodCache ours) {
-          call.expect(new InnerCommits.Expected(ours, () -> forecast));
+          call.expect(ours);
         }
       }
     }

@@ -2,6 +2,7 @@ package org.pgjcache.spring.internal.method;
 
 import java.util.Collection;
 import java.util.function.Supplier;
+import javax.cache.annotation.CacheRemoveAll;
 import javax.cache.annotation.CacheResult;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
@@ -36,7 +37,12 @@ public final class StandardResolver implements CacheResolver {
           return new MethodCache(
               cache.viewFor(new Reader(call.method(), result == null), Reader::valueType),
               call,
-              result == null || result.skipGet() ? MethodCache.Puts.WRITE : MethodCache.Puts.LOAD);
+              result == null || result.skipGet() ? MethodCache.Puts.WRITE : MethodCache.Puts.LOAD,
+              // Spring does not show how it makes these keys.
+              () ->
+                  operation.getCacheAnnotation() instanceof CacheRemoveAll
+                      ? Forecast.Other.ALL_KEYS
+                      : Forecast.Other.DEPENDS_ON_RESULT);
         });
   }
 

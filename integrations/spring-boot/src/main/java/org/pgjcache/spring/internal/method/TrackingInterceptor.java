@@ -12,10 +12,7 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.spring.internal.cache.SharedCache;
 import org.pgjcache.spring.internal.cache.TypedCache;
-import org.pgjcache.spring.internal.method.InnerCommits.Forecast;
-import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.framework.AopProxyUtils;
-import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheEvictOperation;
@@ -24,7 +21,6 @@ import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.util.ReflectionUtils;
 
 /**
  * Spring's interceptor, but each call gets its own views of our caches, whichever resolver or
@@ -52,16 +48,13 @@ final class TrackingInterceptor extends CacheInterceptor {
       return call.through(super::invoke);
     }
     LateWrites writes = call.writeInBackground();
-    MethodInvocation fresh =
-        invocation instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : invocation;
     Object result = call.through(super::invoke);
     if (result == null || !call.usesOurCaches()) {
       return result;
     }
     return result instanceof CompletableFuture<?> future
         ? writes.before(future)
-        : ReactiveResults.of(
-            result, invocation.getMethod().getReturnType(), call, writes, () -> proceed(fresh));
+        : ReactiveResults.of(result, invocation.getMethod().getReturnType(), call, writes);
   }
 
   @Override
@@ -78,11 +71,16 @@ final class TrackingInterceptor extends CacheInterceptor {
   private MethodCache view(SharedCache cache, MethodCall call, CacheOperation operation) {
     TypedCache typed = cache.viewFor(call.method(), CachedMethod::valueType);
     call.noteOurCache();
-    if (operation instanceof CacheableOperation) {
-      return new MethodCache(typed, call, MethodCache.Puts.LOAD);
+    boolean loads = operation instanceof CacheableOperation;
+    var view =
+        new MethodCache(
+            typed,
+            call,
+            loads ? MethodCache.Puts.LOAD : MethodCache.Puts.WRITE,
+            () -> forecast(call, operation));
+    if (!loads) {
+      call.expect(view);
     }
-    var view = new MethodCache(typed, call, MethodCache.Puts.WRITE);
-    call.expect(new InnerCommits.Expected(view, () -> forecast(call, operation)));
     return view;
   }
 
@@ -108,16 +106,6 @@ final class TrackingInterceptor extends CacheInterceptor {
       return key == null ? Forecast.Other.DEPENDS_ON_RESULT : new Forecast.OneKey(key);
     } catch (RuntimeException notYet) {
       return Forecast.Other.DEPENDS_ON_RESULT;
-    }
-  }
-
-  private static @Nullable Object proceed(MethodInvocation fresh) {
-    try {
-      return ExposeInvocationInterceptor.INSTANCE.invoke(
-          fresh instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : fresh);
-    } catch (Throwable e) {
-      ReflectionUtils.rethrowRuntimeException(e);
-      return null;
     }
   }
 

@@ -4,6 +4,8 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.stream.Stream;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
 import org.springframework.jdbc.datasource.ConnectionHolder;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import org.springframework.util.ClassUtils;
@@ -19,31 +21,62 @@ final class BoundResources {
 
   private BoundResources() {}
 
-  static boolean hasPersistenceContext() {
-    return all()
-        .anyMatch(resource -> resource.getClass().getName().startsWith("org.springframework.orm."));
+  static boolean hasLoosePersistenceContext() {
+    return !TransactionSynchronizationManager.isActualTransactionActive()
+        && hasPersistenceContext();
   }
 
   /** Returns whether each statement is known to see all that has committed before it. */
   static boolean readsAfresh() {
     return !hasPersistenceContext()
-        && areAllConnections(
+        && areAll(
+            connections(),
             connection ->
                 connection.getTransactionIsolation() <= Connection.TRANSACTION_READ_COMMITTED);
   }
 
   /** Returns whether a commit that failed is over: a server that answers has finished with it. */
-  static boolean stillAnswer() {
-    return areAllConnections(connection -> connection.isValid(ANSWER_SECONDS));
+  static boolean stillAnswer(List<Connection> connections) {
+    return areAll(connections, connection -> connection.isValid(ANSWER_SECONDS));
+  }
+
+  /**
+   * After a failed statement, PostgreSQL answers a commit by rolling back, and the driver is
+   * silent.
+   */
+  static boolean isAborted(Connection connection) {
+    return areAll(
+        List.of(connection),
+        same ->
+            same.isWrapperFor(BaseConnection.class)
+                && same.unwrap(BaseConnection.class).getTransactionState()
+                    == TransactionState.FAILED);
+  }
+
+  /** Returns the objects that hold this thread's connections. */
+  static List<Object> connectionHolders() {
+    return HAS_JDBC ? all().filter(Jdbc::isHolder).toList() : List.of();
+  }
+
+  static List<Connection> connections() {
+    try {
+      return connectionHolders().stream().map(holder -> Jdbc.connectionOf(holder)).toList();
+    } catch (RuntimeException released) {
+      return List.of();
+    }
+  }
+
+  private static boolean hasPersistenceContext() {
+    return all()
+        .anyMatch(resource -> resource.getClass().getName().startsWith("org.springframework.orm."));
   }
 
   private interface Test {
     boolean holdsFor(Connection connection) throws SQLException;
   }
 
-  private static boolean areAllConnections(Test test) {
+  private static boolean areAll(List<Connection> connections, Test test) {
     try {
-      List<Connection> connections = HAS_JDBC ? Jdbc.connections() : List.of();
       for (Connection connection : connections) {
         if (!test.holdsFor(connection)) {
           return false;
@@ -61,11 +94,12 @@ final class BoundResources {
 
   /** The one class that needs Spring's JDBC module. */
   private static final class Jdbc {
-    static List<Connection> connections() {
-      return all()
-          .filter(ConnectionHolder.class::isInstance)
-          .map(holder -> ((ConnectionHolder) holder).getConnection())
-          .toList();
+    static boolean isHolder(Object resource) {
+      return resource instanceof ConnectionHolder;
+    }
+
+    static Connection connectionOf(Object holder) {
+      return ((ConnectionHolder) holder).getConnection();
     }
   }
 }

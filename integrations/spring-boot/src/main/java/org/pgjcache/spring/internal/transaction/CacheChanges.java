@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
@@ -53,21 +52,31 @@ final class CacheChanges {
   private final OptionalLong began;
   private final Map<CacheEntry, Pending> pending = new HashMap<>();
   private final Set<CacheEntry> unlocked = new HashSet<>();
-  private Consumer<RuntimeException> onFailure =
-      failure -> {
-        throw failure;
-      };
+  private CacheUse lastUse;
   private @Nullable CacheLocks locks;
   private long firstClear = NEVER;
   private long bytes;
 
-  CacheChanges(FrameworkCache cache, OptionalLong began) {
-    this.cache = cache;
+  CacheChanges(CacheUse use, OptionalLong began) {
+    this.cache = use.view();
+    this.lastUse = use;
     this.began = began;
   }
 
-  void reportTo(Consumer<RuntimeException> handler) {
-    onFailure = handler;
+  void noteUse(CacheUse use) {
+    lastUse = use;
+  }
+
+  boolean hasValues() {
+    return pending.values().stream().anyMatch(own -> own.entry().hasValue());
+  }
+
+  void passLoadsTo(Scope enclosing) {
+    if (!isCleared()) {
+      pending.values().stream()
+          .filter(own -> !own.isWritten())
+          .forEach(own -> enclosing.fill(lastUse, own.entry(), own.since()));
+    }
   }
 
   boolean shadows(CacheEntry key) {
@@ -77,10 +86,7 @@ final class CacheChanges {
   /** Returns the transaction's own value or miss, or nothing if it sees what everyone does. */
   Optional<Optional<Object>> read(FrameworkCache view, CacheEntry key) {
     Pending own = pending.get(key);
-    if (own != null
-        && own.entry().hasValue()
-        && own.entry().hasKeyOf(key)
-        && !cache.wasEvictedSince(key, own.since())) {
+    if (own != null && own.entry().hasValue() && own.entry().hasKeyOf(key) && !isOutdated(own)) {
       return Optional.of(Optional.ofNullable(view.valueOf(own.entry())));
     }
     return isCleared() || (own != null && own.isWritten())
@@ -99,7 +105,7 @@ final class CacheChanges {
 
   /** After the transaction's own change to the key, or with no room left, this is a put. */
   void fillOrWrite(CacheEntry entry, long since, long step) {
-    if (shadows(entry) || !fits(entry) || pending.size() >= MOST_KEYS || began.isEmpty()) {
+    if (shadows(entry) || !fits(entry) || pending.size() >= MOST_KEYS) {
       write(entry, step);
     } else {
       replace(new Pending(entry, Origin.LOAD_OR_PUT, since, step, NEVER));
@@ -141,7 +147,7 @@ final class CacheChanges {
     try {
       lockOrThrow();
     } catch (RuntimeException e) {
-      onFailure.accept(e);
+      lastUse.onFailure().accept(e);
     }
   }
 
@@ -165,7 +171,8 @@ final class CacheChanges {
 
   /**
    * A load that followed the transaction's own eviction is not kept: it may have run before the
-   * change that the eviction was for had been flushed.
+   * change that the eviction was for had been flushed. Nor is an object that has changed since it
+   * was put, as an entity does at the flush.
    */
   private void publish() {
     lockOrThrow();
@@ -177,7 +184,7 @@ final class CacheChanges {
                   own ->
                       own.origin() != Origin.PUT || began.isEmpty()
                           ? own.entry().withoutValue()
-                          : own.entry())
+                          : cache.ifUnchanged(own.entry()))
               .toList());
     }
     if (!isCleared() && began.isPresent()) {
@@ -191,6 +198,13 @@ final class CacheChanges {
         .filter(own -> !own.isWritten() && own.origin() == origin)
         .map(Pending::entry)
         .toList();
+  }
+
+  /** Others may have loaded the committed value, which does not outdate this transaction's own. */
+  private boolean isOutdated(Pending own) {
+    return (own.isWritten() || isCleared())
+        ? cache.wasEvictedSince(own.entry(), own.since())
+        : cache.wasChangedSince(own.entry(), own.since());
   }
 
   private void lockOrThrow() {

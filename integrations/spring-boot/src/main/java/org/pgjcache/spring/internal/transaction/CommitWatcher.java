@@ -12,8 +12,8 @@ public interface CommitWatcher {
   /** Returns whether it has locked anything for a commit. */
   boolean holdsLocks();
 
-  /** Is called when such a commit has got no answer. */
-  void outcomeUnknown();
+  /** Is called when such a commit throws, though it has succeeded or yet may. */
+  void resultLost(Ending ending);
 
   /** Each thread's innermost watcher. */
   final class Current {

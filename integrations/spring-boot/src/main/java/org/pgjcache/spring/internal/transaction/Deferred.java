@@ -1,5 +1,8 @@
 package org.pgjcache.spring.internal.transaction;
 
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,7 +27,11 @@ import org.slf4j.LoggerFactory;
 public final class Deferred implements Scope {
   private static final Logger LOG = LoggerFactory.getLogger(Deferred.class);
 
+  private static final int MOST_FOLLOW_UPS = 1000;
+
   private final OptionalLong began;
+  private final @Nullable Deferred enclosing;
+  private final List<Runnable> followUps = new ArrayList<>(0);
   private final Map<Object, CacheChanges> caches = new LinkedHashMap<>(4);
   private final ReentrantLock guard = new ReentrantLock();
   private long step;
@@ -33,7 +40,16 @@ public final class Deferred implements Scope {
 
   /** Without the moment at which the transaction began, none of its values outlive it. */
   public Deferred(OptionalLong began) {
-    this.began = began;
+    this(began, null);
+  }
+
+  /**
+   * Does the same for a transaction that another manager runs inside an open one. It may read and
+   * write through the connections of both, so its loads and evictions pass on to the enclosing one.
+   */
+  Deferred(OptionalLong began, @Nullable Deferred enclosing) {
+    this.began = enclosing == null ? began : OptionalLong.empty();
+    this.enclosing = enclosing;
   }
 
   @Override
@@ -57,7 +73,9 @@ public final class Deferred implements Scope {
             () ->
                 Optional.ofNullable(caches.get(cache.identity()))
                     .flatMap(changes -> changes.read(cache.view(), key)));
-    return own.isPresent() ? own.get().orElse(null) : shared.get();
+    return own.isPresent()
+        ? own.get().orElse(null)
+        : enclosing != null ? enclosing.read(cache, key, shared) : shared.get();
   }
 
   @Override
@@ -70,9 +88,9 @@ public final class Deferred implements Scope {
   /** Keeps a value that followed a miss, and so may be a load's or a change's. */
   public void fillOrEvict(CacheUse cache, CacheEntry entry, long missed) {
     // A miss from before the transaction may be the start of the load.
-    if (began.isPresent()
-        && missed - began.getAsLong() < 0
-        && cache.view().wasEvictedSince(entry, missed)) {
+    if (began.isEmpty()) {
+      put(cache, entry, missed);
+    } else if (missed - began.getAsLong() < 0 && cache.view().wasEvictedSince(entry, missed)) {
       evict(cache, entry);
     } else if (!note(cache, changes -> changes.fillOrWrite(entry, missed, step))) {
       cache.view().evict(entry);
@@ -81,6 +99,9 @@ public final class Deferred implements Scope {
 
   @Override
   public void put(CacheUse cache, CacheEntry entry, long workBegan) {
+    if (enclosing != null) {
+      enclosing.evict(cache, entry);
+    }
     if (note(cache, changes -> changes.write(entry, step))) {
       return;
     }
@@ -93,6 +114,9 @@ public final class Deferred implements Scope {
 
   @Override
   public void evict(CacheUse cache, CacheEntry key) {
+    if (enclosing != null) {
+      enclosing.evict(cache, key);
+    }
     if (!note(cache, changes -> changes.write(key.withoutValue(), step))) {
       cache.view().evict(key);
     }
@@ -100,9 +124,23 @@ public final class Deferred implements Scope {
 
   @Override
   public void clear(CacheUse cache) {
+    if (enclosing != null) {
+      enclosing.clear(cache);
+    }
     if (!note(cache, changes -> changes.clear(step))) {
       cache.view().clear();
     }
+  }
+
+  @Override
+  public void onceCommitted(Runnable work) {
+    guarded(() -> outcome == null && followUps.size() < MOST_FOLLOW_UPS && followUps.add(work));
+  }
+
+  /** Returns whether the commit would store a value. */
+  boolean hasValues() {
+    return guarded(
+        () -> !followUps.isEmpty() || caches.values().stream().anyMatch(CacheChanges::hasValues));
   }
 
   /** Returns a point that {@link #undoAfter} can go back to. */
@@ -114,6 +152,7 @@ public final class Deferred implements Scope {
     guarded(
         () -> {
           caches.values().forEach(changes -> changes.undoAfter(mark));
+          followUps.clear();
           return true;
         });
   }
@@ -158,12 +197,27 @@ public final class Deferred implements Scope {
     for (CacheChanges changes : all) {
       try {
         changes.end(how);
+        if (enclosing != null && how == Ending.COMMITTED) {
+          changes.passLoadsTo(enclosing);
+        }
       } catch (RuntimeException e) {
         LOG.warn(
             "A cache could not be brought up to date after a transaction; the keys that it locked miss until {}lock-timeout has passed",
             FrameworkSettings.PREFIX,
             e);
       }
+    }
+    if (how == Ending.COMMITTED) {
+      followUps.forEach(this::followUp);
+    }
+    followUps.clear();
+  }
+
+  private void followUp(Runnable work) {
+    try {
+      requireNonNullElse(enclosing, Immediate.NO_TRANSACTION).onceCommitted(work);
+    } catch (RuntimeException e) {
+      LOG.debug("A later read will try again", e);
     }
   }
 
@@ -180,10 +234,9 @@ public final class Deferred implements Scope {
           }
           step++;
           CacheChanges changes =
-              caches.computeIfAbsent(
-                  cache.identity(), same -> new CacheChanges(cache.view(), began));
+              caches.computeIfAbsent(cache.identity(), same -> new CacheChanges(cache, began));
           change.accept(changes);
-          changes.reportTo(cache.onFailure());
+          changes.noteUse(cache);
           if (locking) {
             changes.lock();
           }

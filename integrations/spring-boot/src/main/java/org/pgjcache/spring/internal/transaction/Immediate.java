@@ -47,4 +47,11 @@ public enum Immediate implements Scope {
   public void clear(CacheUse cache) {
     cache.view().clear();
   }
+
+  @Override
+  public void onceCommitted(Runnable work) {
+    if (this == NO_TRANSACTION) {
+      work.run();
+    }
+  }
 }

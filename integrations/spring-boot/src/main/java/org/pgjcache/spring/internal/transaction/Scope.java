@@ -28,4 +28,7 @@ public sealed interface Scope permits Immediate, Deferred {
   void evict(CacheUse cache, CacheEntry key);
 
   void clear(CacheUse cache);
+
+  /** Runs work once all that this scope has seen is committed, or else never. */
+  void onceCommitted(Runnable work);
 }

@@ -1,5 +1,7 @@
 package org.pgjcache.spring.internal.transaction;
 
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
 
@@ -9,6 +11,11 @@ public final class Scopes {
       ClassUtils.isPresent(
           "org.springframework.transaction.support.TransactionSynchronizationManager",
           Scopes.class.getClassLoader());
+
+  /** Stands in for the start of a persistence context whose age is unknown. */
+  private static final long JVM_START =
+      System.nanoTime()
+          - Duration.ofMillis(ManagementFactory.getRuntimeMXBean().getUptime()).toNanos();
 
   private Scopes() {}
 
@@ -23,12 +30,14 @@ public final class Scopes {
 
   /**
    * Returns the moment since which data that this thread reads next may have been in its memory.
-   * That is now, unless a persistence context is open for the whole of a web request.
+   * That is now, unless a persistence context is open outside a transaction, which knows its own
+   * start.
    */
   public static long horizon() {
+    if (!HAS_TRANSACTIONS || !BoundResources.hasLoosePersistenceContext()) {
+      return System.nanoTime();
+    }
     WebRequest request = WebRequest.current();
-    return request != null && HAS_TRANSACTIONS && BoundResources.hasPersistenceContext()
-        ? request.began()
-        : System.nanoTime();
+    return request != null ? request.began() : JVM_START;
   }
 }

@@ -1,5 +1,8 @@
 package org.pgjcache.spring.internal.transaction;
 
+import java.sql.Connection;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.WeakHashMap;
@@ -11,12 +14,33 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 final class ThreadTransaction implements TransactionSynchronization {
   private static final Object KEY = ThreadTransaction.class;
 
+  private static final ThreadLocal<@Nullable ThreadTransaction> SUSPENDED = new ThreadLocal<>();
+
   private final Deferred changes;
   private final Map<Object, Long> savepoints = new WeakHashMap<>(0);
   private @Nullable CommitWatcher watcher;
+  private @Nullable ThreadTransaction suspendedBefore;
+  private List<Object> heldWhenSuspended = List.of();
+  private List<Connection> committingOn = List.of();
+  private final boolean readOnly;
+  private boolean committing;
+  private boolean aborted;
+  private boolean callbacksReturned = true;
 
   private ThreadTransaction(OptionalLong began) {
-    changes = new Deferred(began);
+    changes = new Deferred(began, stillOpen());
+    readOnly = TransactionSynchronizationManager.isCurrentTransactionReadOnly();
+  }
+
+  /** Returns the changes of a transaction that another manager's has suspended in name only. */
+  private static @Nullable Deferred stillOpen() {
+    for (ThreadTransaction outer = SUSPENDED.get(); outer != null; outer = outer.suspendedBefore) {
+      if (!Collections.disjoint(outer.heldWhenSuspended, BoundResources.connectionHolders())
+          && !outer.changes.hasEnded()) {
+        return outer.changes;
+      }
+    }
+    return null;
   }
 
   static Scope current() {
@@ -49,7 +73,7 @@ final class ThreadTransaction implements TransactionSynchronization {
   private static ThreadTransaction follow(OptionalLong began) {
     var transaction = new ThreadTransaction(began);
     TransactionSynchronizationManager.registerSynchronization(transaction);
-    transaction.resume();
+    TransactionSynchronizationManager.bindResource(KEY, transaction);
     return transaction;
   }
 
@@ -62,11 +86,16 @@ final class ThreadTransaction implements TransactionSynchronization {
   @Override
   public void suspend() {
     TransactionSynchronizationManager.unbindResourceIfPossible(KEY);
+    Detours.noteSuspension();
+    heldWhenSuspended = BoundResources.connectionHolders();
+    suspendedBefore = SUSPENDED.get();
+    SUSPENDED.set(this);
   }
 
   @Override
   public void resume() {
     TransactionSynchronizationManager.bindResource(KEY, this);
+    SUSPENDED.set(suspendedBefore);
   }
 
   @Override
@@ -76,37 +105,66 @@ final class ThreadTransaction implements TransactionSynchronization {
 
   @Override
   public void savepointRollback(Object savepoint) {
+    Detours.noteRollback();
     changes.undoAfter(savepoints.getOrDefault(savepoint, 0L));
   }
 
   @Override
   public void beforeCommit(boolean readOnly) {
+    committing = true;
     watcher = readOnly ? null : CommitWatcher.Current.get();
     if (watcher != null) {
       watcher.beforeCommit(changes);
+      if (watcher.holdsLocks()) {
+        watchCallbacks();
+      }
     }
     changes.lock();
   }
 
   @Override
+  public void beforeCompletion() {
+    if (committing && (watcher != null || changes.holdsLocks() || changes.hasValues())) {
+      committingOn = BoundResources.connections();
+      aborted = committingOn.stream().anyMatch(BoundResources::isAborted);
+    }
+  }
+
+  @Override
   public void afterCommit() {
-    changes.end(Ending.COMMITTED);
+    changes.end(aborted ? Ending.FAILED : Ending.COMMITTED);
   }
 
   /** Spring also reports a rollback where a commit threw, and so may yet succeed. */
   @Override
   public void afterCompletion(int status) {
-    suspend();
-    if (status == STATUS_COMMITTED) {
-      changes.end(Ending.COMMITTED);
-    } else if (((watcher == null || !watcher.holdsLocks()) && !changes.holdsLocks())
-        || BoundResources.stillAnswer()) {
-      changes.end(Ending.FAILED);
-    } else {
-      changes.end(Ending.UNKNOWN);
-      if (watcher != null) {
-        watcher.outcomeUnknown();
-      }
+    TransactionSynchronizationManager.unbindResourceIfPossible(KEY);
+    boolean locked = changes.holdsLocks() || (watcher != null && watcher.holdsLocks());
+    Ending ending =
+        status == STATUS_COMMITTED && !aborted
+            ? Ending.COMMITTED
+            : !locked || aborted || BoundResources.stillAnswer(committingOn)
+                ? Ending.FAILED
+                : Ending.UNKNOWN;
+    if (ending != Ending.COMMITTED && !readOnly) {
+      Detours.noteRollback();
     }
+    changes.end(ending);
+    if (watcher != null
+        && (ending == Ending.UNKNOWN || (ending == Ending.COMMITTED && !callbacksReturned))) {
+      watcher.resultLost(ending);
+    }
+  }
+
+  /** If one of the application's callbacks throws, Spring skips those behind it. */
+  private void watchCallbacks() {
+    callbacksReturned = false;
+    TransactionSynchronizationManager.registerSynchronization(
+        new TransactionSynchronization() {
+          @Override
+          public void afterCommit() {
+            callbacksReturned = true;
+          }
+        });
   }
 }

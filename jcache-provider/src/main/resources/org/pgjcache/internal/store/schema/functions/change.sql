@@ -117,7 +117,8 @@ BEGIN
       IF outcome IN ('removed', 'absent', 'stillborn') OR outcome = 'released' AND NOT existed THEN
         IF floor_fence IS NOT NULL AND condition = 'expired' THEN
           forgotten := greatest(forgotten, ${last_write}(NULL, e.value, e.updated_at, e.claimed_until));
-        ELSIF floor_fence IS NOT NULL AND NOT present THEN
+        -- Inside a longer transaction, a new row would hold others up until the commit.
+        ELSIF floor_fence IS NOT NULL AND NOT present AND patience = 0 THEN
           INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, keys[i], t, t, 0) ON CONFLICT DO NOTHING;
           CONTINUE;
         ELSIF floor_fence IS NOT NULL THEN

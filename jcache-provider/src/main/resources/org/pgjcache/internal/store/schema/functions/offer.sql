@@ -5,9 +5,10 @@
 -- is known by claimed_until being its updated_at. When a row goes, the time of its last write moves to the floor's
 -- updated_at. The floor's fence is the last clear.
 --
--- replaces: whether a value may replace that of another load which finished in the meantime.
+-- may_write: whether the values may be those of changes rather than loads. One that is refused then turns away the plain
+-- loads that overlap it. It does not turn away its own kind, as a busy key would then never be stored.
 CREATE OR REPLACE FUNCTION ${offer}(
-  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, began bigint, ttl bigint, replaces boolean
+  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, began bigint, ttl bigint, may_write boolean
 ) RETURNS TABLE (outcome text, existed boolean, remaining bigint, clock bigint, ticket bigint[])
 LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
@@ -36,10 +37,17 @@ BEGIN
       PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND fence < began AND updated_at < since;
       outcome := CASE
         WHEN NOT FOUND OR NOT steady OR since > t OR ttl = 0 OR e.fence >= began OR e.claimed_until > t AND e.claim > 0
-          OR e.value IS NOT NULL AND e.updated_at >= since AND (replaces AND e.claimed_until = e.updated_at) IS NOT TRUE THEN 'unmet'
+          OR e.updated_at >= since AND (e.value IS NOT NULL OR e.claim IS NULL AND NOT may_write) THEN 'unmet'
         WHEN existed THEN 'updated'
         ELSE 'created'
       END;
+      IF outcome = 'unmet' AND may_write AND NOT present THEN
+        expiry := t + ${fence_retention};
+        INSERT INTO ${entries} (namespace, key, created_at, updated_at, expires_at) VALUES (ns, keys[i], t, t, expiry) ON CONFLICT DO NOTHING;
+        CONTINUE WHEN NOT FOUND;
+      ELSIF outcome = 'unmet' AND may_write AND NOT existed AND (e.claim > 0) IS NOT TRUE THEN
+        UPDATE ${entries} SET updated_at = t, claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = keys[i];
+      END IF;
       EXIT WHEN outcome = 'unmet';
       IF present THEN
         e.fence := ${last_write}(e.fence, e.value, e.updated_at, e.claimed_until);
@@ -64,7 +72,8 @@ BEGIN
   END LOOP;
 
   IF a.watched AND reach <> 'nobody' THEN
-    ticket := ${announce}(ns, own, 'w', hashes, reach, last_event <> 0, 0, true);
+    ticket := ${announce}(ns, own, 'w', hashes, reach, last_event <> 0,
+      CASE WHEN a.awaits_listeners THEN last_event ELSE 0 END, true);
   END IF;
   outcome := NULL;
   RETURN NEXT;
