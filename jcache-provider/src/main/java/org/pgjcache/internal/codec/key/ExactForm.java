@@ -27,6 +27,10 @@ final class ExactForm {
 
   /** Returns the prefix and the form, or null if the key is of another kind or over a limit. */
   static @Nullable String of(String prefix, Object key, int maxDepth, int maxLength) {
+    // The commonest of all, and quicker without a builder.
+    if (key instanceof Long number && maxLength >= USUAL_LENGTH) {
+      return prefix + "Long(" + number.longValue() + ')';
+    }
     var form = new ExactForm(maxLength);
     form.text.append(prefix);
     return form.write(key, Math.min(maxDepth, DEEPEST)) ? form.text.toString() : null;

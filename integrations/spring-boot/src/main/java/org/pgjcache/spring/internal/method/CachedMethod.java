@@ -4,6 +4,9 @@ import java.lang.reflect.Method;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.spring.internal.cache.SharedCache;
+import org.pgjcache.spring.internal.cache.TypedCache;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
@@ -11,9 +14,36 @@ import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
 
 /** An annotated method, in the class that it is called on. */
-record CachedMethod(Method method, Class<?> owner) {
+final class CachedMethod {
+  private final Method method;
+  private final Class<?> owner;
+  private final boolean asynchronous;
+
+  /** Most methods use one cache. Threads race for this, which at worst repeats a look-up. */
+  private @Nullable TypedCache lastView;
+
+  CachedMethod(Method method, Class<?> owner) {
+    this.method = method;
+    this.owner = owner;
+    this.asynchronous =
+        method.getReturnType() == CompletableFuture.class
+            || KotlinDetector.isSuspendingFunction(method)
+            || ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType())
+                != null;
+  }
+
+  /** Returns a cache as Spring's annotations on this method see it. */
+  TypedCache viewOf(SharedCache cache) {
+    TypedCache view = lastView;
+    if (view == null || !view.shared().equals(cache)) {
+      view = cache.viewFor(this, CachedMethod::valueType);
+      lastView = view;
+    }
+    return view;
+  }
+
   /** Returns the type of what Spring stores for the method's result. */
-  ResolvableType valueType() {
+  private ResolvableType valueType() {
     ResolvableType returned = returnType();
     ReactiveAdapter adapter =
         ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType());
@@ -36,9 +66,7 @@ record CachedMethod(Method method, Class<?> owner) {
 
   /** Returns whether the result arrives later, on a thread that must not wait. */
   boolean isAsynchronous() {
-    return method.getReturnType() == CompletableFuture.class
-        || KotlinDetector.isSuspendingFunction(method)
-        || ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null;
+    return asynchronous;
   }
 
   @Override

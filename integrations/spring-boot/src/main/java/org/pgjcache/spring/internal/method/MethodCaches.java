@@ -27,6 +27,12 @@ final class MethodCaches {
 
   /** Returns the caches with a view in the place of each of ours. */
   List<Cache> viewsOf(Collection<? extends Cache> resolved, Function<SharedCache, Cache> view) {
+    // The usual case is on the path of every hit.
+    if (resolved instanceof List<?> list
+        && list.size() == 1
+        && list.get(0) instanceof SharedCache ours) {
+      return List.of(view.apply(ours));
+    }
     var views = new ArrayList<Cache>(resolved.size());
     for (Cache cache : resolved) {
       SharedCache ours = behind(cache);

@@ -42,14 +42,16 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   private volatile boolean rolledBack;
   private volatile boolean suspended;
   private @Nullable List<Consumer<Scope>> evictedFirst;
-  private @Nullable CachedMethod method;
+  private final CachedMethod method;
   private boolean usesOurCaches;
   private @Nullable InnerCommits commits;
   private @Nullable List<Read> reads;
   private volatile @Nullable LateWrites late;
   private @Nullable MethodInvocation spare;
 
-  MethodCall(MethodInvocation invocation, Supplier<CacheErrorHandler> errorHandler) {
+  MethodCall(
+      MethodInvocation invocation, CachedMethod method, Supplier<CacheErrorHandler> errorHandler) {
+    this.method = method;
     this.invocation = invocation;
     this.errorHandler = errorHandler;
   }
@@ -77,9 +79,7 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   }
 
   CachedMethod method() {
-    if (method == null) {
-      method = new CachedMethod(getMethod(), requireNonNull(getThis()).getClass());
-    }
+
     return method;
   }
 

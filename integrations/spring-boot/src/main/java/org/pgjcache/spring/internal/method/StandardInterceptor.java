@@ -18,9 +18,12 @@ import org.springframework.cache.jcache.interceptor.JCacheOperation;
  */
 @SuppressWarnings("serial")
 public final class StandardInterceptor extends JCacheInterceptor {
+  private final CachedMethods methods = new CachedMethods();
+
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-    return new MethodCall(invocation, errorHandler).through(super::invoke);
+    return new MethodCall(invocation, methods.calledBy(invocation), errorHandler)
+        .through(super::invoke);
   }
 
   /** Spring resolves the caches for a put or remove only after the method has returned. */

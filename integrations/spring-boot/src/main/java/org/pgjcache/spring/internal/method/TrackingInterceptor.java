@@ -2,11 +2,8 @@ package org.pgjcache.spring.internal.method;
 
 import static java.util.Objects.requireNonNull;
 
-import java.lang.reflect.Method;
 import java.util.Collection;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +28,7 @@ final class TrackingInterceptor extends CacheInterceptor {
   private static final Pattern RESULT = Pattern.compile("#result\\b");
 
   private final MethodCaches caches;
-  private final Map<Method, Boolean> asynchronous = new ConcurrentHashMap<>();
+  private final CachedMethods methods = new CachedMethods();
 
   TrackingInterceptor(CacheInterceptor plain, BeanFactory beans) {
     caches = new MethodCaches(beans);
@@ -42,9 +39,8 @@ final class TrackingInterceptor extends CacheInterceptor {
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-    var call = new MethodCall(invocation, errorHandler);
-    if (!asynchronous.computeIfAbsent(
-        invocation.getMethod(), same -> call.method().isAsynchronous())) {
+    var call = new MethodCall(invocation, methods.calledBy(invocation), errorHandler);
+    if (!call.method().isAsynchronous()) {
       return call.through(super::invoke);
     }
     LateWrites writes = call.writeInBackground();
@@ -69,7 +65,7 @@ final class TrackingInterceptor extends CacheInterceptor {
   }
 
   private MethodCache view(SharedCache cache, MethodCall call, CacheOperation operation) {
-    TypedCache typed = cache.viewFor(call.method(), CachedMethod::valueType);
+    TypedCache typed = call.method().viewOf(cache);
     call.noteOurCache();
     boolean loads = operation instanceof CacheableOperation;
     var view =
