@@ -26,10 +26,6 @@ import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.annotation.Bean;
 import org.springframework.core.task.TaskDecorator;
 import org.springframework.stereotype.Service;
-import org.springframework.transaction.TransactionDefinition;
-import org.springframework.transaction.reactive.AbstractReactiveTransactionManager;
-import org.springframework.transaction.reactive.GenericReactiveTransaction;
-import org.springframework.transaction.reactive.TransactionSynchronizationManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
@@ -276,7 +272,7 @@ class AsynchronousTest extends TwoNodesTest {
                 own ->
                     assertThat(second.nativeCache("later").getAll(Set.of(id, id + 1)))
                         .isEqualTo(Map.of(id, "old")));
-    assertThat(TransactionalOperator.create(new NoResources()).transactional(work).block())
+    assertThat(TransactionalOperator.create(new CommitsBy(() -> {})).transactional(work).block())
         .isEqualTo("own");
     assertThat(second.nativeCache("later").getAll(Set.of(id, id + 1))).isEmpty();
   }
@@ -306,34 +302,5 @@ class AsynchronousTest extends TwoNodesTest {
                       .isEqualTo("again"));
           TENANT.remove();
         });
-  }
-
-  /** Gives Spring's reactive transactions their course, with no database behind them. */
-  @SuppressWarnings("serial")
-  private static final class NoResources extends AbstractReactiveTransactionManager {
-    @Override
-    protected Object doGetTransaction(TransactionSynchronizationManager manager) {
-      return new Object();
-    }
-
-    @Override
-    protected Mono<Void> doBegin(
-        TransactionSynchronizationManager manager,
-        Object transaction,
-        TransactionDefinition definition) {
-      return Mono.empty();
-    }
-
-    @Override
-    protected Mono<Void> doCommit(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return Mono.empty();
-    }
-
-    @Override
-    protected Mono<Void> doRollback(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return Mono.empty();
-    }
   }
 }

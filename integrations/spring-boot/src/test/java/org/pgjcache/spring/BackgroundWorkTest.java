@@ -21,10 +21,6 @@ import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.Caching;
 import org.springframework.stereotype.Service;
-import org.springframework.transaction.TransactionDefinition;
-import org.springframework.transaction.reactive.AbstractReactiveTransactionManager;
-import org.springframework.transaction.reactive.GenericReactiveTransaction;
-import org.springframework.transaction.reactive.TransactionSynchronizationManager;
 import org.springframework.transaction.reactive.TransactionalOperator;
 import reactor.core.publisher.Mono;
 
@@ -148,41 +144,6 @@ class BackgroundWorkTest extends TwoNodesTest {
       assertThat(assembled).succeedsWithin(1, SECONDS);
     }
     assembled.join().block();
-  }
-
-  /** A reactive transaction whose change becomes visible at its commit. */
-  @SuppressWarnings("serial")
-  private static final class CommitsBy extends AbstractReactiveTransactionManager {
-    private final Runnable change;
-
-    CommitsBy(Runnable change) {
-      this.change = change;
-    }
-
-    @Override
-    protected Object doGetTransaction(TransactionSynchronizationManager manager) {
-      return new Object();
-    }
-
-    @Override
-    protected Mono<Void> doBegin(
-        TransactionSynchronizationManager manager,
-        Object transaction,
-        TransactionDefinition definition) {
-      return Mono.empty();
-    }
-
-    @Override
-    protected Mono<Void> doCommit(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return Mono.fromRunnable(change);
-    }
-
-    @Override
-    protected Mono<Void> doRollback(
-        TransactionSynchronizationManager manager, GenericReactiveTransaction status) {
-      return Mono.empty();
-    }
   }
 
   @Test

@@ -38,14 +38,14 @@ public final class AsyncReads {
 
   /** Completes with the value in a wrapper, or with null. */
   public CompletableFuture<@Nullable ValueWrapper> get(
-      @Nullable CacheEntry key, Scope scope, CacheUse target) {
+      @Nullable CacheEntry key, Scope scope, CacheUse use) {
     if (key == null || scope != Immediate.NO_TRANSACTION) {
-      return CompletableFuture.completedFuture(key == null ? null : cache.get(key, scope, target));
+      return CompletableFuture.completedFuture(key == null ? null : cache.get(key, scope, use));
     }
     Object near = cache.view.peek(key, null);
     return near != null
         ? CompletableFuture.completedFuture(TypedCache.wrap(near))
-        : background().step(() -> cache.get(key, scope, target));
+        : background().step(() -> cache.get(key, scope, use));
   }
 
   /** Completes with the value, which one caller loads if need be. */
@@ -55,7 +55,7 @@ public final class AsyncReads {
       Supplier<CompletableFuture<T>> loader,
       Predicate<CacheEntry> loads,
       Scope scope,
-      CacheUse target) {
+      CacheUse use) {
     if (id == null) {
       return loader.get();
     }
@@ -64,7 +64,7 @@ public final class AsyncReads {
     boolean mayWait = scope != Immediate.NO_TRANSACTION;
     Object found =
         mayWait
-            ? scope.read(target, id, () -> cache.view.get(id, reload))
+            ? scope.read(use, id, () -> cache.view.get(id, reload))
             : cache.view.peek(id, reload);
     CompletableFuture<?> value =
         found != null
@@ -72,11 +72,10 @@ public final class AsyncReads {
             : cache.view.isLoadingHere(id)
                 ? load.get()
                 : mayWait
-                    ? loadAlone(id, load, scope, target)
+                    ? loadAlone(id, load, scope, use)
                     : lookUp(id, reload)
                         .thenCompose(
-                            stored ->
-                                stored != null ? completed(stored) : loadOnce(id, load, target));
+                            stored -> stored != null ? completed(stored) : loadOnce(id, load, use));
     return (CompletableFuture<T>) value;
   }
 
@@ -88,7 +87,7 @@ public final class AsyncReads {
    * Others on this node wait for the first, and then read: its result may be older than they are.
    */
   private CompletableFuture<@Nullable Object> loadOnce(
-      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse target) {
+      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse use) {
     var own = new CompletableFuture<@Nullable Object>();
     CompletableFuture<?> first = loading.putIfAbsent(key, own);
     if (first != null) {
@@ -99,11 +98,11 @@ public final class AsyncReads {
               stored ->
                   stored != null
                       ? completed(stored)
-                      : loadAlone(key, load, Immediate.NO_TRANSACTION, target));
+                      : loadAlone(key, load, Immediate.NO_TRANSACTION, use));
     }
     // The caller may cancel what it is given, which must not keep the others waiting.
     CompletableFuture<@Nullable Object> result =
-        CompletableFuture.completedFuture(key).thenCompose(same -> leading(key, load, target));
+        CompletableFuture.completedFuture(key).thenCompose(same -> leading(key, load, use));
     var unused =
         ended(result)
             .thenRun(
@@ -115,9 +114,9 @@ public final class AsyncReads {
   }
 
   private CompletableFuture<@Nullable Object> leading(
-      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse target) {
+      CacheEntry key, Supplier<CompletableFuture<?>> load, CacheUse use) {
     if (!CLAIMED_LOADS.tryAcquire()) {
-      return loadAlone(key, load, Immediate.NO_TRANSACTION, target);
+      return loadAlone(key, load, Immediate.NO_TRANSACTION, use);
     }
     var started = new AtomicReference<CompletableFuture<?>>();
     long began = System.nanoTime();
@@ -130,13 +129,13 @@ public final class AsyncReads {
                       started.set(load.get());
                       return awaitBriefly(requireNonNull(started.get()));
                     },
-                    target))
+                    use))
         .whenComplete((value, failure) -> CLAIMED_LOADS.release())
         .exceptionallyCompose(
             failure ->
                 failure.getCause() instanceof Overdue
                     ? thenFill(
-                        requireNonNull(started.get()), key, began, Immediate.NO_TRANSACTION, target)
+                        requireNonNull(started.get()), key, began, Immediate.NO_TRANSACTION, use)
                     : CompletableFuture.failedFuture(failure));
   }
 
@@ -160,22 +159,22 @@ public final class AsyncReads {
   }
 
   private CompletableFuture<@Nullable Object> loadAlone(
-      CacheEntry key, Supplier<CompletableFuture<?>> load, Scope scope, CacheUse target) {
+      CacheEntry key, Supplier<CompletableFuture<?>> load, Scope scope, CacheUse use) {
     long began = Scopes.horizon();
     var detours = new Detours();
     CompletableFuture<?> result = load.get();
-    return TypedCache.mayKeep(detours, key, scope, target)
-        ? thenFill(result, key, began, scope, target)
+    return TypedCache.mayKeep(detours, key, scope, use)
+        ? thenFill(result, key, began, scope, use)
         : result.thenApply(value -> value);
   }
 
   private CompletableFuture<@Nullable Object> thenFill(
-      CompletableFuture<?> result, CacheEntry key, long began, Scope scope, CacheUse target) {
+      CompletableFuture<?> result, CacheEntry key, long began, Scope scope, CacheUse use) {
     return result.thenCompose(
         value -> {
           Supplier<@Nullable Object> fill =
               () -> {
-                cache.fill(key, value, began, scope, target);
+                cache.fill(key, value, began, scope, use);
                 return value;
               };
           return scope.defers()

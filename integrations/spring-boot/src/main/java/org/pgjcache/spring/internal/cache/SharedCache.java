@@ -28,7 +28,7 @@ public final class SharedCache extends JCacheCache {
   private final FrameworkCache whole;
   private final Supplier<Background> background;
   private final TypedCache any;
-  private final CacheUse target;
+  private final CacheUse use;
   private final Map<Object, TypedCache> views = new ConcurrentHashMap<>();
 
   private SharedCache(
@@ -40,8 +40,8 @@ public final class SharedCache extends JCacheCache {
     this.whole = whole;
     this.background = background;
     this.any = new TypedCache(this, whole, ResolvableType.forClass(Object.class), "A caller");
-    this.target =
-        any.target(
+    this.use =
+        any.newUse(
             failure -> {
               throw failure;
             });
@@ -92,18 +92,18 @@ public final class SharedCache extends JCacheCache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return any.get(key, loader, same -> true, Scopes.current(), target);
+    return any.get(key, loader, same -> true, Scopes.current(), use);
   }
 
   /** A put may follow on any thread, so it cannot be known for a load. */
   @Override
   public CompletableFuture<?> retrieve(Object key) {
-    return any.async().get(any.toRead(key), Scopes.current(), target);
+    return any.async().get(any.toRead(key), Scopes.current(), use);
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return any.async().get(any.toRead(key), loader, same -> true, Scopes.current(), target);
+    return any.async().get(any.toRead(key), loader, same -> true, Scopes.current(), use);
   }
 
   @Override
@@ -115,13 +115,13 @@ public final class SharedCache extends JCacheCache {
     Long missed = RecentMisses.take(this, entry);
     Scope scope = Scopes.current();
     if (!entry.hasValue() || (missed == null && scope instanceof Deferred)) {
-      any.put(entry, any.toStored(value), System.nanoTime(), scope, target);
+      any.put(entry, any.toStored(value), System.nanoTime(), scope, use);
     } else if (missed == null) {
       whole.put(entry);
     } else {
       whole.tellWriter(entry, any.toStored(value));
       if (scope instanceof Deferred transaction) {
-        transaction.fillOrEvict(target, entry, missed);
+        transaction.fillOrEvict(use, entry, missed);
       } else {
         whole.fillOrEvict(List.of(entry), missed);
       }
@@ -140,14 +140,14 @@ public final class SharedCache extends JCacheCache {
     if (missed == null && !(scope instanceof Deferred)) {
       return TypedCache.wrap(any.view.putIfAbsent(entry));
     }
-    ValueWrapper present = any.get(entry, scope, target);
+    ValueWrapper present = any.get(entry, scope, use);
     if (present != null) {
       return present;
     }
     whole.tellWriter(entry, any.toStored(value));
     long began = missed != null ? missed : System.nanoTime();
     if (scope instanceof Deferred) {
-      scope.fill(target, entry, began);
+      scope.fill(use, entry, began);
       return null;
     }
     return TypedCache.wrap(any.view.fillIfAbsent(entry, began));
@@ -157,24 +157,24 @@ public final class SharedCache extends JCacheCache {
   public void evict(Object key) {
     CacheEntry id = any.toChange(key);
     if (id != null) {
-      any.evict(id, Scopes.current(), target);
+      any.evict(id, Scopes.current(), use);
     }
   }
 
   @Override
   public boolean evictIfPresent(Object key) {
     CacheEntry id = any.toChange(key);
-    return id != null && any.evictNow(id, Scopes.current(), target);
+    return id != null && any.evictNow(id, Scopes.current(), use);
   }
 
   @Override
   public void clear() {
-    any.clear(Scopes.current(), target);
+    any.clear(Scopes.current(), use);
   }
 
   @Override
   public boolean invalidate() {
-    return any.clearNow(Scopes.current(), target);
+    return any.clearNow(Scopes.current(), use);
   }
 
   private @Nullable ValueWrapper find(TypedCache reader, Object key) {
@@ -183,8 +183,7 @@ public final class SharedCache extends JCacheCache {
       return null;
     }
     ValueWrapper found =
-        reader.get(
-            id, Scopes.current(), reader.equals(any) ? target : reader.target(target.onFailure()));
+        reader.get(id, Scopes.current(), reader.equals(any) ? use : reader.newUse(use.onFailure()));
     if (found == null) {
       RecentMisses.note(this, id, Scopes.horizon());
     } else {

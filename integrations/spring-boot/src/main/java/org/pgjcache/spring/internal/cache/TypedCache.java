@@ -59,7 +59,7 @@ public final class TypedCache {
     return async;
   }
 
-  public CacheUse target(Consumer<RuntimeException> onFailure) {
+  public CacheUse newUse(Consumer<RuntimeException> onFailure) {
     return new CacheUse(cache.getNativeCache(), view, onFailure);
   }
 
@@ -97,59 +97,58 @@ public final class TypedCache {
     }
   }
 
-  public @Nullable ValueWrapper get(CacheEntry key, Scope scope, CacheUse target) {
+  public @Nullable ValueWrapper get(CacheEntry key, Scope scope, CacheUse use) {
     return wrap(
         scope.read(
-            target,
+            use,
             key,
             () -> scope == Immediate.NO_TRANSACTION ? view.get(key) : view.getInTransaction(key)));
   }
 
   /** Keeps what a load found, if it can be stored. */
-  public void fill(
-      CacheEntry key, @Nullable Object value, long began, Scope scope, CacheUse target) {
+  public void fill(CacheEntry key, @Nullable Object value, long began, Scope scope, CacheUse use) {
     CacheEntry entry = with(key, value);
     if (entry.hasValue()) {
-      scope.fill(target, entry, began);
+      scope.fill(use, entry, began);
     }
   }
 
   /** Carries out the application's put. An entry with no value evicts the one before it. */
-  public void put(CacheEntry entry, Object stored, long began, Scope scope, CacheUse target) {
+  public void put(CacheEntry entry, Object stored, long began, Scope scope, CacheUse use) {
     beforeWrite(entry, stored);
     if (entry.hasValue()) {
-      scope.put(target, entry, began);
+      scope.put(use, entry, began);
     } else {
-      scope.evict(target, entry);
+      scope.evict(use, entry);
     }
   }
 
-  public void evict(CacheEntry key, Scope scope, CacheUse target) {
+  public void evict(CacheEntry key, Scope scope, CacheUse use) {
     beforeWrite(key, null);
-    scope.evict(target, key);
+    scope.evict(use, key);
   }
 
   /** Evicts at once. A transaction does so again as it commits, since a load may come between. */
-  public boolean evictNow(CacheEntry key, Scope scope, CacheUse target) {
+  public boolean evictNow(CacheEntry key, Scope scope, CacheUse use) {
     beforeWrite(key, null);
     boolean existed = view.evict(key);
     if (scope instanceof Deferred) {
-      scope.evict(target, key);
+      scope.evict(use, key);
     }
     return existed;
   }
 
-  public void clear(Scope scope, CacheUse target) {
+  public void clear(Scope scope, CacheUse use) {
     beforeClear();
-    scope.clear(target);
+    scope.clear(use);
   }
 
   /** Does what {@link #evictNow} does, for every key. */
-  public boolean clearNow(Scope scope, CacheUse target) {
+  public boolean clearNow(Scope scope, CacheUse use) {
     boolean written = beforeClear();
     boolean existed = view.clear();
     if (scope instanceof Deferred) {
-      scope.clear(target);
+      scope.clear(use);
     }
     return written || existed;
   }
@@ -173,7 +172,7 @@ public final class TypedCache {
    */
   @SuppressWarnings("unchecked")
   public <T> @Nullable T get(
-      Object key, Callable<T> loader, Predicate<CacheEntry> loads, Scope scope, CacheUse target) {
+      Object key, Callable<T> loader, Predicate<CacheEntry> loads, Scope scope, CacheUse use) {
     Supplier<@Nullable Object> load =
         () -> {
           try {
@@ -186,20 +185,20 @@ public final class TypedCache {
     if (id == null) {
       return (T) load.get();
     }
-    Object found = scope.read(target, id, () -> view.get(id, reload(id, load, loads, scope)));
+    Object found = scope.read(use, id, () -> view.get(id, reload(id, load, loads, scope)));
     if (found != null) {
       return (T) fromStored(found);
     }
     return (T)
         (scope == Immediate.NO_TRANSACTION
-            ? loadOnce(id, load, target)
-            : loadAlone(id, load, scope, target));
+            ? loadOnce(id, load, use)
+            : loadAlone(id, load, scope, use));
   }
 
   /**
    * Loads a key under a claim. If that cannot be had, or the value not stored, it still returns.
    */
-  @Nullable Object loadOnce(CacheEntry key, Supplier<@Nullable Object> load, CacheUse target) {
+  @Nullable Object loadOnce(CacheEntry key, Supplier<@Nullable Object> load, CacheUse use) {
     if (!isStorable(key) || view.isLoadingHere(key)) {
       return load.get();
     }
@@ -225,25 +224,23 @@ public final class TypedCache {
     }
     return !loaded.isEmpty()
         ? loaded.get(0)
-        : value != null
-            ? fromStored(value)
-            : loadAlone(key, load, Immediate.NO_TRANSACTION, target);
+        : value != null ? fromStored(value) : loadAlone(key, load, Immediate.NO_TRANSACTION, use);
   }
 
   private @Nullable Object loadAlone(
-      CacheEntry key, Supplier<@Nullable Object> load, Scope scope, CacheUse target) {
+      CacheEntry key, Supplier<@Nullable Object> load, Scope scope, CacheUse use) {
     long began = Scopes.horizon();
     var detours = new Detours();
     Object value = load.get();
-    if (mayKeep(detours, key, scope, target)) {
-      fill(key, value, began, scope, target);
+    if (mayKeep(detours, key, scope, use)) {
+      fill(key, value, began, scope, use);
     }
     return value;
   }
 
   /** A load from outside the transaction must not stand in for the transaction's own change. */
-  static boolean mayKeep(Detours detours, CacheEntry key, Scope scope, CacheUse target) {
-    return !detours.rolledBack() && !(detours.suspended() && scope.shadows(target, key));
+  static boolean mayKeep(Detours detours, CacheEntry key, Scope scope, CacheUse use) {
+    return !detours.rolledBack() && !(detours.suspended() && scope.shadows(use, key));
   }
 
   /** A key may be good for a look-up and yet impossible to store beside its value. */

@@ -43,11 +43,11 @@ final class InnerCommits {
       CacheEntry key =
           forecast instanceof Forecast.OneKey one ? write.cache.toRead(one.key()) : null;
       if (key != null) {
-        changes.evict(write.target, key);
+        changes.evict(write.use, key);
       } else if (forecast == Forecast.Other.ALL_KEYS) {
-        changes.clear(write.target);
+        changes.clear(write.use);
       } else if (forecast == Forecast.Other.DEPENDS_ON_RESULT) {
-        unforeseen.add(write.target);
+        unforeseen.add(write.use);
       }
     }
     changes.lock();

@@ -22,7 +22,7 @@ final class LateWrites {
                           try {
                             write.run();
                           } catch (RuntimeException e) {
-                            cache.target.onFailure().accept(e);
+                            cache.use.onFailure().accept(e);
                           }
                           return true;
                         }))

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
@@ -24,7 +25,7 @@ final class MethodCache implements Cache {
   }
 
   final TypedCache cache;
-  final CacheUse target;
+  final CacheUse use;
   final Supplier<Forecast> forecast;
   private final MethodCall call;
   private final Puts puts;
@@ -36,7 +37,7 @@ final class MethodCache implements Cache {
     this.cache = cache;
     this.call = call;
     this.puts = puts;
-    this.target = cache.target(this::reportLate);
+    this.use = cache.newUse(this::reportLate);
   }
 
   @Override
@@ -52,7 +53,7 @@ final class MethodCache implements Cache {
   @Override
   public @Nullable ValueWrapper get(Object key) {
     CacheEntry id = toRead(key);
-    return id == null ? null : cache.get(id, call.scope(), target);
+    return id == null ? null : cache.get(id, call.scope(), use);
   }
 
   @Override
@@ -62,30 +63,23 @@ final class MethodCache implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return cache.get(key, loader, this::isStillFor, call.scope(), target);
+    return cache.get(key, loader, this::isStillFor, call.scope(), use);
   }
 
   @Override
   public CompletableFuture<?> retrieve(Object key) {
-    CacheEntry id = toRead(key);
-    if (id != null) {
-      call.noteRead(target, id);
-    }
-    LateWrites writes = call.lateWrites();
-    return writes == null || writes.areDone()
-        ? cache.async().get(id, call.scope(), target)
-        : writes
-            .thenInContext()
-            .thenCompose(evicted -> cache.async().get(id, call.scope(), target));
+    CacheEntry id = toRetrieve(key);
+    AsyncCall async = call.async();
+    Supplier<CompletableFuture<@Nullable ValueWrapper>> lookUp =
+        () -> cache.async().get(id, call.scope(), use);
+    return async != null && async.isHeldUp()
+        ? async.writes.thenInContext().thenCompose(evicted -> lookUp.get())
+        : lookUp.get();
   }
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    CacheEntry id = toRead(key);
-    if (id != null) {
-      call.noteRead(target, id);
-    }
-    return cache.async().get(id, loader, this::isStillFor, call.scope(), target);
+    return cache.async().get(toRetrieve(key), loader, this::isStillFor, call.scope(), use);
   }
 
   @Override
@@ -98,10 +92,10 @@ final class MethodCache implements Cache {
     long began = call.began();
     if (puts == Puts.WRITE) {
       Object stored = cache.toStored(value);
-      call.write(this, id, scope -> cache.put(entry, stored, began, scope, target));
-    } else if (entry.hasValue() && !(call.suspended() && call.scope().shadows(target, id))) {
+      call.write(this, id, scope -> cache.put(entry, stored, began, scope, use));
+    } else if (entry.hasValue() && !(call.suspended() && call.scope().shadows(use, id))) {
       Scope scope = call.scope();
-      call.run(this, () -> scope.fill(target, entry, began));
+      call.run(this, () -> scope.fill(use, entry, began));
     }
   }
 
@@ -109,7 +103,7 @@ final class MethodCache implements Cache {
   public void evict(Object key) {
     CacheEntry id = toChange(key);
     if (id != null) {
-      call.write(this, id, scope -> cache.evict(id, scope, target));
+      call.write(this, id, scope -> cache.evict(id, scope, use));
     }
   }
 
@@ -118,24 +112,38 @@ final class MethodCache implements Cache {
   public boolean evictIfPresent(Object key) {
     CacheEntry id = toChange(key);
     if (id != null) {
-      Scope scope = call.scope();
-      call.noteEvictedFirst(later -> later.evict(target, id));
-      call.run(this, () -> cache.evictNow(id, scope, target));
+      evictFirst(scope -> cache.evictNow(id, scope, use), later -> later.evict(use, id));
     }
     return false;
   }
 
   @Override
   public void clear() {
-    call.write(this, null, scope -> cache.clear(scope, target));
+    call.write(this, null, scope -> cache.clear(scope, use));
   }
 
   @Override
   public boolean invalidate() {
-    Scope scope = call.scope();
-    call.noteEvictedFirst(later -> later.clear(target));
-    call.run(this, () -> cache.clearNow(scope, target));
+    evictFirst(scope -> cache.clearNow(scope, use), later -> later.clear(use));
     return false;
+  }
+
+  private void evictFirst(Consumer<Scope> now, Consumer<Scope> again) {
+    Scope scope = call.scope();
+    AsyncCall async = call.async();
+    if (async != null) {
+      async.noteEvictedFirst(again);
+    }
+    call.run(this, () -> now.accept(scope));
+  }
+
+  private @Nullable CacheEntry toRetrieve(Object key) {
+    CacheEntry id = toRead(key);
+    AsyncCall async = call.async();
+    if (id != null && async != null) {
+      async.noteRead(use, id);
+    }
+    return id;
   }
 
   /** A reload outlives the call, and the caller may have used its arguments again. */

@@ -1,20 +1,13 @@
 package org.pgjcache.spring.internal.method;
 
-import static java.util.Objects.requireNonNull;
-
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
-import org.pgjcache.spring.internal.transaction.CacheUse;
 import org.pgjcache.spring.internal.transaction.CommitWatcher;
 import org.pgjcache.spring.internal.transaction.Deferred;
 import org.pgjcache.spring.internal.transaction.Detours;
@@ -22,32 +15,28 @@ import org.pgjcache.spring.internal.transaction.Ending;
 import org.pgjcache.spring.internal.transaction.Immediate;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.pgjcache.spring.internal.transaction.Scopes;
-import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 import org.springframework.cache.interceptor.CacheErrorHandler;
-import org.springframework.core.KotlinDetector;
 
 /** A call of a method with caching annotations, from the first look-up to the result. */
 final class MethodCall implements CommitWatcher, MethodInvocation {
-  private record Read(CacheUse cache, CacheEntry key) {}
 
   private final MethodInvocation invocation;
   private final Supplier<CacheErrorHandler> errorHandler;
   private final Thread thread = Thread.currentThread();
   private final @Nullable CommitWatcher outer = CommitWatcher.Current.get();
   private final Scope entered = Scopes.current();
-  private volatile @Nullable Scope subscribers;
+
   private volatile long began;
   private volatile boolean proceeded;
   private volatile boolean rolledBack;
   private volatile boolean suspended;
-  private @Nullable List<Consumer<Scope>> evictedFirst;
+
   private final CachedMethod method;
   private boolean usesOurCaches;
   private @Nullable InnerCommits commits;
-  private @Nullable List<Read> reads;
-  private volatile @Nullable LateWrites late;
-  private @Nullable MethodInvocation spare;
+
+  private @Nullable AsyncCall async;
 
   MethodCall(
       MethodInvocation invocation, CachedMethod method, Supplier<CacheErrorHandler> errorHandler) {
@@ -96,32 +85,22 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     commits.expect(write);
   }
 
-  /** Has writes from now on run in the background, for the result to wait for. */
-  LateWrites writeInBackground() {
-    spare =
-        invocation instanceof ProxyMethodInvocation proxied ? proxied.invocableClone() : invocation;
-    var writes = new LateWrites();
-    late = writes;
-    return writes;
+  boolean changesCaches() {
+    return commits != null;
   }
 
-  /**
-   * Notes the reactive transaction, if any, of a subscriber to the result. Returns whether that has
-   * changed a key which was looked up before the subscriber was known.
-   */
-  boolean subscribedIn(@Nullable Scope transaction) {
-    subscribers = transaction;
-    if (transaction != null && transaction.defers() && evictedFirst != null) {
-      evictedFirst.forEach(again -> again.accept(transaction));
-    }
-    return transaction != null
-        && commits == null
-        && reads != null
-        && reads.stream().anyMatch(read -> transaction.shadows(read.cache(), read.key()));
+  /** Has the call's writes run in the background from now on. */
+  AsyncCall goAsync() {
+    async = new AsyncCall(this, invocation);
+    return async;
+  }
+
+  @Nullable AsyncCall async() {
+    return async;
   }
 
   Scope scope() {
-    Scope reactive = subscribers;
+    Scope reactive = async == null ? null : async.subscribersScope();
     return reactive != null ? reactive : entered;
   }
 
@@ -140,23 +119,6 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     return suspended;
   }
 
-  /** Returns the writes that run in the background, if the call is asynchronous. */
-  @Nullable LateWrites lateWrites() {
-    return late;
-  }
-
-  /** Notes an eviction before the invocation, which a subscriber's transaction must repeat. */
-  void noteEvictedFirst(Consumer<Scope> again) {
-    evictedFirst = evictedFirst != null ? evictedFirst : new ArrayList<>(1);
-    evictedFirst.add(again);
-  }
-
-  /** Notes that a key was looked up before the result had a subscriber. */
-  void noteRead(CacheUse cache, CacheEntry key) {
-    reads = reads != null ? reads : new ArrayList<>(1);
-    reads.add(new Read(cache, key));
-  }
-
   /** Does a write to one key, or to all if there is none, when and where it belongs. */
   void write(MethodCache cache, @Nullable CacheEntry key, Consumer<Scope> write) {
     Scope scope = scope();
@@ -166,9 +128,9 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
       // What the method did outside the transaction stays, whatever becomes of that.
       Scope outside = locked != null ? locked : Immediate.NO_TRANSACTION;
       if (key != null) {
-        outside.evict(cache.target, key);
+        outside.evict(cache.use, key);
       } else {
-        outside.clear(cache.target);
+        outside.clear(cache.use);
       }
       write.accept(scope);
     } else if (locked != null) {
@@ -180,12 +142,11 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
 
   /** Runs a fill, or a write that takes effect at once. */
   void run(MethodCache cache, Runnable step) {
-    LateWrites writes = late;
     // A thread in a transaction may wait, and its commit must find the change.
-    if (writes == null || scope().defers()) {
+    if (async == null || scope().defers()) {
       step.run();
     } else {
-      writes.add(cache, step);
+      async.writes.add(cache, step);
     }
   }
 
@@ -219,33 +180,13 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     }
   }
 
-  /** An asynchronous method waits for the evictions that are to come before it. */
   @Override
   public @Nullable Object proceed() throws Throwable {
-    LateWrites writes = late;
-    return writes == null || writes.areDone() || KotlinDetector.isSuspendingFunction(getMethod())
-        ? proceedWith(invocation)
-        : getMethod().getReturnType() == CompletableFuture.class
-            ? writes.thenInContext().thenCompose(done -> (CompletableFuture<?>) proceedAfresh())
-            : ReactiveResults.after(
-                writes.thenInContext(), getMethod().getReturnType(), this::proceedAfresh);
-  }
-
-  /** Calls the method past the caches, as often as need be. */
-  Object proceedAfresh() {
-    try {
-      return requireNonNull(
-          proceedWith(
-              requireNonNull(spare) instanceof ProxyMethodInvocation proxied
-                  ? proxied.invocableClone()
-                  : invocation));
-    } catch (Throwable e) {
-      throw e instanceof RuntimeException unchecked ? unchecked : new CompletionException(e);
-    }
+    return async != null && async.isHeldUp() ? async.proceedLater() : proceedWith(invocation);
   }
 
   /** Aspects further in look for the invocation on their thread, which may be one of ours. */
-  private @Nullable Object proceedWith(MethodInvocation rest) throws Throwable {
+  @Nullable Object proceedWith(MethodInvocation rest) throws Throwable {
     began = Scopes.horizon();
     proceeded = true;
     var detours = new Detours();

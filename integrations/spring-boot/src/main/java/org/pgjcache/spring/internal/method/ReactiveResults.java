@@ -25,13 +25,13 @@ final class ReactiveResults {
   }
 
   /** Returns a result of the same type. */
-  static Object of(Object result, Class<?> declared, MethodCall call, LateWrites writes) {
+  static Object of(Object result, Class<?> declared, AsyncCall call) {
     ReactiveAdapterRegistry adapters = ReactiveAdapterRegistry.getSharedInstance();
     ReactiveAdapter adapter = adapters.getAdapter(declared, result);
     if (adapter == null) {
       return result;
     }
-    Mono<Object> written = Mono.fromFuture(writes::done, true).then(Mono.empty());
+    Mono<Object> written = Mono.fromFuture(call.writes::done, true).then(Mono.empty());
     Function<Object, Publisher<Object>> source =
         context ->
             call.subscribedIn(Scopes.ofSubscriber(context))

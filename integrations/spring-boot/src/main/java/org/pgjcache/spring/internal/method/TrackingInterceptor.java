@@ -3,7 +3,6 @@ package org.pgjcache.spring.internal.method;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Collection;
-import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -40,17 +39,11 @@ final class TrackingInterceptor extends CacheInterceptor {
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     var call = new MethodCall(invocation, methods.calledBy(invocation), errorHandler);
-    if (!call.method().isAsynchronous()) {
-      return call.through(super::invoke);
-    }
-    LateWrites writes = call.writeInBackground();
+    AsyncCall async = call.method().isAsynchronous() ? call.goAsync() : null;
     Object result = call.through(super::invoke);
-    if (result == null || !call.usesOurCaches()) {
-      return result;
-    }
-    return result instanceof CompletableFuture<?> future
-        ? writes.before(future)
-        : ReactiveResults.of(result, invocation.getMethod().getReturnType(), call, writes);
+    return async != null && result != null && call.usesOurCaches()
+        ? async.afterWrites(result)
+        : result;
   }
 
   @Override
