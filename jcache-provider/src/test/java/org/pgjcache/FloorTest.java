@@ -33,7 +33,7 @@ class FloorTest extends DatabaseTest {
     plain.remove("k");
     // As if all of this had happened longer ago than tombstones stay.
     database.execute(
-        "UPDATE pgjcache_entries SET fence = fence - 600e6, updated_at = updated_at - interval '10 min', expires_at = expires_at - interval '10 min'");
+        "UPDATE pgjcache_entries SET fence = fence - 600e6, updated_at = timezone('UTC', timezone('UTC', updated_at) - interval '10 min'), expires_at = timezone('UTC', timezone('UTC', expires_at) - interval '10 min')");
     plain.cleanUp();
     assertThat(rows()).isOne();
     assertThat(offer("k", began - Duration.ofMinutes(10).toNanos())).isNull();

@@ -3,17 +3,16 @@ package org.pgjcache.spring;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Connection;
-import java.sql.Statement;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Future;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import javax.cache.configuration.Factory;
 import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
 import javax.cache.configuration.MutableConfiguration;
@@ -113,34 +112,16 @@ class DirectUseTest extends TwoNodesTest {
   }
 
   @Test
-  void putIfAbsentAfterAMissDoesNotUndoAnEviction() throws Exception {
-    assertThat(first.cache("gated").get(id)).isNull();
-    database.execute(
-        """
-        CREATE FUNCTION wait() RETURNS trigger LANGUAGE plpgsql AS $$
-        BEGIN PERFORM pg_advisory_xact_lock_shared(4711, 1); RETURN NEW; END $$;
-        CREATE TRIGGER wait BEFORE INSERT ON pgjcache_entries FOR EACH ROW
-        WHEN (NEW.namespace = 'gated' AND NEW.value IS NOT NULL) EXECUTE FUNCTION wait()""");
-    Connection gate = database.own(database.connect());
-    try (Statement statement = gate.createStatement()) {
-      statement.execute("SELECT pg_advisory_lock(4711, 1)");
-    }
-    Future<?> evicted =
-        threads.submit(
-            () -> {
-              eventually(
-                  () ->
-                      assertThat(
-                              database.number(
-                                  "SELECT count(*) FROM pg_locks WHERE classid = 4711 AND NOT granted"))
-                          .isPositive());
-              second.cache("gated").evict(id);
-              gate.close();
-              return true;
-            });
-    first.cache("gated").putIfAbsent(id, "old");
-    evicted.get();
-    assertThat(second.nativeCache("gated").get(id)).isNull();
+  void refusedPutsOfOneValueDoNotTurnALaterLoadAway() {
+    ExecutorService late = Executors.newSingleThreadExecutor();
+    Cache cache = first.cache("stock");
+    assertThat(cache.get(id)).isNull();
+    CompletableFuture.runAsync(() -> cache.get(id), late).join();
+    elsewhere(() -> second.stock().evicting(id, 0));
+    cache.put(id, 0L);
+    first.read(id, false, () -> CompletableFuture.runAsync(() -> cache.put(id, 0L), late).join());
+    late.shutdown();
+    assertThat(second.cached(id)).isEqualTo(0L);
   }
 
   @Tag("system")

@@ -135,6 +135,23 @@ class PersistenceContextTest extends TwoNodesTest {
     assertThat(second.nativeCache("items").get((long) id)).isNull();
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void keyThatWasEvictedIsCachedAgainWithoutATransaction(boolean sync) {
+    Names names = first.bean(Names.class);
+    first.cache("names").evict((long) id);
+    for (int call = 0; call < 3; call++) {
+      first
+          .transaction(TransactionDefinition.PROPAGATION_SUPPORTS)
+          .executeWithoutResult(
+              status -> {
+                names.uncached(id);
+                assertThat(sync ? names.synced(id) : names.plain(id)).isEqualTo("old");
+              });
+    }
+    assertThat(second.nativeCache("names").get((long) id)).isEqualTo("old");
+  }
+
   @Test
   void flushThatFailsAtTheCommitFreesTheKey() {
     Names names = first.bean(Names.class);

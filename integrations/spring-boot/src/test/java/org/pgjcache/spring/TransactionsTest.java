@@ -199,7 +199,7 @@ class TransactionsTest extends TwoNodesTest {
   }
 
   @Test
-  void rollbackLeavesWhatWasCached() {
+  void rollbackKeepsNoValueButEvictsAsTheChangeMayHaveBeenMadeElsewhere() {
     first.read(id);
     first.rollBack(
         () -> {
@@ -207,7 +207,7 @@ class TransactionsTest extends TwoNodesTest {
           first.stock().clearing(id, 2);
           assertThat(first.read(id)).isEqualTo(2);
         });
-    assertThat(second.cached(id)).isEqualTo(0L);
+    assertThat(second.cached(id)).isNull();
   }
 
   @Test

@@ -226,13 +226,6 @@ public final class FrameworkCache {
     }
   }
 
-  /** Offers what one load found, and returns the value that is there instead, if any. */
-  public @Nullable Object fillIfAbsent(CacheEntry entry, long began) {
-    WriteResults written = operations.guarded().offer(List.of(entry.encoded), began);
-    awaitListeners(written);
-    return written.count(Result.Kind.UNMET) > 0 ? get(entry) : null;
-  }
-
   /** Stores a value whatever has happened to its key, and tells the cache writer. */
   public void put(CacheEntry entry) {
     backstage.plain().writes().apply(Intent.put(), typed(entry));

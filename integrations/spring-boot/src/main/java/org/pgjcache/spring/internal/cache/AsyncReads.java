@@ -45,7 +45,7 @@ public final class AsyncReads {
     Object near = cache.view.peek(key, null);
     return near != null
         ? CompletableFuture.completedFuture(TypedCache.wrap(near))
-        : background().step(() -> cache.get(key, scope, use));
+        : background().lookUp(() -> cache.get(key, scope, use));
   }
 
   /** Completes with the value, which one caller loads if need be. */
@@ -80,7 +80,7 @@ public final class AsyncReads {
   }
 
   private CompletableFuture<@Nullable Object> lookUp(CacheEntry key, FrameworkCache.Reload reload) {
-    return background().step(() -> cache.view.get(key, reload));
+    return background().lookUp(() -> cache.view.get(key, reload));
   }
 
   /**

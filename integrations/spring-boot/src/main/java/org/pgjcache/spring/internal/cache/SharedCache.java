@@ -137,7 +137,7 @@ public final class SharedCache extends JCacheCache {
     }
     Long missed = RecentMisses.take(this, entry);
     Scope scope = Scopes.current();
-    if (missed == null && !(scope instanceof Deferred)) {
+    if (!(scope instanceof Deferred)) {
       return TypedCache.wrap(any.view.putIfAbsent(entry));
     }
     ValueWrapper present = any.get(entry, scope, use);
@@ -145,12 +145,8 @@ public final class SharedCache extends JCacheCache {
       return present;
     }
     whole.tellWriter(entry, any.toStored(value));
-    long began = missed != null ? missed : System.nanoTime();
-    if (scope instanceof Deferred) {
-      scope.fill(use, entry, began);
-      return null;
-    }
-    return TypedCache.wrap(any.view.fillIfAbsent(entry, began));
+    scope.fill(use, entry, missed != null ? missed : System.nanoTime());
+    return null;
   }
 
   @Override

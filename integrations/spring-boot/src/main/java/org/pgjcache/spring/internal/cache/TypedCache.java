@@ -217,8 +217,12 @@ public final class TypedCache {
                 return mayBeOld || detours.rolledBack() ? null : toStored(loaded.get(0));
               });
     } catch (RuntimeException e) {
-      if (loaded.isEmpty() || with(key, loaded.get(0)).hasValue()) {
+      if (loaded.isEmpty()) {
         throw e;
+      }
+      // Spring would take this for a failed read, and run the method again.
+      if (with(key, loaded.get(0)).hasValue()) {
+        use.onFailure().accept(e);
       }
       return loaded.get(0);
     }

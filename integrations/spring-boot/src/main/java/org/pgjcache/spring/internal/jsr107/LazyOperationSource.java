@@ -17,6 +17,7 @@ final class LazyOperationSource extends DefaultJCacheOperationSource {
   private final SingletonSupplier<CacheResolver> resolver;
   private final SingletonSupplier<CacheResolver> exceptionResolver;
   private final CacheResolver tracked;
+  private final CacheResolver trackedExceptions;
   private final DefaultJCacheOperationSource configured;
 
   /** Takes the place of the source that Spring has given the application's configurer. */
@@ -37,7 +38,10 @@ final class LazyOperationSource extends DefaultJCacheOperationSource {
                 requireNonNullElseGet(
                     configured.getExceptionCacheResolver(),
                     () -> new SimpleExceptionCacheResolver(manager.get())));
-    tracked = new StandardResolver(resolver::obtain, beans);
+    tracked = new StandardResolver(resolver::obtain, StandardResolver.Contents.RESULTS, beans);
+    trackedExceptions =
+        new StandardResolver(
+            exceptionResolver::obtain, StandardResolver.Contents.EXCEPTIONS, beans);
     setBeanFactory(beans);
     setKeyGenerator(
         (target, method, arguments) ->
@@ -58,6 +62,6 @@ final class LazyOperationSource extends DefaultJCacheOperationSource {
 
   @Override
   protected CacheResolver getDefaultExceptionCacheResolver() {
-    return context -> exceptionResolver.obtain().resolveCaches(context);
+    return trackedExceptions;
   }
 }

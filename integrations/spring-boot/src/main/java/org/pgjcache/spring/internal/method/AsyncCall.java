@@ -6,12 +6,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.spring.internal.transaction.CacheUse;
 import org.pgjcache.spring.internal.transaction.Scope;
+import org.pgjcache.spring.internal.transaction.Scopes;
 import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.core.KotlinDetector;
 
@@ -19,15 +23,22 @@ import org.springframework.core.KotlinDetector;
 final class AsyncCall {
   private record Read(CacheUse cache, CacheEntry key) {}
 
+  private static final Pattern IN_DOUBT =
+      Pattern.compile(
+          "org\\.springframework\\.(transaction\\.|r2dbc\\.Uncategorized|dao\\.(?!DataIntegrity|DuplicateKey|EmptyResult|Optimistic))");
+
   final LateWrites writes = new LateWrites();
   private final MethodCall call;
   private final MethodInvocation untouched;
+  private final MethodInterceptor interceptor;
+  private final AtomicBoolean subscribed = new AtomicBoolean();
   private final List<Read> reads = new ArrayList<>(1);
   private final List<Consumer<Scope>> evictedFirst = new ArrayList<>(0);
   private volatile @Nullable Scope subscribers;
 
-  AsyncCall(MethodCall call, MethodInvocation invocation) {
+  AsyncCall(MethodCall call, MethodInvocation invocation, MethodInterceptor interceptor) {
     this.call = call;
+    this.interceptor = interceptor;
     this.untouched = copy(invocation);
   }
 
@@ -46,17 +57,38 @@ final class AsyncCall {
     evictedFirst.add(again);
   }
 
-  /** Joins a subscriber's transaction, and returns whether that has changed a key that was read. */
-  boolean subscribedIn(@Nullable Scope transaction) {
+  /**
+   * Returns what a subscriber gets. Spring's result serves once, and only where its look-ups hold,
+   * so otherwise the call is made again.
+   *
+   * @param transaction the subscriber's reactive one, if any
+   */
+  Object resultFor(@Nullable Scope transaction, Object result) {
+    if (!reads.isEmpty()
+        && (subscribed.getAndSet(true) || (!call.isInItsScope() && Scopes.current().defers()))) {
+      return unchecked(() -> interceptor.invoke(copy(untouched)));
+    }
     subscribers = transaction;
     if (transaction == null) {
-      return false;
+      return result;
     }
     if (transaction.defers()) {
       evictedFirst.forEach(again -> again.accept(transaction));
     }
     return !call.changesCaches()
-        && reads.stream().anyMatch(read -> transaction.shadows(read.cache(), read.key()));
+            && reads.stream().anyMatch(read -> transaction.shadows(read.cache(), read.key()))
+        ? proceedAfresh()
+        : result;
+  }
+
+  /**
+   * A cancellation, or a failure of this kind, may hide the commit of the method's own transaction.
+   */
+  void noteEnd(@Nullable Throwable failure) {
+    String kind = failure == null ? "" : failure.getClass().getName();
+    if (subscribers == null && (failure == null || IN_DOUBT.matcher(kind).lookingAt())) {
+      call.giveUpInDoubt();
+    }
   }
 
   /** Returns whether the method must wait for evictions that are to come before it. */
@@ -74,8 +106,16 @@ final class AsyncCall {
 
   /** Calls the method past the caches, as often as need be. */
   Object proceedAfresh() {
+    return unchecked(() -> call.proceedWith(copy(untouched)));
+  }
+
+  private interface Step {
+    @Nullable Object run() throws Throwable;
+  }
+
+  private static Object unchecked(Step step) {
     try {
-      return requireNonNull(call.proceedWith(copy(untouched)));
+      return requireNonNull(step.run());
     } catch (Throwable e) {
       throw e instanceof RuntimeException unchecked ? unchecked : new CompletionException(e);
     }

@@ -61,6 +61,19 @@ final class InnerCommits {
     }
   }
 
+  /** Stands in for the steps around a commit that was not seen, and whose outcome is unknown. */
+  void abandonInBackground(long began, LateWrites writes) {
+    var unseen = new InnerCommits();
+    unseen.expected.addAll(expected);
+    writes.add(
+        expected.get(0),
+        () -> {
+          unseen.beforeCommit(began);
+          unseen.resultLost(Ending.UNKNOWN);
+          unseen.end();
+        });
+  }
+
   void end() {
     Deferred changes = locked;
     locked = null;

@@ -18,25 +18,26 @@ import org.springframework.cache.Cache;
  * began, and whether a put is a load.
  */
 final class MethodCache implements Cache {
-  /** What the annotation means by a put. */
-  enum Puts {
+  /** What the annotation is for. */
+  enum Role {
     LOAD,
-    WRITE
+    PUT,
+    EVICT
   }
 
   final TypedCache cache;
   final CacheUse use;
   final Supplier<Forecast> forecast;
   private final MethodCall call;
-  private final Puts puts;
+  private final Role role;
   private @Nullable Object lastKey;
   private @Nullable CacheEntry lastId;
 
-  MethodCache(TypedCache cache, MethodCall call, Puts puts, Supplier<Forecast> forecast) {
+  MethodCache(TypedCache cache, MethodCall call, Role role, Supplier<Forecast> forecast) {
     this.forecast = forecast;
     this.cache = cache;
     this.call = call;
-    this.puts = puts;
+    this.role = role;
     this.use = cache.newUse(this::reportLate);
   }
 
@@ -84,13 +85,13 @@ final class MethodCache implements Cache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    CacheEntry id = puts == Puts.LOAD ? toRead(key) : toChange(key);
+    CacheEntry id = role == Role.LOAD ? toRead(key) : toChange(key);
     if (id == null) {
       return;
     }
     CacheEntry entry = call.rolledBack() ? id : cache.with(id, value);
     long began = call.began();
-    if (puts == Puts.WRITE) {
+    if (role != Role.LOAD) {
       Object stored = cache.toStored(value);
       call.write(this, id, scope -> cache.put(entry, stored, began, scope, use));
     } else if (entry.hasValue() && !(call.suspended() && call.scope().shadows(use, id))) {
@@ -154,8 +155,10 @@ final class MethodCache implements Cache {
   /** Spring is no longer there to tell the error handler of a write that fails later. */
   private void reportLate(RuntimeException failure) {
     Object key = requireNonNullElse(lastKey, call.method());
-    if (puts == Puts.LOAD) {
+    if (role != Role.EVICT) {
       call.errorHandler().handleCachePutError(failure, this, key, null);
+    } else if (forecast.get() == Forecast.Other.ALL_KEYS) {
+      call.errorHandler().handleCacheClearError(failure, this);
     } else {
       call.errorHandler().handleCacheEvictError(failure, this, key);
     }

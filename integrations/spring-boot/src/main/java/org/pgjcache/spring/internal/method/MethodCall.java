@@ -28,7 +28,7 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   private final Scope entered = Scopes.current();
 
   private volatile long began;
-  private volatile boolean proceeded;
+  private volatile @Nullable Detours detours;
   private volatile boolean rolledBack;
   private volatile boolean suspended;
 
@@ -90,8 +90,8 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   }
 
   /** Has the call's writes run in the background from now on. */
-  AsyncCall goAsync() {
-    async = new AsyncCall(this, invocation);
+  AsyncCall goAsync(MethodInterceptor interceptor) {
+    async = new AsyncCall(this, invocation, interceptor);
     return async;
   }
 
@@ -106,12 +106,13 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
 
   /** Returns the moment since which the result was worked out. */
   long began() {
-    return proceeded ? began : Scopes.horizon();
+    return detours != null ? began : Scopes.horizon();
   }
 
   /** Returns whether the method rolled a transaction back, whose data its result may hold. */
   boolean rolledBack() {
-    return rolledBack;
+    Detours watch = detours;
+    return rolledBack || (watch != null && watch.rolledBackReactively());
   }
 
   /** Returns whether the method stepped outside the transaction that it was called in. */
@@ -138,6 +139,20 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
     } else {
       run(cache, () -> write.accept(scope));
     }
+  }
+
+  /** Locks what the method would have changed, until the locks lapse, and does not wait. */
+  void giveUpInDoubt() {
+    if (commits != null && async != null) {
+      commits.abandonInBackground(began(), async.writes);
+    }
+  }
+
+  /**
+   * Returns whether this thread is in the transaction, or the lack of one, that the call began in.
+   */
+  boolean isInItsScope() {
+    return Scopes.current().equals(entered);
   }
 
   /** Runs a fill, or a write that takes effect at once. */
@@ -188,15 +203,15 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
   /** Aspects further in look for the invocation on their thread, which may be one of ours. */
   @Nullable Object proceedWith(MethodInvocation rest) throws Throwable {
     began = Scopes.horizon();
-    proceeded = true;
-    var detours = new Detours();
+    var watch = new Detours();
+    detours = watch;
     try {
       return Thread.currentThread().equals(thread) && rest.equals(invocation)
           ? rest.proceed()
           : ExposeInvocationInterceptor.INSTANCE.invoke(rest);
     } finally {
-      rolledBack = detours.rolledBack();
-      suspended = detours.suspended();
+      rolledBack = watch.rolledBack();
+      suspended = watch.suspended();
     }
   }
 

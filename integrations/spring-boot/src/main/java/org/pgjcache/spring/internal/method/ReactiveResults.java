@@ -3,6 +3,7 @@ package org.pgjcache.spring.internal.method;
 import static java.util.Objects.requireNonNull;
 
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.pgjcache.spring.internal.transaction.Scopes;
@@ -33,10 +34,19 @@ final class ReactiveResults {
     }
     Mono<Object> written = Mono.fromFuture(call.writes::done, true).then(Mono.empty());
     Function<Object, Publisher<Object>> source =
-        context ->
-            call.subscribedIn(Scopes.ofSubscriber(context))
-                ? Mono.fromSupplier(call::proceedAfresh).flatMapMany(adapter::toPublisher)
-                : adapter.toPublisher(result);
+        context -> {
+          Object given = call.resultFor(Scopes.ofSubscriber(context), result);
+          var delivered = new AtomicBoolean();
+          return Flux.from(adapter.toPublisher(given))
+              .doOnEach(signal -> delivered.set(!adapter.isMultiValue() || !signal.isOnNext()))
+              .doOnError(call::noteEnd)
+              .doOnCancel(
+                  () -> {
+                    if (!delivered.get()) {
+                      call.noteEnd(null);
+                    }
+                  });
+        };
     return adapter.fromPublisher(
         adapter.isMultiValue()
             ? Flux.deferContextual(source::apply)

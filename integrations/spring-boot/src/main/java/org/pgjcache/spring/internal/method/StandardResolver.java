@@ -2,6 +2,7 @@ package org.pgjcache.spring.internal.method;
 
 import java.util.Collection;
 import java.util.function.Supplier;
+import javax.cache.annotation.CachePut;
 import javax.cache.annotation.CacheRemoveAll;
 import javax.cache.annotation.CacheResult;
 import org.springframework.beans.factory.BeanFactory;
@@ -14,11 +15,19 @@ import org.springframework.core.ResolvableType;
 /** Gives each call of a method with one of JSR-107's annotations its own view of our caches. */
 public final class StandardResolver implements CacheResolver {
   private final Supplier<CacheResolver> resolver;
+  private final Contents contents;
   private final MethodCaches caches;
 
+  /** What the resolved caches hold. */
+  public enum Contents {
+    RESULTS,
+    EXCEPTIONS
+  }
+
   /** Asks for the application's resolver only when a method is called. */
-  public StandardResolver(Supplier<CacheResolver> resolver, BeanFactory beans) {
+  public StandardResolver(Supplier<CacheResolver> resolver, Contents contents, BeanFactory beans) {
     this.resolver = resolver;
+    this.contents = contents;
     this.caches = new MethodCaches(beans);
   }
 
@@ -35,9 +44,11 @@ public final class StandardResolver implements CacheResolver {
           CacheResult result =
               operation.getCacheAnnotation() instanceof CacheResult given ? given : null;
           return new MethodCache(
-              cache.viewFor(new Reader(call.method(), result == null), Reader::valueType),
+              cache.viewFor(
+                  new Reader(call.method(), result == null || contents == Contents.EXCEPTIONS),
+                  Reader::valueType),
               call,
-              result == null || result.skipGet() ? MethodCache.Puts.WRITE : MethodCache.Puts.LOAD,
+              roleOf(operation.getCacheAnnotation()),
               // Spring does not show how it makes these keys.
               () ->
                   operation.getCacheAnnotation() instanceof CacheRemoveAll
@@ -46,10 +57,17 @@ public final class StandardResolver implements CacheResolver {
         });
   }
 
-  /** These annotations store a result as it is, or else one of the arguments. */
-  private record Reader(CachedMethod cached, boolean onlyWrites) {
+  private static MethodCache.Role roleOf(Object annotation) {
+    if (annotation instanceof CacheResult result) {
+      return result.skipGet() ? MethodCache.Role.PUT : MethodCache.Role.LOAD;
+    }
+    return annotation instanceof CachePut ? MethodCache.Role.PUT : MethodCache.Role.EVICT;
+  }
+
+  /** These annotations store a result as it is, or else an argument or an exception. */
+  private record Reader(CachedMethod cached, boolean takesAnyType) {
     ResolvableType valueType() {
-      return onlyWrites ? ResolvableType.forClass(Object.class) : cached.returnType();
+      return takesAnyType ? ResolvableType.forClass(Object.class) : cached.returnType();
     }
 
     @Override

@@ -39,7 +39,7 @@ final class TrackingInterceptor extends CacheInterceptor {
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     var call = new MethodCall(invocation, methods.calledBy(invocation), errorHandler);
-    AsyncCall async = call.method().isAsynchronous() ? call.goAsync() : null;
+    AsyncCall async = call.method().isAsynchronous() ? call.goAsync(this) : null;
     Object result = call.through(super::invoke);
     return async != null && result != null && call.usesOurCaches()
         ? async.afterWrites(result)
@@ -65,7 +65,11 @@ final class TrackingInterceptor extends CacheInterceptor {
         new MethodCache(
             typed,
             call,
-            loads ? MethodCache.Puts.LOAD : MethodCache.Puts.WRITE,
+            loads
+                ? MethodCache.Role.LOAD
+                : operation instanceof CacheEvictOperation
+                    ? MethodCache.Role.EVICT
+                    : MethodCache.Role.PUT,
             () -> forecast(call, operation));
     if (!loads) {
       call.expect(view);

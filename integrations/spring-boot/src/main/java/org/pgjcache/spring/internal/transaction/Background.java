@@ -35,6 +35,10 @@ public record Background(UnaryOperator<Runnable> context) {
   /** Concurrent reads share statements, so it pays to have more threads than connections. */
   private static final int MOST_STEPS = 64;
 
+  private static final int MOST_METHODS = 200;
+
+  private static final String THREAD_PREFIX = "pgjcache-spring-";
+
   /** A step that has queued for this long is behind an outage, and fails without trying. */
   private static final Duration LONGEST_QUEUE = Duration.ofSeconds(10);
 
@@ -42,7 +46,13 @@ public record Background(UnaryOperator<Runnable> context) {
   private static final ThreadPoolExecutor STEPS =
       pool(MOST_STEPS, MOST_STEPS, new LinkedBlockingQueue<>());
 
-  /** Runs the application's code, which may wait for steps, and so must never queue. */
+  /**
+   * Calls methods that have missed, which may block, so that a burst takes only so many threads.
+   */
+  private static final ThreadPoolExecutor METHODS =
+      pool(MOST_METHODS, MOST_METHODS, new LinkedBlockingQueue<>());
+
+  /** Runs what those methods may be waiting for, and so must never queue. */
   private static final ThreadPoolExecutor CALLERS =
       pool(0, Integer.MAX_VALUE, new SynchronousQueue<>());
 
@@ -58,6 +68,45 @@ public record Background(UnaryOperator<Runnable> context) {
 
   /** Runs a cache operation, and continues in the caller's context. */
   public <T extends @Nullable Object> CompletableFuture<T> step(Supplier<T> operation) {
+    return step(operation, CALLERS);
+  }
+
+  /** Does the same for a look-up, after which Spring may call the method. */
+  public <T extends @Nullable Object> CompletableFuture<T> lookUp(Supplier<T> operation) {
+    return step(
+        operation,
+        Thread.currentThread().getName().startsWith(THREAD_PREFIX)
+            ? CALLERS
+            : Background::queueMethod);
+  }
+
+  /**
+   * Leaves the queue if that stands still, as it would if all its methods were waiting for this.
+   */
+  private static void queueMethod(Runnable work) {
+    METHODS.execute(work);
+    if (!METHODS.getQueue().isEmpty() && METHODS.getActiveCount() > MOST_METHODS / 2) {
+      rescueIfStuck(work);
+    }
+  }
+
+  private static void rescueIfStuck(Runnable work) {
+    long finished = METHODS.getCompletedTaskCount();
+    CompletableFuture.delayedExecutor(LONGEST_QUEUE.toSeconds(), SECONDS, STEPS)
+        .execute(
+            () -> {
+              if (METHODS.getCompletedTaskCount() != finished) {
+                if (METHODS.getQueue().contains(work)) {
+                  rescueIfStuck(work);
+                }
+              } else if (METHODS.remove(work)) {
+                CALLERS.execute(work);
+              }
+            });
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> step(
+      Supplier<T> operation, Executor continuing) {
     var queued = new Deadline(LONGEST_QUEUE);
     return resume(
         inContext(
@@ -68,7 +117,8 @@ public record Background(UnaryOperator<Runnable> context) {
               }
               return operation.get();
             },
-            STEPS));
+            STEPS),
+        continuing);
   }
 
   /** Runs work that calls the application, on a thread of its own and in the caller's context. */
@@ -78,6 +128,11 @@ public record Background(UnaryOperator<Runnable> context) {
 
   /** Returns the same outcome on a thread of ours, in the context of the thread that calls this. */
   public <T extends @Nullable Object> CompletableFuture<T> resume(CompletableFuture<T> earlier) {
+    return resume(earlier, CALLERS);
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> resume(
+      CompletableFuture<T> earlier, Executor continuing) {
     var resumed = new CompletableFuture<T>();
     Runnable finish =
         carrying(
@@ -90,7 +145,7 @@ public record Background(UnaryOperator<Runnable> context) {
             });
     var unused =
         earlier
-            .whenCompleteAsync((value, failure) -> finish.run(), CALLERS)
+            .whenCompleteAsync((value, failure) -> finish.run(), continuing)
             .exceptionally(
                 failure -> {
                   resumed.completeExceptionally(failure);
@@ -130,7 +185,7 @@ public record Background(UnaryOperator<Runnable> context) {
             queue,
             work -> {
               var thread =
-                  new Thread(null, work, "pgjcache-spring-" + STARTED.incrementAndGet(), 0, false);
+                  new Thread(null, work, THREAD_PREFIX + STARTED.incrementAndGet(), 0, false);
               thread.setDaemon(true);
               thread.setContextClassLoader(Background.class.getClassLoader());
               return thread;

@@ -4,6 +4,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
 import org.springframework.jdbc.datasource.ConnectionHolder;
@@ -21,14 +22,16 @@ final class BoundResources {
 
   private BoundResources() {}
 
-  static boolean hasLoosePersistenceContext() {
-    return !TransactionSynchronizationManager.isActualTransactionActive()
-        && hasPersistenceContext();
+  /** Returns what holds a persistence context that is open outside a transaction. */
+  static @Nullable Object loosePersistenceContext() {
+    return TransactionSynchronizationManager.isActualTransactionActive()
+        ? null
+        : persistenceContext();
   }
 
   /** Returns whether each statement is known to see all that has committed before it. */
   static boolean readsAfresh() {
-    return !hasPersistenceContext()
+    return persistenceContext() == null
         && areAll(
             connections(),
             connection ->
@@ -66,9 +69,11 @@ final class BoundResources {
     }
   }
 
-  private static boolean hasPersistenceContext() {
+  private static @Nullable Object persistenceContext() {
     return all()
-        .anyMatch(resource -> resource.getClass().getName().startsWith("org.springframework.orm."));
+        .filter(resource -> resource.getClass().getName().startsWith("org.springframework.orm."))
+        .findFirst()
+        .orElse(null);
   }
 
   private interface Test {

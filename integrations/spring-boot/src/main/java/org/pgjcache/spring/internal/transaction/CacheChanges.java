@@ -23,7 +23,6 @@ final class CacheChanges {
   private static final int MOST_KEYS = 10_000;
 
   private static final long MOST_BYTES = 8 << 20;
-  private static final long NEVER = Long.MAX_VALUE;
 
   private enum Origin {
     LOAD,
@@ -36,15 +35,13 @@ final class CacheChanges {
    *
    * @param origin where the value came from
    * @param since when the value's load began, or when it was put
-   * @param firstWrite the step at which the key was first put or evicted
+   * @param isWritten whether the transaction has put or evicted the key
    */
-  private record Pending(CacheEntry entry, Origin origin, long since, long step, long firstWrite) {
-    boolean isWritten() {
-      return firstWrite != NEVER;
-    }
+  private record Pending(
+      CacheEntry entry, Origin origin, long since, long step, boolean isWritten) {
 
     Pending emptied() {
-      return new Pending(entry.withoutValue(), Origin.PUT, since, step, firstWrite);
+      return new Pending(entry.withoutValue(), Origin.PUT, since, step, isWritten);
     }
   }
 
@@ -54,7 +51,7 @@ final class CacheChanges {
   private final Set<CacheEntry> unlocked = new HashSet<>();
   private CacheUse lastUse;
   private @Nullable CacheLocks locks;
-  private long firstClear = NEVER;
+  private boolean cleared;
   private long bytes;
 
   CacheChanges(CacheUse use, OptionalLong began) {
@@ -72,7 +69,7 @@ final class CacheChanges {
   }
 
   void passLoadsTo(Scope enclosing) {
-    if (!isCleared()) {
+    if (!cleared) {
       pending.values().stream()
           .filter(own -> !own.isWritten())
           .forEach(own -> enclosing.fill(lastUse, own.entry(), own.since()));
@@ -80,7 +77,7 @@ final class CacheChanges {
   }
 
   boolean shadows(CacheEntry key) {
-    return isCleared() || pending.containsKey(key);
+    return cleared || pending.containsKey(key);
   }
 
   /** Returns the transaction's own value or miss, or nothing if it sees what everyone does. */
@@ -89,7 +86,7 @@ final class CacheChanges {
     if (own != null && own.entry().hasValue() && own.entry().hasKeyOf(key) && !isOutdated(own)) {
       return Optional.of(Optional.ofNullable(view.valueOf(own.entry())));
     }
-    return isCleared() || (own != null && own.isWritten())
+    return cleared || (own != null && own.isWritten())
         ? Optional.of(Optional.empty())
         : Optional.empty();
   }
@@ -97,9 +94,7 @@ final class CacheChanges {
   void fill(CacheEntry entry, long since, long step) {
     Pending before = pending.get(entry);
     if (fits(entry) && (before != null || pending.size() < MOST_KEYS)) {
-      replace(
-          new Pending(
-              entry, Origin.LOAD, since, step, before == null ? NEVER : before.firstWrite()));
+      replace(new Pending(entry, Origin.LOAD, since, step, before != null && before.isWritten()));
     }
   }
 
@@ -108,7 +103,7 @@ final class CacheChanges {
     if (shadows(entry) || !fits(entry) || pending.size() >= MOST_KEYS) {
       write(entry, step);
     } else {
-      replace(new Pending(entry, Origin.LOAD_OR_PUT, since, step, NEVER));
+      replace(new Pending(entry, Origin.LOAD_OR_PUT, since, step, false));
     }
   }
 
@@ -118,29 +113,21 @@ final class CacheChanges {
       pending.clear();
       unlocked.clear();
       bytes = 0;
-      firstClear = 0;
+      cleared = true;
     }
     CacheEntry kept = fits(entry) ? entry : entry.withoutValue();
-    replace(
-        new Pending(
-            kept,
-            Origin.PUT,
-            System.nanoTime(),
-            step,
-            Math.min(step, before == null ? NEVER : before.firstWrite())));
+    replace(new Pending(kept, Origin.PUT, System.nanoTime(), step, true));
     unlocked.add(entry.withoutValue());
   }
 
-  /** The keys written before stay evicted, in case only the clear is undone. */
-  void clear(long step) {
-    firstClear = Math.min(firstClear, step);
-    forgetValues(own -> true, Pending::isWritten);
+  void clear() {
+    cleared = true;
+    forgetValues(own -> true);
   }
 
+  /** Evictions stay, as the change that one is for may have been made outside the transaction. */
   void undoAfter(long mark) {
-    firstClear = firstClear > mark ? NEVER : firstClear;
-    forgetValues(own -> own.step() > mark, own -> own.firstWrite() <= mark);
-    unlocked.retainAll(pending.keySet());
+    forgetValues(own -> own.step() > mark);
   }
 
   void lock() {
@@ -160,10 +147,11 @@ final class CacheChanges {
   }
 
   void end(Ending outcome) {
-    if (outcome == Ending.COMMITTED) {
+    if (outcome == Ending.FAILED) {
+      undoAfter(0);
+    }
+    if (outcome != Ending.UNKNOWN) {
       publish();
-    } else if (locks != null && outcome == Ending.FAILED) {
-      locks.release(List.of());
     } else if (locks != null) {
       locks.awaitHeard();
     }
@@ -187,7 +175,7 @@ final class CacheChanges {
                           : cache.ifUnchanged(own.entry()))
               .toList());
     }
-    if (!isCleared() && began.isPresent()) {
+    if (!cleared && began.isPresent()) {
       cache.fill(unwritten(Origin.LOAD), began.getAsLong());
       cache.fillOrEvict(unwritten(Origin.LOAD_OR_PUT), began.getAsLong());
     }
@@ -202,27 +190,27 @@ final class CacheChanges {
 
   /** Others may have loaded the committed value, which does not outdate this transaction's own. */
   private boolean isOutdated(Pending own) {
-    return (own.isWritten() || isCleared())
+    return (own.isWritten() || cleared)
         ? cache.wasEvictedSince(own.entry(), own.since())
         : cache.wasChangedSince(own.entry(), own.since());
   }
 
   private void lockOrThrow() {
-    if (unlocked.isEmpty() && !isCleared()) {
+    if (unlocked.isEmpty() && !cleared) {
       return;
     }
     CacheLocks held = locks != null ? locks : cache.newLocks(began.orElseGet(System::nanoTime));
     locks = held;
     held.lock(unlocked);
     unlocked.clear();
-    if (isCleared()) {
+    if (cleared) {
       held.lockAll();
     }
   }
 
-  private void forgetValues(Predicate<Pending> which, Predicate<Pending> staysEvicted) {
+  private void forgetValues(Predicate<Pending> which) {
     for (Pending own : pending.values().stream().filter(which).toList()) {
-      if (staysEvicted.test(own)) {
+      if (own.isWritten()) {
         replace(own.emptied());
       } else {
         bytes -= requireNonNull(pending.remove(own.entry())).entry().size();
@@ -238,9 +226,5 @@ final class CacheChanges {
   /** The first value always does, so that a large one can be cached too. */
   private boolean fits(CacheEntry entry) {
     return pending.isEmpty() || bytes + entry.size() <= MOST_BYTES;
-  }
-
-  private boolean isCleared() {
-    return firstClear != NEVER;
   }
 }

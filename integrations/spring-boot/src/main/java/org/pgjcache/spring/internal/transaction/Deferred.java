@@ -127,7 +127,7 @@ public final class Deferred implements Scope {
     if (enclosing != null) {
       enclosing.clear(cache);
     }
-    if (!note(cache, changes -> changes.clear(step))) {
+    if (!note(cache, CacheChanges::clear)) {
       cache.view().clear();
     }
   }
@@ -182,8 +182,9 @@ public final class Deferred implements Scope {
   }
 
   /**
-   * Publishes or discards the changes, and waits until no node serves what they replaced. It does
-   * not throw, as the transaction is over, and what it cannot unlock lapses.
+   * Publishes the changes, or just the evictions if there was no commit, and waits until no node
+   * serves what they replaced. It does not throw, as the transaction is over, and what it cannot
+   * unlock lapses.
    */
   public void end(Ending how) {
     List<CacheChanges> all =

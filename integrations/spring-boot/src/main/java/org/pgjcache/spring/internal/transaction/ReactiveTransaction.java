@@ -49,7 +49,11 @@ final class ReactiveTransaction implements TransactionSynchronization {
   public Mono<Void> afterCompletion(int status) {
     // Once a commit has been sent, any failure leaves it in doubt.
     return inBackground(
-        () -> changes.end(status == STATUS_COMMITTED ? Ending.COMMITTED : Ending.UNKNOWN));
+        () ->
+            changes.end(
+                status == STATUS_COMMITTED
+                    ? Ending.COMMITTED
+                    : changes.holdsLocks() ? Ending.UNKNOWN : Ending.FAILED));
   }
 
   private static Mono<Void> inBackground(Runnable work) {

@@ -1,7 +1,5 @@
 package org.pgjcache.spring.internal.transaction;
 
-import java.lang.management.ManagementFactory;
-import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.ClassUtils;
 
@@ -11,11 +9,6 @@ public final class Scopes {
       ClassUtils.isPresent(
           "org.springframework.transaction.support.TransactionSynchronizationManager",
           Scopes.class.getClassLoader());
-
-  /** Stands in for the start of a persistence context whose age is unknown. */
-  private static final long JVM_START =
-      System.nanoTime()
-          - Duration.ofMillis(ManagementFactory.getRuntimeMXBean().getUptime()).toNanos();
 
   private Scopes() {}
 
@@ -34,10 +27,11 @@ public final class Scopes {
    * start.
    */
   public static long horizon() {
-    if (!HAS_TRANSACTIONS || !BoundResources.hasLoosePersistenceContext()) {
+    Object context = HAS_TRANSACTIONS ? BoundResources.loosePersistenceContext() : null;
+    if (context == null) {
       return System.nanoTime();
     }
     WebRequest request = WebRequest.current();
-    return request != null ? request.began() : JVM_START;
+    return request != null ? request.began() : ContextAges.earliestStart(context);
   }
 }

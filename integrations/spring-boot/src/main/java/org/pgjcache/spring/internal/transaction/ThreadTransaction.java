@@ -1,5 +1,7 @@
 package org.pgjcache.spring.internal.transaction;
 
+import static java.util.Objects.requireNonNullElse;
+
 import java.sql.Connection;
 import java.util.Collections;
 import java.util.List;
@@ -45,7 +47,7 @@ final class ThreadTransaction implements TransactionSynchronization {
 
   static Scope current() {
     if (!TransactionSynchronizationManager.isActualTransactionActive()) {
-      return Immediate.NO_TRANSACTION;
+      return requireNonNullElse(stillOpen(), Immediate.NO_TRANSACTION);
     }
     if (!TransactionSynchronizationManager.isSynchronizationActive()) {
       return Immediate.AFTER_TRANSACTION;

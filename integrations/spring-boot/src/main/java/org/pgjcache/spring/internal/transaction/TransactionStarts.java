@@ -16,10 +16,10 @@ import org.springframework.transaction.TransactionExecutionListener;
 public final class TransactionStarts implements BeanPostProcessor, PriorityOrdered {
   @Override
   public Object postProcessBeforeInitialization(Object bean, String name) {
-    if (bean instanceof ConfigurableTransactionManager manager
-        && bean instanceof PlatformTransactionManager) {
+    if (bean instanceof ConfigurableTransactionManager manager) {
       var listeners = new ArrayList<>(manager.getTransactionExecutionListeners());
-      listeners.add(0, new Listener());
+      listeners.add(
+          0, bean instanceof PlatformTransactionManager ? new Listener() : new ReactiveListener());
       manager.setTransactionExecutionListeners(listeners);
     }
     return bean;
@@ -28,6 +28,15 @@ public final class TransactionStarts implements BeanPostProcessor, PriorityOrder
   @Override
   public int getOrder() {
     return LOWEST_PRECEDENCE;
+  }
+
+  private static final class ReactiveListener implements TransactionExecutionListener {
+    @Override
+    public void beforeRollback(TransactionExecution transaction) {
+      if (!transaction.isReadOnly()) {
+        Detours.noteReactiveRollback();
+      }
+    }
   }
 
   private static final class Listener implements TransactionExecutionListener {

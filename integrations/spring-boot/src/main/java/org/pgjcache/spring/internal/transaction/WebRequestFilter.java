@@ -10,16 +10,15 @@ import org.springframework.core.Ordered;
 
 /** Notes when each request began. */
 public final class WebRequestFilter implements Filter, Ordered {
-  private static final String ATTRIBUTE = WebRequest.class.getName();
 
   @Override
   public void doFilter(ServletRequest request, ServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    if (request.getAttribute(ATTRIBUTE) == null) {
-      request.setAttribute(ATTRIBUTE, new WebRequest(System.nanoTime()));
+    if (request.getAttribute(WebRequest.ATTRIBUTE) == null) {
+      request.setAttribute(WebRequest.ATTRIBUTE, new WebRequest(System.nanoTime()));
     }
     WebRequest outer = WebRequest.current();
-    WebRequest.setCurrent((WebRequest) request.getAttribute(ATTRIBUTE));
+    WebRequest.setCurrent((WebRequest) request.getAttribute(WebRequest.ATTRIBUTE));
     try {
       chain.doFilter(request, response);
     } finally {

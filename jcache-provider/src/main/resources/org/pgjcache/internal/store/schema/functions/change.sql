@@ -18,6 +18,8 @@ SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
   barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
   t timestamptz := clock_timestamp();
+  entry text;
+  entry_data bytea;
   e record;
   present boolean;
   stores boolean := action IN ('store', 'fill', 'increment');
@@ -43,10 +45,13 @@ BEGIN
   SELECT * INTO listeners, awaits_listeners, watched FROM ${audience}(ns, own, keys, silent, patience = 0);
 
   FOR i IN 1..cardinality(keys) LOOP
+    -- For a subscript in a statement, Citus sends the whole array to the worker, and in an UPDATE it may crash.
+    entry := keys[i];
+    entry_data := nullif(key_datas[i], '');
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
-      FROM ${entries} x WHERE x.namespace = ns AND x.key = keys[i] FOR UPDATE;
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
       -- A claim's holder writes as of the moment it claimed.
@@ -88,7 +93,7 @@ BEGIN
       END IF;
       -- A write after the claim would have broken it. A lock from before it may hide one.
       IF action = 'fill' AND greatest(e.fence, floor_fence) > date_part('epoch', CASE WHEN existed THEN t ELSE e.updated_at END) * 1e6 THEN
-        UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = keys[i];
+        UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = entry;
         outcome := 'lost';
         EXIT;
       END IF;
@@ -119,7 +124,7 @@ BEGIN
           forgotten := greatest(forgotten, ${last_write}(NULL, e.value, e.updated_at, e.claimed_until));
         -- Inside a longer transaction, a new row would hold others up until the commit.
         ELSIF floor_fence IS NOT NULL AND NOT present AND patience = 0 THEN
-          INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, keys[i], t, t, 0) ON CONFLICT DO NOTHING;
+          INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
           CONTINUE;
         ELSIF floor_fence IS NOT NULL THEN
           e.fence := coalesce(e.fence, 0);
@@ -131,24 +136,24 @@ BEGIN
         expiry := timestamptz 'epoch' + e.fence * interval '1 microsecond' + ${fence_retention};
         IF expiry > t THEN
           UPDATE ${entries} SET value = NULL, claim = NULL, claimed_until = NULL, fence = e.fence, expires_at = expiry
-          WHERE namespace = ns AND key = keys[i];
+          WHERE namespace = ns AND key = entry;
         ELSE
           forgotten := greatest(forgotten, e.fence);
           PERFORM set_config('pgjcache.deleting', 'on', true);
-          DELETE FROM ${entries} WHERE namespace = ns AND key = keys[i];
+          DELETE FROM ${entries} WHERE namespace = ns AND key = entry;
           PERFORM set_config('pgjcache.deleting', '', true);
         END IF;
       ELSIF NOT present THEN
         INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at, claim, claimed_until)
-        VALUES (ns, keys[i], nullif(key_datas[i], ''), fresh, t, t, expiry, new_claim, new_claim_until)
+        VALUES (ns, entry, entry_data, fresh, t, t, expiry, new_claim, new_claim_until)
         ON CONFLICT DO NOTHING;
         CONTINUE WHEN NOT FOUND;
       ELSIF stores THEN
         loaded_at := CASE WHEN action = 'fill' THEN t END;
         UPDATE ${entries} SET
-          key_data = nullif(key_datas[i], ''), value = fresh, updated_at = t, expires_at = expiry,
+          key_data = entry_data, value = fresh, updated_at = t, expires_at = expiry,
           created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = loaded_at
-        WHERE namespace = ns AND key = keys[i];
+        WHERE namespace = ns AND key = entry;
       ELSE
         IF floor_fence IS NOT NULL THEN
           e.fence := ${last_write}(e.fence, e.value, e.updated_at, e.claimed_until);
@@ -158,7 +163,7 @@ BEGIN
           updated_at = CASE WHEN existed THEN updated_at ELSE t END,
           claim = CASE WHEN action = 'touch' THEN claim ELSE new_claim END,
           claimed_until = CASE WHEN action = 'touch' THEN claimed_until ELSE new_claim_until END
-        WHERE namespace = ns AND key = keys[i];
+        WHERE namespace = ns AND key = entry;
       END IF;
       EXIT;
     END LOOP;
@@ -175,7 +180,7 @@ BEGIN
         posted := EXISTS (SELECT FROM ${events} WHERE node = me AND namespace = ns);
       END IF;
       recipients := CASE WHEN posted THEN listeners ELSE array_remove(listeners, me) END;
-      last_event := coalesce(${post}(ns, recipients, keys[i], coalesce(nullif(key_datas[i], ''), e.key_data), outcome, fresh,
+      last_event := coalesce(${post}(ns, recipients, entry, coalesce(entry_data, e.key_data), outcome, fresh,
         CASE WHEN existed THEN e.value END, lapsed), last_event);
     END IF;
 

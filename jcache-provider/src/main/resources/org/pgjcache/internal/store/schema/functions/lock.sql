@@ -14,6 +14,8 @@ DECLARE
   since timestamptz := timestamptz 'epoch' + began * interval '1 microsecond';
   a record := ${audience}(ns, own, keys, false, true);
   t timestamptz := clock_timestamp();
+  entry text;
+  entry_data bytea;
   e record;
   is_floor boolean;
   intact boolean;
@@ -28,16 +30,19 @@ DECLARE
   last_event bigint := 0;
 BEGIN
   FOR i IN 1..cardinality(keys) LOOP
-    is_floor := keys[i] = ${floor};
+    -- For a subscript in a statement, Citus sends the whole array to the worker, and in an UPDATE it may crash.
+    entry := keys[i];
+    entry_data := nullif(key_datas[i], '');
+    is_floor := entry = ${floor};
     IF is_floor THEN
       PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || ${floor}));
     END IF;
     LOOP
       SELECT x.value, x.key_data, x.created_at, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
-      FROM ${entries} x WHERE x.namespace = ns AND x.key = keys[i] FOR UPDATE;
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       -- Clearing a cache that has no floor gives it none.
       EXIT WHEN FOUND OR is_floor AND holder = 0;
-      INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, keys[i], t, t, 0) ON CONFLICT DO NOTHING;
+      INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
     END LOOP;
     t := clock_timestamp();
     clock := date_part('epoch', t) * 1e6;
@@ -70,14 +75,14 @@ BEGIN
       WHEN ttl = -2 THEN e.expires_at
       ELSE t + nullif(ttl, -1) * interval '1 microsecond'
     END;
-    e.key_data := CASE WHEN fresh IS NULL THEN e.key_data ELSE nullif(key_datas[i], '') END;
+    e.key_data := CASE WHEN fresh IS NULL THEN e.key_data ELSE entry_data END;
     e.created_at := CASE WHEN existed THEN e.created_at ELSE t END;
     UPDATE ${entries} SET key_data = e.key_data, value = fresh, created_at = e.created_at, updated_at = t, expires_at = expiry,
       claim = sole_holder, claimed_until = NULL, fence = new_fence, holders = others
-    WHERE namespace = ns AND key = keys[i];
+    WHERE namespace = ns AND key = entry;
 
     IF a.listeners IS NOT NULL THEN
-      last_event := coalesce(${post}(ns, a.listeners, keys[i], e.key_data, outcome, fresh,
+      last_event := coalesce(${post}(ns, a.listeners, entry, e.key_data, outcome, fresh,
         CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END), last_event);
     END IF;
     -- No node has a copy of a row that stayed locked and empty.

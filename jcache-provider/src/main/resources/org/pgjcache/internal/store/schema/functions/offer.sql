@@ -5,8 +5,9 @@
 -- is known by claimed_until being its updated_at. When a row goes, the time of its last write moves to the floor's
 -- updated_at. The floor's fence is the last clear.
 --
--- may_write: whether the values may be those of changes rather than loads. One that is refused then turns away the plain
--- loads that overlap it. It does not turn away its own kind, as a busy key would then never be stored.
+-- may_write: whether the values may be those of changes rather than loads. Each then counts as a write, even if it is
+-- refused. A refusal leaves a digest of its value in place of a claim, and the next one of the same value changes
+-- nothing: otherwise the overlapping loads of a busy key would turn each other away for ever.
 CREATE OR REPLACE FUNCTION ${offer}(
   ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, began bigint, ttl bigint, may_write boolean
 ) RETURNS TABLE (outcome text, existed boolean, remaining bigint, clock bigint, ticket bigint[])
@@ -19,17 +20,26 @@ DECLARE
   since timestamptz := timestamptz 'epoch' + began * interval '1 microsecond';
   a record := ${audience}(ns, own, keys, false, true);
   t timestamptz;
+  entry text;
+  entry_data bytea;
+  fresh bytea;
   e record;
   present boolean;
   expiry timestamptz;
+  loaded_at timestamptz;
+  digest bigint;
   reach text := 'nobody';
   last_event bigint := 0;
 BEGIN
   FOR i IN 1..cardinality(keys) LOOP
+    -- For a subscript in a statement, Citus sends the whole array to the worker, and in an UPDATE it may crash.
+    entry := keys[i];
+    entry_data := nullif(key_datas[i], '');
+    fresh := vals[i];
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
-      FROM ${entries} x WHERE x.namespace = ns AND x.key = keys[i] FOR UPDATE;
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
       existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
@@ -37,37 +47,44 @@ BEGIN
       PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND fence < began AND updated_at < since;
       outcome := CASE
         WHEN NOT FOUND OR NOT steady OR since > t OR ttl = 0 OR e.fence >= began OR e.claimed_until > t AND e.claim > 0
-          OR e.updated_at >= since AND (e.value IS NOT NULL OR e.claim IS NULL AND NOT may_write) THEN 'unmet'
+          OR e.value IS NOT NULL AND e.updated_at >= since THEN 'unmet'
         WHEN existed THEN 'updated'
         ELSE 'created'
       END;
-      IF outcome = 'unmet' AND may_write AND NOT present THEN
-        expiry := t + ${fence_retention};
-        INSERT INTO ${entries} (namespace, key, created_at, updated_at, expires_at) VALUES (ns, keys[i], t, t, expiry) ON CONFLICT DO NOTHING;
-        CONTINUE WHEN NOT FOUND;
-      ELSIF outcome = 'unmet' AND may_write AND NOT existed AND (e.claim > 0) IS NOT TRUE THEN
-        UPDATE ${entries} SET updated_at = t, claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = keys[i];
+      clock := date_part('epoch', t) * 1e6;
+      IF outcome = 'unmet' AND may_write AND NOT existed AND (e.claimed_until > t AND e.claim > 0) IS NOT TRUE THEN
+        digest := (B'1' || ('x' || encode(sha256(fresh), 'hex'))::bit(63))::bit(64)::bigint;
+        e.fence := greatest(e.fence, clock);
+        expiry := timestamptz 'epoch' + e.fence * interval '1 microsecond' + ${fence_retention};
+        IF NOT present THEN
+          INSERT INTO ${entries} (namespace, key, created_at, updated_at, expires_at, claim, fence)
+          VALUES (ns, entry, t, t, expiry, digest, clock) ON CONFLICT DO NOTHING;
+          CONTINUE WHEN NOT FOUND;
+        ELSIF e.claim IS DISTINCT FROM digest THEN
+          UPDATE ${entries} SET value = NULL, expires_at = expiry, claim = digest, claimed_until = NULL, fence = e.fence
+          WHERE namespace = ns AND key = entry;
+        END IF;
       END IF;
+      loaded_at := CASE WHEN NOT may_write THEN t END;
       EXIT WHEN outcome = 'unmet';
       IF present THEN
         e.fence := ${last_write}(e.fence, e.value, e.updated_at, e.claimed_until);
-        UPDATE ${entries} SET key_data = nullif(key_datas[i], ''), value = vals[i], created_at = t, updated_at = t,
-          expires_at = expiry, claim = NULL, claimed_until = t, fence = e.fence
-        WHERE namespace = ns AND key = keys[i];
+        UPDATE ${entries} SET key_data = entry_data, value = fresh, created_at = t, updated_at = t,
+          expires_at = expiry, claim = NULL, claimed_until = loaded_at, fence = e.fence
+        WHERE namespace = ns AND key = entry;
       ELSE
         INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at, claimed_until)
-        VALUES (ns, keys[i], nullif(key_datas[i], ''), vals[i], t, t, expiry, t) ON CONFLICT DO NOTHING;
+        VALUES (ns, entry, entry_data, fresh, t, t, expiry, loaded_at) ON CONFLICT DO NOTHING;
         CONTINUE WHEN NOT FOUND;
       END IF;
       reach := CASE WHEN existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
       IF a.listeners IS NOT NULL THEN
-        last_event := ${post}(ns, a.listeners, keys[i], nullif(key_datas[i], ''), outcome, vals[i],
+        last_event := ${post}(ns, a.listeners, entry, entry_data, outcome, fresh,
           CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END);
       END IF;
       EXIT;
     END LOOP;
     remaining := date_part('epoch', expiry - t) * 1e6;
-    clock := date_part('epoch', t) * 1e6;
     RETURN NEXT;
   END LOOP;
 
