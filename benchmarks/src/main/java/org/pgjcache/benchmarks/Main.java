@@ -8,6 +8,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Properties;
 import java.util.function.Predicate;
+import org.pgjcache.benchmarks.cases.Case;
+import org.pgjcache.benchmarks.cases.Cases;
+import org.pgjcache.benchmarks.endurance.Churn;
+import org.pgjcache.benchmarks.endurance.Growth;
+import org.pgjcache.benchmarks.endurance.HeldSnapshot;
+import org.pgjcache.benchmarks.endurance.ManyCaches;
+import org.pgjcache.benchmarks.endurance.Weights;
+import org.pgjcache.benchmarks.report.Chart;
+import org.pgjcache.benchmarks.report.Report;
+import org.pgjcache.benchmarks.runner.Comparison;
+import org.pgjcache.benchmarks.runner.Measurement;
+import org.pgjcache.benchmarks.runner.Peer;
+import org.pgjcache.benchmarks.runner.Schedule;
+import org.pgjcache.benchmarks.servers.Servers;
 import org.pgjcache.testkit.Jvm;
 import org.slf4j.LoggerFactory;
 
@@ -15,8 +29,7 @@ import org.slf4j.LoggerFactory;
 public final class Main {
   private static final Path PAGE = Path.of("docs", "performance.md");
 
-  private static final Duration FULL_ROUND = Duration.ofSeconds(1);
-  private static final Duration QUICK_ROUND = Duration.ofMillis(600);
+  private static final Duration SNAPSHOT_HELD = Duration.ofMinutes(5);
 
   private Main() {}
 
@@ -29,23 +42,26 @@ public final class Main {
         case "memory" -> publish("memory", ManyCaches.measure());
         case "weights" -> publish("weights", Weights.measure());
         case "full" -> {
-          Report report = compare(one -> true, FULL_ROUND);
+          Report report = compare(one -> true, Schedule.FULL);
           publish("ratios", report.ratios());
           publish("rates", report.rates());
           System.out.println(report.targets());
-          Files.writeString(PAGE.resolveSibling("performance.svg"), report.chart());
-        }
-        default -> {
-          Report report =
-              mode.equals("quick")
-                  ? compare(Case::inQuickRun, QUICK_ROUND)
-                  : compare(one -> one.name().matches(mode), FULL_ROUND);
-          System.out.println(report.ratios() + "\n" + report.targets());
           Files.writeString(
-              Path.of("benchmarks", "target", "results.md"),
-              String.join("\n", report.ratios(), report.targets(), report.rates()));
-          Files.writeString(Path.of("benchmarks", "target", "results.svg"), report.chart());
+              PAGE.resolveSibling("performance.svg"), new Chart(report.results()).svg());
         }
+        case "snapshot" ->
+            System.out.println(
+                HeldSnapshot.measure(
+                    arguments.length > 1
+                        ? Duration.ofSeconds(Long.parseLong(arguments[1]))
+                        : SNAPSHOT_HELD));
+        case "quick" -> show(compare(Case::inQuickRun, Schedule.QUICK));
+        case "smoke" ->
+            show(
+                compare(
+                    one -> arguments.length < 2 || one.name().matches(arguments[1]),
+                    Schedule.SMOKE));
+        default -> show(compare(one -> one.name().matches(mode), Schedule.FULL));
       }
     } catch (Exception e) {
       LoggerFactory.getLogger(Main.class).error("The run failed", e);
@@ -55,11 +71,11 @@ public final class Main {
     System.exit(0);
   }
 
-  private static Report compare(Predicate<Case> chosen, Duration round) throws Exception {
+  private static Report compare(Predicate<Case> chosen, Schedule schedule) throws Exception {
     var results = new ArrayList<Measurement>();
     try (var second = new Jvm(Peer.class, new Properties(), Servers.jvmOptions())) {
-      for (Case benchmark : Case.ALL.stream().filter(chosen).toList()) {
-        try (var comparison = new Comparison(benchmark, round, second)) {
+      for (Case benchmark : Cases.ALL.stream().filter(chosen).toList()) {
+        try (var comparison = new Comparison(benchmark, schedule, second)) {
           List<Measurement> measured = comparison.measure();
           new Report(measured).rates().lines().skip(2).forEach(System.out::println);
           results.addAll(measured);
@@ -67,6 +83,15 @@ public final class Main {
       }
     }
     return new Report(results);
+  }
+
+  private static void show(Report report) throws IOException {
+    Path target = Path.of("benchmarks", "target");
+    System.out.println(report.ratios() + "\n" + report.targets());
+    Files.writeString(
+        target.resolve("results.md"),
+        String.join("\n", report.ratios(), report.targets(), report.rates()));
+    Files.writeString(target.resolve("results.svg"), new Chart(report.results()).svg());
   }
 
   private static void publish(String name, String table) throws IOException {
