@@ -37,7 +37,8 @@ class RefreshTest extends DatabaseTest {
   }
 
   private void age() {
-    database.execute("UPDATE pgjcache_entries SET updated_at = timezone('UTC', timezone('UTC', updated_at) - interval '2 hours')");
+    database.execute(
+        "UPDATE pgjcache_entries SET updated_at = timezone('UTC', timezone('UTC', updated_at) - interval '2 hours')");
   }
 
   @ParameterizedTest

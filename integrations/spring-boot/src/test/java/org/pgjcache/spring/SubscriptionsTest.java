@@ -152,7 +152,8 @@ class SubscriptionsTest extends TwoNodesTest {
 
   @Test
   void missesDoNotTakeAThreadEach() throws Exception {
-    int calls = 400; Thread caller = Thread.currentThread();
+    int calls = 400;
+    Thread caller = Thread.currentThread();
     var running = new CountDownLatch(calls);
     var gate = new CompletableFuture<String>();
     List<CompletableFuture<String>> results =
@@ -165,7 +166,7 @@ class SubscriptionsTest extends TwoNodesTest {
                             () -> {
                               running.countDown();
                               // A look-up that is over at once leaves the method on this thread.
-return Thread.currentThread().equals(caller) ? "done" : gate.join();
+                              return Thread.currentThread().equals(caller) ? "done" : gate.join();
                             }))
             .toList();
     eventually(
