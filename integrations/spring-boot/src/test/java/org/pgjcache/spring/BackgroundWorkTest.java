@@ -25,6 +25,7 @@ import org.springframework.transaction.reactive.TransactionalOperator;
 import reactor.core.publisher.Mono;
 
 /** Loads, reloads and evictions that outlive their call. */
+@Tag("system")
 class BackgroundWorkTest extends TwoNodesTest {
   @Service
   static class Methods {
@@ -153,7 +154,6 @@ class BackgroundWorkTest extends TwoNodesTest {
     assertThat(methods().syncedFuture(id, inner)).succeedsWithin(20, SECONDS).isEqualTo("value");
   }
 
-  @Tag("system")
   @Test
   void resultThatNeverComesGivesUpItsKey() {
     try (Node node =

@@ -37,6 +37,7 @@ import org.springframework.stereotype.Service;
 import org.springframework.transaction.annotation.Transactional;
 
 /** Code that calls Spring's Cache itself, and JCache's features behind it. */
+@Tag("system")
 class DirectUseTest extends TwoNodesTest {
   @Service
   static class Methods {
@@ -124,7 +125,6 @@ class DirectUseTest extends TwoNodesTest {
     assertThat(second.cached(id)).isEqualTo(0L);
   }
 
-  @Tag("system")
   @Test
   void putAfterAMissThrowsInAnOutage() throws Exception {
     try (var server = new PostgresServer();

@@ -7,6 +7,7 @@ import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.util.List;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,6 +30,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 import org.springframework.transaction.support.TransactionTemplate;
 
 /** Transactions that begin and end inside a cached method, or inside one another. */
+@Tag("system")
 class InnerTransactionsTest extends TwoNodesTest {
   @Service
   static class Methods {

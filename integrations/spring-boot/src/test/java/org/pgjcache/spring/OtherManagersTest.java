@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.spring.stock.Node;
 import org.pgjcache.spring.stock.Stock;
@@ -18,6 +19,7 @@ import org.springframework.transaction.support.TransactionTemplate;
 import reactor.core.publisher.Mono;
 
 /** Transactions of reactive managers, and of managers that do not synchronize. */
+@Tag("system")
 class OtherManagersTest extends TwoNodesTest {
   static class Methods {
     @CacheEvict(cacheNames = "stock", key = "#p0")

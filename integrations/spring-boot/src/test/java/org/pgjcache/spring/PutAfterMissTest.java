@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.spring.stock.Node;
 import org.pgjcache.spring.stock.Stock;
@@ -17,6 +18,7 @@ import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
 /** A put that follows a miss may be a change, which nothing older may undo. */
+@Tag("system")
 class PutAfterMissTest extends TwoNodesTest {
   static class Methods {
     @Transactional

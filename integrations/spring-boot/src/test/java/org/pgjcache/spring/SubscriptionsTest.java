@@ -10,6 +10,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.spring.stock.Node;
 import org.pgjcache.spring.stock.Stock;
@@ -21,6 +22,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Asynchronous results that are subscribed to late, again or in part. */
+@Tag("system")
 class SubscriptionsTest extends TwoNodesTest {
 
   @EnableAsync
