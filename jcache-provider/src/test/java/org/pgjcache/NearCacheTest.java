@@ -91,8 +91,7 @@ class NearCacheTest extends DatabaseTest {
   }
 
   @Test
-  void nodeLeavesAWriteHeavyCacheAndComesBack() {
-    PgCache<String, String> reader = cache();
+  void nodeWithAMissFilterLeavesAWriteHeavyCacheAndComesBack() { PgCache<String, String> reader = cache("miss-filter=true");
     PgCache<String, String> writer = cache("near-cache=off");
     writer.put("k", "v");
     makeNear(reader, "k");

@@ -7,10 +7,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionKey;
 import org.pgjcache.internal.region.RegionLock;
+import org.pgjcache.internal.region.RegionLocks;
 import org.pgjcache.internal.region.Regions;
 import org.pgjcache.testkit.FaultyProxy;
 
@@ -40,11 +42,10 @@ class RegionTest extends OwnServerTest {
   void unlockThatAnotherWriterOvertakesLeavesNoCopy() throws Exception {
     makeNear();
     long began = now();
-    RegionLock lock = region.lock(key);
-    region.awaitHeard(lock);
+    RegionLock lock = lock(region);
 
     pool.holdReplies();
-    var overtaken = async(() -> region.unlockWith(lock, "first", began));
+    var overtaken = async(() -> unlockWith(region, lock, "first", began));
     eventually(() -> assertThat(other.get(key, Long.MAX_VALUE)).isEqualTo("first"));
     write(other, "second");
     pool.heal();
@@ -56,7 +57,7 @@ class RegionTest extends OwnServerTest {
   @Test
   void unlockThatLandsDuringEvictAllLeavesNoValue() throws Exception {
     long began = now();
-    RegionLock lock = region.lock(key);
+    RegionLock lock = lock(region);
     // Holds the eviction between reading the clock and its commit.
     database.execute(
         """
@@ -77,7 +78,7 @@ class RegionTest extends OwnServerTest {
                       database.number(
                           "SELECT count(*) FROM pg_locks WHERE relation = 'gate'::regclass AND NOT granted"))
                   .isOne());
-      region.unlockWith(lock, "from before the eviction", began);
+      unlockWith(region, lock, "from before the eviction", began);
       keeper.commit();
       evicting.get();
     }
@@ -88,7 +89,7 @@ class RegionTest extends OwnServerTest {
   @Test
   void keyThatThisNodeHasLockedIsNeitherReadNorOffered() {
     makeNear();
-    RegionLock lock = region.lock(key);
+    RegionLock lock = lock(region);
     long writes = region.metrics().stores().count();
     long misses = region.metrics().tableMisses();
 
@@ -97,16 +98,16 @@ class RegionTest extends OwnServerTest {
 
     assertThat(region.metrics().stores().count()).isEqualTo(writes);
     assertThat(region.metrics().tableMisses()).isEqualTo(misses);
-    region.unlock(lock);
+    unlock(region, lock);
     assertThat(region.offer(key, "new", now())).isTrue();
   }
 
   @Test
   void readerThatMetAnotherNodesLockOffersNothingButALaterOneDoes() {
     long began = regions.now();
-    RegionLock lock = other.lock(key);
+    RegionLock lock = lock(other);
     assertThat(read()).isNull();
-    other.unlock(lock);
+    unlock(other, lock);
 
     assertThat(region.offer(key, "old", began)).isFalse();
     assertThat(region.metrics().stores().count()).isZero();
@@ -114,23 +115,19 @@ class RegionTest extends OwnServerTest {
   }
 
   @Test
-  void waitForALockThatNodesNoLongerListEndsBeforeTheirNextHeartbeat() throws Exception {
+  void waitForALockThatNodesNoLongerShowEndsLongBeforeTheLease() throws Exception {
     Region subscriber = regions("lease=60s").region("r", "r");
-    eventually(
-        () -> {
-          subscriber.get(key, Long.MAX_VALUE);
-          assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
-              .isOne();
-        });
-    RegionLock early = other.lock(key);
-    // More than a node lists, and too few to make it leave.
-    for (int id = 100; id < 170; id++) {
-      other.evict(other.key("entity", id));
+    write(other, "old");
+    makeNear(subscriber);
+    RegionLocks.Unheard early = other.locks().take(List.of(other.locks().onEntry(key)));
+    // More than a node shows.
+    for (int i = 0; i < 70; i++) {
+      makeNear(subscriber, "mark");
+      other.touchMark("mark");
     }
-
     long waitsBefore = other.metrics().acknowledgements().count();
 
-    assertThat(async(() -> other.awaitHeard(early))).succeedsWithin(Duration.ofSeconds(8));
+    assertThat(async(early::await)).succeedsWithin(Duration.ofSeconds(8));
     assertThat(other.metrics().acknowledgements().count()).isGreaterThan(waitsBefore);
   }
 
@@ -169,7 +166,7 @@ class RegionTest extends OwnServerTest {
   void rowThatIsUnlockedEmptyStaysForTheRetentionAndNotTheTimeToLive() {
     write(region, "value");
 
-    region.unlock(region.lock(key));
+    unlock(region, lock(region));
 
     assertThat(
             database.column(
@@ -193,18 +190,44 @@ class RegionTest extends OwnServerTest {
 
   private void write(Region writer, String value) {
     long began = now();
-    RegionLock lock = writer.lock(key);
-    writer.awaitHeard(lock);
-    assertThat(writer.unlockWith(lock, value, began)).isTrue();
+    RegionLock lock = lock(writer);
+    assertThat(unlockWith(writer, lock, value, began)).isTrue();
+  }
+
+  private RegionLock lock(Region writer) {
+    RegionLock lock = writer.locks().onEntry(key);
+    writer.locks().take(List.of(lock)).await();
+    return lock;
+  }
+
+  private static void unlock(Region writer, RegionLock lock) {
+    writer.locks().drop(List.of(RegionLocks.Release.of(lock)));
+  }
+
+  private static boolean unlockWith(Region writer, RegionLock lock, String value, long began) {
+    return writer.locks().drop(List.of(new RegionLocks.Release(lock, value, began))) == 1;
   }
 
   private void makeNear() {
     write(other, "old");
+    makeNear(region);
+  }
+
+  private void makeNear(Region reader) {
+    untilNear(reader, () -> assertThat(reader.get(key, Long.MAX_VALUE)).isEqualTo("old"));
+  }
+
+  private static void makeNear(Region reader, String mark) {
+    untilNear(
+        reader, () -> Stream.generate(() -> reader.changedAt(mark)).limit(10).forEach(any -> {}));
+  }
+
+  private static void untilNear(Region reader, Runnable read) {
     eventually(
         () -> {
-          long before = region.metrics().nearHits();
-          assertThat(read()).isEqualTo("old");
-          assertThat(region.metrics().nearHits()).isGreaterThan(before);
+          long before = reader.metrics().nearHits();
+          read.run();
+          assertThat(reader.metrics().nearHits()).isGreaterThan(before);
         });
   }
 }

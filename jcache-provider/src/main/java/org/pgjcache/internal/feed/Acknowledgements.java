@@ -27,10 +27,13 @@ public final class Acknowledgements {
   private static final long LATEST_FIRST_LOOK_NANOS = 5_000_000;
 
   /**
-   * A node lists only its latest tickets. A wait this long may be for one that it has dropped, and
-   * takes a later one to end.
+   * A node shows only its latest acknowledgements. A wait this long may be for one that it has
+   * taken back, and takes a later ticket to end, or for a node that is dead.
    */
-  private static final long NUDGE_NANOS = 10_000_000;
+  private static final long NUDGE_NANOS = 20_000_000;
+
+  /** A writer that came later than this says nothing about how long nodes take. */
+  private static final long PROMPT_NANOS = 200_000;
 
   private final CacheSettings cache;
   private final AckStore store;
@@ -77,33 +80,43 @@ public final class Acknowledgements {
    */
   private void awaitCopies(Ticket ticket) {
     var deadline = new Deadline(ticket.longestLease());
+    var patience = new Patience(deadline, deadline);
+    List<Ticket.Awaited> unheard = ticket.awaited();
+    boolean hasReceipts = unheard.stream().allMatch(node -> node.receipt() != 0);
     long horizon = Long.MAX_VALUE;
     boolean nudged = false;
     boolean interrupted = false;
     List<Long> silent = List.of();
-    LockSupport.parkNanos(firstLookNanos);
-    while (!deadline.hasPassed()) {
+    long early = ticket.issuedNanos() + firstLookNanos - System.nanoTime();
+    boolean timed = early > 0 || System.nanoTime() - ticket.issuedNanos() < PROMPT_NANOS;
+    if (!unheard.isEmpty()) {
+      LockSupport.parkNanos(early);
+    }
+    while (!unheard.isEmpty() && !deadline.hasPassed()) {
       // With an interrupt pending, no look could succeed.
       interrupted |= Thread.interrupted();
       try {
-        long known = horizon;
-        AckStore.Look look =
-            new Patience(deadline, deadline).during(() -> store.look(ticket, known));
-        silent = look.silent();
-        if (horizon == Long.MAX_VALUE) {
-          long waited = firstLookNanos;
-          firstLookNanos =
-              look.pending()
-                  ? Math.min(waited + waited / 4 + 1000, LATEST_FIRST_LOOK_NANOS)
-                  : waited - waited / 16;
+        List<Ticket.Awaited> rest = unheard;
+        boolean late = deadline.elapsedNanos() > NUDGE_NANOS;
+        if (hasReceipts && !late) {
+          unheard = patience.during(() -> store.missing(rest, deadline));
+        } else {
+          long known = horizon;
+          AckStore.Look look = patience.during(() -> store.look(ticket, rest, known));
+          silent = look.silent();
+          horizon = Math.min(horizon, look.horizon());
+          unheard = look.pending() ? rest : List.of();
         }
-        if (!look.pending()) {
+        if (timed) {
+          timed = false;
+          adapt(unheard.isEmpty());
+        }
+        if (unheard.isEmpty()) {
           break;
         }
-        horizon = Math.min(horizon, look.horizon());
-        if (!nudged && deadline.elapsedNanos() > NUDGE_NANOS) {
+        if (late && !nudged) {
           nudged = true;
-          new Patience(deadline, deadline).during(() -> store.nudge(ticket));
+          patience.during(() -> store.nudge(rest));
         }
       } catch (CacheException e) {
         LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
@@ -123,6 +136,14 @@ public final class Acknowledgements {
     if (interrupted) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private void adapt(boolean firstLookSufficed) {
+    long waited = firstLookNanos;
+    firstLookNanos =
+        firstLookSufficed
+            ? waited - waited / 16
+            : Math.min(waited + waited / 4 + 1000, LATEST_FIRST_LOOK_NANOS);
   }
 
   private void awaitListeners(Ticket ticket) {

@@ -2,6 +2,7 @@ package org.pgjcache.internal.feed;
 
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import javax.cache.CacheException;
@@ -161,6 +162,7 @@ final class FeedSession {
 
   private void handle(List<Notification> notifications) {
     int fresh = 0;
+    var receipts = new ArrayList<Long>(notifications.size());
     for (Notification notification : notifications) {
       switch (notification.kind()) {
         case HEARTBEAT -> extendLease(notification.subject());
@@ -173,11 +175,14 @@ final class FeedSession {
           }
         }
       }
-      if (notification.ticket() != 0) {
+      if (notification.ticket() < 0) {
+        receipts.add(notification.ticket());
+      } else if (notification.ticket() > 0) {
         tickets.addLast(notification.ticket());
         fresh++;
       }
     }
+    connection.show(receipts);
     if (fresh > 0) {
       while (tickets.size() > Math.max(fresh, REMEMBERED_TICKETS)) {
         tickets.removeFirst();

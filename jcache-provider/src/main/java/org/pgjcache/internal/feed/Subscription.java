@@ -179,7 +179,7 @@ public final class Subscription implements AutoCloseable {
   private synchronized void goLive(Terms terms, Lease lease) {
     if (terms.equals(wanted)) {
       if (terms.copies().copies()) {
-        keeper.start(lease);
+        keeper.start(lease, terms.incarnation());
       }
       if (terms.events().listens()) {
         inbox.check();

@@ -9,13 +9,22 @@ import org.pgjcache.internal.codec.shape.HeapSize;
 import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.store.entry.Row;
 
-/** A row as this node read or wrote it, which the near cache may keep. */
+/**
+ * A row as this node read or wrote it, which the near cache may keep. While it does, the copy
+ * stands for the node's holding of the key. An outdated copy gives way to a vacant one, so that the
+ * holding lasts.
+ */
 public final class Copy {
   /** This object, the map's two nodes and the boxed hash. */
   private static final int OVERHEAD = 184;
 
   /** How many times the clock's hand passes over a copy that has been read. */
   private static final byte CHANCES = 2;
+
+  /** More reads than this would not change whether a key is worth holding. */
+  private static final byte MOST_READS = 32;
+
+  private static final byte[] NO_DATA = {};
 
   private static final long FARTHEST_MICROS = Long.MAX_VALUE / 4000;
 
@@ -38,6 +47,13 @@ public final class Copy {
   /** Threads race for this, which at worst evicts another copy than the best. */
   private byte chances;
 
+  /** They race for this too, which may lose a count. */
+  private byte reads;
+
+  // These two are set before the copy enters the map.
+  private byte credit;
+  private int holding;
+
   /** The row's time left counts from when it was asked for, so that the copy never outlives it. */
   public Copy(Row row, long askedNanos) {
     key = row.key().text();
@@ -46,6 +62,21 @@ public final class Copy {
     fence = row.fence();
     storedAt = askedNanos - Math.min(row.ageMicros(), FARTHEST_MICROS) * 1000;
     deadline = askedNanos + Math.min(row.remainingMicros(), FARTHEST_MICROS) * 1000;
+  }
+
+  private Copy(String key) {
+    this.key = key;
+    stored = null;
+    keyData = NO_DATA;
+    fence = 0;
+    storedAt = System.nanoTime();
+    // Before the clock reading of any look-up that is under way.
+    deadline = storedAt - FARTHEST_MICROS * 1000;
+  }
+
+  /** Returns a copy that no read is given. */
+  static Copy vacant(String key) {
+    return new Copy(key);
   }
 
   /** Returns the stored value; a mark has none. */
@@ -142,6 +173,40 @@ public final class Copy {
     if (chances != CHANCES) {
       chances = CHANCES;
     }
+    if (reads < MOST_READS) {
+      reads++;
+    }
+  }
+
+  String key() {
+    return key;
+  }
+
+  int holding() {
+    return holding;
+  }
+
+  int reads() {
+    return Math.min(reads, MOST_READS);
+  }
+
+  /** Returns what the key has earned; see {@link HoldingPolicy}. */
+  int credit() {
+    return Math.min(credit + reads, MOST_READS);
+  }
+
+  /** Readies the copy to enter the map, and returns it. */
+  Copy under(int number, int earned) {
+    holding = number;
+    credit = (byte) earned;
+    return this;
+  }
+
+  /**
+   * Returns for how long the copy has been vacant or expired, which is not positive if it is live.
+   */
+  long deadNanos(long now) {
+    return isLiveAt(now) ? 0 : Math.min(now - deadline, now - storedAt);
   }
 
   /** Returns whether the copy was read lately enough to be spared once more. */

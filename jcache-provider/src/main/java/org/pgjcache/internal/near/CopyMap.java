@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.Iterator;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReferenceArray;
@@ -30,7 +32,11 @@ final class CopyMap implements ClockHand.Source {
   /** Recording a use costs more than the look-up, and a sample of uses tells eviction as much. */
   private static final int ONE_IN = 64;
 
+  /** Keeps the feed's thread for well under a millisecond. */
+  private static final int PURGED_AT_ONCE = 2048;
+
   private final MemoryBudget budget;
+  private final Departures departures;
   private final long heaviest;
   private final Cache<Long, Copy> copies;
   private final MemoryBudget.Room forCopies;
@@ -47,7 +53,16 @@ final class CopyMap implements ClockHand.Source {
   /** Only the thread that moves the clock's hand touches this. */
   private @Nullable Iterator<Copy> round;
 
-  CopyMap(long bound, MemoryBudget budget) {
+  /** Only the feed's thread touches this. */
+  private Iterator<Copy> unpurged = Collections.emptyIterator();
+
+  /** Is told, under the key's lock, of each copy that leaves the map or is refused by it. */
+  interface Departures {
+    void note(long hash, Copy gone, @Nullable Copy successor);
+  }
+
+  CopyMap(long bound, MemoryBudget budget, Departures departures) {
+    this.departures = departures;
     this.budget = budget;
     this.heaviest = Math.min(Integer.MAX_VALUE, Math.min(bound, budget.bytes()));
     this.copies =
@@ -55,7 +70,8 @@ final class CopyMap implements ClockHand.Source {
             .executor(Runnable::run)
             .maximumWeight(bound)
             .<Long, Copy>weigher((hash, copy) -> copy.weight())
-            .<Long, Copy>evictionListener((hash, copy, cause) -> release(requireNonNull(copy)))
+            .<Long, Copy>evictionListener(
+                (hash, copy, cause) -> release(requireNonNull(hash), requireNonNull(copy), null))
             .build();
     this.forTables = budget.open();
     this.forCopies = budget.open(this);
@@ -88,14 +104,27 @@ final class CopyMap implements ClockHand.Source {
     budget.evictExcess();
   }
 
-  /** Removes a key's copy, and runs this under its lock. It never waits for eviction. */
-  void remove(long hash, Runnable underLock) {
-    update(
-        hash,
-        old -> {
-          underLock.run();
-          return null;
-        });
+  /** Returns the key's copy, live or not, without counting a use. */
+  @Nullable Copy peek(Key key) {
+    Copy copy = copies.policy().getIfPresentQuietly(key.hash());
+    return copy != null && copy.isOf(key) ? copy : null;
+  }
+
+  /**
+   * Evicts some of the copies that have been vacant or expired for this long, going on where it
+   * left off.
+   */
+  void purge(Duration dead) {
+    if (!unpurged.hasNext()) {
+      unpurged = copies.asMap().values().iterator();
+    }
+    long now = System.nanoTime();
+    for (int seen = 0; seen < PURGED_AT_ONCE && unpurged.hasNext(); seen++) {
+      Copy copy = unpurged.next();
+      if (copy.deadNanos(now) > dead.toNanos()) {
+        evict(copy);
+      }
+    }
   }
 
   void evict(Copy copy) {
@@ -140,7 +169,10 @@ final class CopyMap implements ClockHand.Source {
     forTables.close();
   }
 
-  private void update(long hash, UnaryOperator<@Nullable Copy> change) {
+  /**
+   * Does what {@link #put} does, for a change that takes no more room. It never waits for eviction.
+   */
+  void update(long hash, UnaryOperator<@Nullable Copy> change) {
     copies
         .asMap()
         .compute(
@@ -150,10 +182,14 @@ final class CopyMap implements ClockHand.Source {
               if (next == old) {
                 return old;
               }
+              boolean fits = next != null && next.weight() <= heaviest;
               if (old != null) {
-                release(old);
+                release(hash, old, next);
               }
-              return next == null || next.weight() > heaviest ? null : admit(next);
+              if (next != null && !fits) {
+                departures.note(hash, next, null);
+              }
+              return next != null && fits ? admit(next) : null;
             });
   }
 
@@ -169,11 +205,12 @@ final class CopyMap implements ClockHand.Source {
     return copy;
   }
 
-  private void release(Copy copy) {
+  private void release(long hash, Copy copy, @Nullable Copy successor) {
     var direct = shortcuts;
-    direct.compareAndSet(slot(direct, copy.hash()), copy, null);
+    direct.compareAndSet(slot(direct, hash), copy, null);
     copy.keptIn(null);
     forCopies.add(-copy.weight());
+    departures.note(hash, copy, successor);
   }
 
   private synchronized void grow() {

@@ -1,20 +1,19 @@
 package org.pgjcache.internal.near;
 
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.NearCacheMode;
 import org.pgjcache.internal.base.Counts;
-import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.feed.CopyKeeper;
 import org.pgjcache.internal.feed.Lease;
 import org.pgjcache.internal.feed.Subscription;
+import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
 import org.pgjcache.internal.store.feed.Interest;
 import org.pgjcache.internal.store.feed.Notification;
@@ -24,29 +23,21 @@ import org.pgjcache.internal.store.feed.Notification;
  * nothing.
  */
 public final class NearCache implements CopyKeeper {
-  private static final OverlapCheck UNWATCHED = new OverlapCheck(null, new long[0]);
-
   private final CacheSettings cache;
   private final Supplier<@Nullable MissFilter> filters;
   private final Counts counts = new Counts(this::bytes);
   private final SubscriptionPolicy policy;
   private final Interest interest;
-  private final MemoryBudget budget;
-  private final Versions versions;
+  private final NearCaches shared;
   private volatile @Nullable LocalCopies current;
   private final Set<OwnWrite> ownWrites = ConcurrentHashMap.newKeySet();
 
-  public NearCache(
-      CacheSettings cache,
-      Duration idleTimeout,
-      KeySource keys,
-      Workers workers,
-      MemoryBudget budget,
-      Versions versions) {
+  NearCache(CacheSettings cache, Duration idleTimeout, KeySource keys, NearCaches shared) {
     this.cache = cache;
-    this.budget = budget;
-    this.versions = versions;
-    this.filters = () -> cache.missFilter() ? new MissFilter(cache, keys, workers, budget) : null;
+    this.shared = shared;
+    this.filters =
+        () ->
+            cache.missFilter() ? new MissFilter(cache, keys, shared.workers, shared.budget) : null;
     this.policy = new SubscriptionPolicy(counts, idleTimeout);
     this.interest =
         cache.missFilter()
@@ -58,50 +49,41 @@ public final class NearCache implements CopyKeeper {
             };
   }
 
-  /**
-   * What was known just before a trip to the table, to tell afterwards whether a change overlapped
-   * it.
-   */
-  public static final class OverlapCheck {
-    private final @Nullable LocalCopies copies;
-    private final long[] versions;
-
-    private OverlapCheck(@Nullable LocalCopies copies, long[] versions) {
-      this.copies = copies;
-      this.versions = versions;
-    }
-
-    /** Keeps what was read for the key at this place in the list that was checked. */
-    public void keep(int place, Key key, Copy copy) {
-      if (copies != null) {
-        copies.fill(key.hash(), versions[place], copy);
-      }
-    }
-  }
-
   /** A write of this node's, from before its statement until its copies are dealt with. */
   public final class OwnWrite {
     private final List<Key> keys;
-    private final OverlapCheck check;
+    private final @Nullable LocalCopies before = current;
+    private final List<LocalCopies.Standing> standings;
     private final long asked = System.nanoTime();
 
     private OwnWrite(List<Key> keys) {
       this.keys = keys;
-      this.check = beginOverlapCheck(keys);
+      this.standings = before == null ? List.of() : keys.stream().map(before::beforeWrite).toList();
     }
 
-    /** Takes in the row that the write stored for the key at this place in its list. */
-    public void stored(int place, Row row) {
+    /** Takes in a change that the write made to the key at this place in its list. */
+    public void noteResult(int place, Result result) {
+      if (result.kind().stored()) {
+        stored(
+            place,
+            new Row(
+                keys.get(place), result.after(), result.remainingMicros(), result.fence(), 0, 0));
+      } else {
+        drop(keys.get(place));
+      }
+    }
+
+    private void stored(int place, Row row) {
       LocalCopies copies = current;
       if (copies != null) {
         long hash = row.key().hash();
         if (copies.filter != null) {
           copies.filter.add(hash);
         }
-        if (copies.equals(check.copies)) {
-          copies.replace(hash, check.versions[place], new Copy(row, asked));
+        if (copies.equals(before)) {
+          copies.replace(hash, standings.get(place), new Copy(row, asked));
         } else {
-          copies.invalidate(hash);
+          copies.drop(hash);
         }
       }
     }
@@ -153,26 +135,20 @@ public final class NearCache implements CopyKeeper {
         && copies.filter.rulesOut(key.hash());
   }
 
-  public OverlapCheck beginOverlapCheck(List<Key> keys) {
-    LocalCopies copies = current;
-    if (copies == null) {
-      return UNWATCHED;
-    }
-    var before = new long[keys.size()];
-    Arrays.setAll(before, i -> copies.version(keys.get(i).hash()));
-    return new OverlapCheck(copies, before);
+  public TableRead beginRead(List<Key> keys) {
+    return new TableRead(current, keys);
   }
 
   /** Forgets a copy. */
   public void drop(Key key) {
-    apply(Notification.Kind.REMOVED, key.hash());
+    apply(Notification.Kind.REMOVED, key.hash(), LocalCopies::drop);
   }
 
   @Override
-  public synchronized void start(Lease lease) {
+  public synchronized void start(Lease lease, long incarnation) {
     stop();
     policy.begin();
-    var copies = newCopies(lease, filters.get());
+    var copies = new LocalCopies(cache, lease, incarnation, shared, filters.get());
     current = copies;
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
@@ -193,49 +169,39 @@ public final class NearCache implements CopyKeeper {
 
   @Override
   public void changed(Notification notification) {
-    policy.noteRemoteWrite();
+    if (interest.filters()) {
+      policy.noteRemoteWrite();
+    }
     if (notification.hashes().length == 0) {
       // This asks that all that has committed be heard, and we are not notified of our own writes.
       ownWrites.forEach(
-          write -> write.keys.forEach(key -> apply(Notification.Kind.WRITTEN, key.hash())));
+          write ->
+              write.keys.forEach(
+                  key -> apply(Notification.Kind.WRITTEN, key.hash(), LocalCopies::drop)));
     }
     for (long hash : notification.hashes()) {
-      apply(notification.kind(), hash);
+      apply(notification.kind(), hash, LocalCopies::invalidate);
     }
   }
 
   @Override
   public boolean isWorthKeeping() {
-    renewIfHollow();
     LocalCopies copies = current;
-    if (copies != null && copies.filter != null) {
+    if (copies == null) {
+      return policy.isWorthIt();
+    }
+    copies.review();
+    if (copies.filter != null) {
       copies.filter.rebuildIfDue();
     }
-    return policy.isWorthIt();
+    // Only starting afresh gives back the room of tables that were once full.
+    return policy.isWorthIt() && !copies.isHollow();
   }
 
-  /**
-   * Starts again with an empty map, to give back the room of tables that were once full. A change
-   * that still reaches the old map has committed, so reads that fill the new one see it.
-   */
-  private synchronized void renewIfHollow() {
-    LocalCopies copies = current;
-    if (copies != null && copies.isHollow()) {
-      current = newCopies(copies.lease, copies.filter);
-      copies.release();
-    }
-  }
-
-  private LocalCopies newCopies(Lease lease, @Nullable MissFilter filter) {
-    CopyMap map =
-        cache.nearCache() == NearCacheMode.OFF ? null : new CopyMap(cache.nearCacheSize(), budget);
-    return new LocalCopies(lease, map, versions, filter);
-  }
-
-  private void apply(Notification.Kind kind, long hash) {
+  private void apply(Notification.Kind kind, long hash, ObjLongConsumer<LocalCopies> outdate) {
     LocalCopies copies = current;
     if (copies != null) {
-      copies.invalidate(hash);
+      outdate.accept(copies, hash);
       if (copies.filter != null) {
         if (kind == Notification.Kind.WRITTEN) {
           copies.filter.add(hash);

@@ -6,7 +6,10 @@ import java.util.List;
 import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
 
-/** Decides whether copies earn what they cost other writers. Only the feed's thread reviews. */
+/**
+ * Decides when a node leaves a cache: once it is idle, or if its miss filter, which must hear of
+ * every write, does not earn what that costs the writers. Only the feed's thread reviews.
+ */
 final class SubscriptionPolicy {
   private static final Duration WINDOW = Duration.ofSeconds(1);
 

@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.AtomicLongArray;
  * Numbers that move whenever a key changes. The keys of all of a node's caches share a fixed set of
  * them, so one may also move for another key's change, which only costs a copy.
  */
-public final class Versions {
+final class Versions {
   private static final int STRIPES = 1 << 13;
 
   private final AtomicLongArray stripes = new AtomicLongArray(STRIPES);

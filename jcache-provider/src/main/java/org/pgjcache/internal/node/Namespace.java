@@ -28,6 +28,7 @@ import org.pgjcache.internal.feed.Subscription;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.near.KeySource;
 import org.pgjcache.internal.near.NearCache;
+import org.pgjcache.internal.near.TableRead;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.entry.Batches;
@@ -36,6 +37,7 @@ import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.EntryReader;
 import org.pgjcache.internal.store.entry.EntryScanner;
 import org.pgjcache.internal.store.entry.EntryWriter;
+import org.pgjcache.internal.store.entry.KeyWrite;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
 import org.pgjcache.internal.store.entry.SweepStore;
@@ -73,20 +75,13 @@ public final class Namespace implements AutoCloseable {
     reader = new EntryReader(cache.name(), ValueCodec.readLimit(cache));
     scanner = new EntryScanner(cache.name(), ValueCodec.readLimit(cache));
     writer = new EntryWriter(cache.name(), node.id());
-    near =
-        new NearCache(
-            cache,
-            database.settings().idleTimeout(),
-            new AllKeys(scanner, database),
-            node.workers(),
-            node.budget(),
-            node.versions());
+    near = node.nearCaches().open(cache, new AllKeys(scanner, database));
     counts = near.counts();
     inbox =
         new EventInbox(
             cache, new EventStore(database, node.id(), cache.name()), counts, node.workers());
     subscription = node.feed().subscribe(cache.name(), near, inbox);
-    ackStore = new AckStore(database);
+    ackStore = node.ackStore();
     acknowledgements = new Acknowledgements(cache, ackStore, counts);
     bound = new SizeBound(cache, database, node.workers(), this::evict);
     floor = new Floor(this, database, subscription::incarnation);
@@ -180,24 +175,17 @@ public final class Namespace implements AutoCloseable {
     if (shared) {
       near.join(subscription);
     }
-    NearCache.OverlapCheck check = near.beginOverlapCheck(keys);
-    long asked = System.nanoTime();
-    var found = new HashMap<Key, Copy>();
+    TableRead read = shared ? near.beginRead(keys) : TableRead.withoutCopies(keys);
+    EntryReader.Found rows =
+        readOrMiss(session, () -> read.run(reader, session), EntryReader.Found.NOTHING);
+    Map<Key, Copy> found = read.keep(rows, wanted);
     var expired = new ArrayList<EncodedEntry>(0);
-    for (Row row : readOrMiss(session, () -> reader.find(session, keys), List.<Row>of())) {
-      if (wanted.test(row)) {
-        found.put(row.key(), new Copy(row, asked));
-      } else {
+    for (Row row : rows.rows()) {
+      if (!found.containsKey(row.key())) {
         others.accept(row);
         if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
           expired.add(EncodedEntry.of(row.key()));
         }
-      }
-    }
-    for (int place = 0; shared && place < keys.size(); place++) {
-      Copy copy = found.get(keys.get(place));
-      if (copy != null) {
-        check.keep(place, keys.get(place), copy);
       }
     }
     counts.tableHits.add(found.size());
@@ -206,7 +194,10 @@ public final class Namespace implements AutoCloseable {
       expired.sort(Comparator.comparing(EncodedEntry::key));
       orMiss(
           session,
-          () -> writer.apply(database, 0, Sweeper.EXPIRE, expired).results(),
+          () ->
+              writer
+                  .apply(database, 0, Sweeper.EXPIRE, KeyWrite.of(Sweeper.EXPIRE, expired))
+                  .results(),
           List.<Result>of());
     }
     return found;
@@ -247,54 +238,38 @@ public final class Namespace implements AutoCloseable {
    * the tickets.
    */
   public WriteResults write(Session session, Change change, List<EncodedEntry> entries) {
+    return writeEach(session, change, KeyWrite.of(change, entries));
+  }
+
+  /**
+   * Does the same with each key's own token and operand. No copy outlives it, even if its outcome
+   * is unknown.
+   */
+  public WriteResults writeEach(Session session, Change change, List<KeyWrite> writes) {
     if (change.action() == Change.Action.DELETE) {
       floor.layIfWanted();
     }
-    List<Key> keys =
-        entries.size() == 1
-            ? List.of(entries.get(0).key())
-            : entries.stream().map(EncodedEntry::key).toList();
-    return write(
-        keys,
-        (own, copies) -> {
-          WriteResults written = writer.apply(session, own, change, entries);
-          for (int place = 0; place < entries.size(); place++) {
-            Key key = keys.get(place);
-            Result result = written.results().get(place);
-            if (result.kind().stored()) {
-              bound.noteWrite(entries.get(place).size());
-            }
-            // A transaction's changes reach this node as they reach the others: by the feed, once
-            // committed.
-            if (session instanceof Database && result.kind().outdatesCopies()) {
-              if (result.kind().stored()) {
-                copies.stored(place, new Row(key, result.after(), result.remainingMicros(), 0, 0));
-              } else {
-                near.drop(key);
-              }
-            }
-          }
-          return written;
-        });
-  }
-
-  /** A statement that changes rows, and then keeps or drops this node's copies of them. */
-  public interface Write<T> {
-    /**
-     * Runs the statement.
-     *
-     * @param own this node's subscription, which need not be notified
-     */
-    T run(long own, NearCache.OwnWrite copies);
-  }
-
-  /** Runs any write to these keys, so that no copy outlives it even if its outcome is unknown. */
-  public <T> T write(List<Key> keys, Write<T> statement) {
     node.sweeper().noteUse();
     long start = System.nanoTime();
+    List<Key> keys =
+        writes.size() == 1
+            ? List.of(writes.get(0).key())
+            : writes.stream().map(KeyWrite::key).toList();
     NearCache.OwnWrite write = near.beginWrite(keys);
     try {
-      return statement.run(subscription.incarnation(), write);
+      WriteResults written = writer.apply(session, subscription.incarnation(), change, writes);
+      for (int place = 0; place < keys.size(); place++) {
+        Result result = written.results().get(place);
+        if (result.kind().stored()) {
+          bound.noteWrite(writes.get(place).entry().size());
+        }
+        // A transaction's changes reach this node as they reach the others: by the feed, once
+        // committed.
+        if (session instanceof Database && result.kind().outdatesCopies()) {
+          write.noteResult(place, result);
+        }
+      }
+      return written;
     } catch (RuntimeException | Error e) {
       // The write may have happened, or may yet, and this node would not be told.
       subscription.restart();
@@ -328,7 +303,10 @@ public final class Namespace implements AutoCloseable {
     bound.awaitRoom();
   }
 
-  /** Has every node, this one too, drop these keys and catch up with all that has committed. */
+  /**
+   * Has every node, this one too, drop these keys or, with none, catch up with all that has
+   * committed.
+   */
   public void announce(List<Key> keys) {
     await(ackStore.announce(cache.name(), subscription.incarnation(), keys));
   }

@@ -16,8 +16,9 @@ import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.feed.Feed;
 import org.pgjcache.internal.near.MemoryBudget;
-import org.pgjcache.internal.near.Versions;
+import org.pgjcache.internal.near.NearCaches;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.feed.AckStore;
 import org.pgjcache.internal.store.schema.Startup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,7 +37,8 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final Sweeper sweeper;
   private final Semaphore reloads;
   private final MemoryBudget budget;
-  private final Versions versions = new Versions();
+  private final NearCaches nearCaches;
+  private final AckStore ackStore;
   private final SharedGraphs graphs = new SharedGraphs();
   private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
 
@@ -54,6 +56,8 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     workers = new Workers(name, settings.loader());
     database = new Database(name, manager, workers, Startup.forCaching(manager));
     feed = new Feed(database, workers, id);
+    nearCaches = new NearCaches(database, workers, budget);
+    ackStore = new AckStore(database);
     claims = new Claims(database, workers);
     reloads = new Semaphore(manager.poolSize());
     sweeper = new Sweeper(database, workers, settings, namespaces);
@@ -147,12 +151,12 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     return id;
   }
 
-  MemoryBudget budget() {
-    return budget;
+  NearCaches nearCaches() {
+    return nearCaches;
   }
 
-  Versions versions() {
-    return versions;
+  AckStore ackStore() {
+    return ackStore;
   }
 
   SharedGraphs graphs() {

@@ -22,8 +22,10 @@ import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.EntryWriter;
+import org.pgjcache.internal.store.entry.KeyWrite;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.SweepStore;
+import org.pgjcache.internal.store.feed.HoldingStore;
 
 /**
  * Deletes expired rows in the background, whichever node wrote them, and on the same beat has the
@@ -32,6 +34,12 @@ import org.pgjcache.internal.store.entry.SweepStore;
  */
 public final class Sweeper {
   static final Change EXPIRE = Change.of(Change.Action.DELETE, Change.Condition.EXPIRED);
+
+  /**
+   * Finding the holdings of ended subscriptions takes a look-up for each subscription, and they do
+   * little harm.
+   */
+  private static final int TICKS_A_REAPING = 6;
 
   private final Database database;
   private final Workers workers;
@@ -44,6 +52,7 @@ public final class Sweeper {
   private final AtomicBoolean alarmSet = new AtomicBoolean();
   private volatile boolean used;
   private volatile @Nullable StatusReporter reporter;
+  private Deadline untilReaping = new Deadline(Duration.ZERO);
   private long localReads;
   private Deadline idleness = new Deadline(Duration.ZERO);
 
@@ -104,7 +113,8 @@ public final class Sweeper {
                       session,
                       0,
                       EXPIRE,
-                      expired.getValue().stream().map(EncodedEntry::of).toList())
+                      KeyWrite.of(
+                          EXPIRE, expired.getValue().stream().map(EncodedEntry::of).toList()))
                   .count(Result.Kind.ABSENT);
         }
       }
@@ -131,6 +141,7 @@ public final class Sweeper {
           status.reportIfDue();
         }
         store.reap();
+        reapHoldings();
         sweep(database, this::scope, this::isSweptInBackground, deleted -> {});
         if (idleness.hasPassed()) {
           store.nextExpiry(scope()).ifPresent(this::setAlarm);
@@ -146,6 +157,18 @@ public final class Sweeper {
       database.releaseIdleConnections();
     } else {
       ticking.requestAfter(database.settings().sweepInterval());
+    }
+  }
+
+  private void reapHoldings() {
+    if (untilReaping.hasPassed() || idleness.hasPassed()) {
+      var holdings = new HoldingStore(database);
+      boolean more = true;
+      while (more && !Thread.currentThread().isInterrupted()) {
+        more = holdings.reap();
+      }
+      untilReaping =
+          new Deadline(database.settings().sweepInterval().multipliedBy(TICKS_A_REAPING));
     }
   }
 

@@ -4,36 +4,29 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import javax.cache.CacheException;
-import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.store.connection.Database;
-import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Expiry;
 import org.pgjcache.internal.store.entry.FenceWriter;
 import org.pgjcache.internal.store.entry.FenceWriter.Stamped;
-import org.pgjcache.internal.store.entry.FenceWriter.Step;
-import org.pgjcache.internal.store.entry.FenceWriter.Target;
 import org.pgjcache.internal.store.entry.Row;
 
-/** A region's rows, as bytes: its statements, and what each means for this node's local copies. */
+/** A region's rows, as bytes: how they are read and filled. */
 final class FencedRows {
   private final Database database;
   private final Namespace namespace;
   private final FenceWriter writer;
-  private final UnlockRetries retries;
 
-  FencedRows(Database database, Namespace namespace, Workers workers) {
+  FencedRows(Database database, Namespace namespace) {
     CacheSettings cache = namespace.settings();
     this.database = database;
     this.namespace = namespace;
     this.writer =
         new FenceWriter(
             database, cache.name(), cache.timeToLive().map(Expiry::after).orElse(Expiry.NEVER));
-    this.retries = new UnlockRetries(workers);
   }
 
   /** Reads and keeps copies of live entries and marks, and reports the rows that are neither. */
@@ -81,51 +74,6 @@ final class FencedRows {
         namespace.noteStored(entry.encoded().size());
       }
     }
-  }
-
-  RegionLock lock(Key key, Target target) {
-    long holder = FenceWriter.newHolder(database);
-    return new RegionLock(
-        key, target, holder, moveOrRetry(target, Step.TAKE, holder, withNoValue(key)).tickets());
-  }
-
-  /** Drops a lock, waits until other nodes have heard, and returns whether the value was stored. */
-  boolean unlock(RegionLock lock, Stamped entry) {
-    FenceWriter.Moved moved = moveOrRetry(lock.target, Step.DROP, lock.holder, entry);
-    namespace.await(moved.tickets());
-    return moved.stored().isPresent();
-  }
-
-  static Stamped withNoValue(Key key) {
-    return new Stamped(EncodedEntry.of(key), 0);
-  }
-
-  /** A step that fails may have happened or not, so the holder is dropped later in either case. */
-  private FenceWriter.Moved moveOrRetry(Target target, Step step, long holder, Stamped entry) {
-    try {
-      return move(target, step, holder, entry);
-    } catch (CacheException e) {
-      Stamped bare = withNoValue(entry.encoded().key());
-      retries.add(() -> move(target, Step.DROP, holder, bare));
-      throw e;
-    }
-  }
-
-  /** Moves a fence, and keeps a copy of the value if that stored one. */
-  private FenceWriter.Moved move(Target target, Step step, long holder, Stamped entry) {
-    Key key = entry.encoded().key();
-    return namespace.write(
-        List.of(key),
-        (own, copies) -> {
-          FenceWriter.Moved moved = writer.move(own, target, step, holder, entry);
-          if (moved.stored().isPresent()) {
-            copies.stored(0, moved.stored().get());
-            namespace.noteStored(entry.encoded().size());
-          } else {
-            namespace.drop(key);
-          }
-          return moved;
-        });
   }
 
   /** A mark is a fence that stays, with no value. */

@@ -22,7 +22,6 @@ import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.FenceWriter;
 import org.pgjcache.internal.store.entry.FenceWriter.Stamped;
-import org.pgjcache.internal.store.entry.FenceWriter.Target;
 
 /**
  * A cache that stays right while transactions change its source.
@@ -38,6 +37,7 @@ public final class Region {
   private final Namespace namespace;
   private final RegionValues values;
   private final FencedRows rows;
+  private final RegionLocks locks;
   private final KnownFences known = new KnownFences();
   private final FillBatcher batcher;
   private final Fallbacks fallbacks = new Fallbacks();
@@ -47,7 +47,8 @@ public final class Region {
     database = node.database();
     namespace = node.open(cache);
     values = new RegionValues(namespace);
-    rows = new FencedRows(database, namespace, node.workers());
+    rows = new FencedRows(database, namespace);
+    locks = new RegionLocks(node, namespace, values, known, fallbacks);
     reader = new RegionReader(database, namespace, rows, known, fallbacks);
     batcher = new FillBatcher(node.workers(), this::fillAbsent);
     reader.createMarks(List.of(FenceWriter.FLOOR));
@@ -135,67 +136,23 @@ public final class Region {
             false);
   }
 
-  /** Locks an entry. Other nodes may serve their copies until {@link #awaitHeard} has returned. */
-  public RegionLock lock(RegionKey key) {
-    return take(key.stored, Target.ENTRY);
-  }
-
-  /** Locks every entry, and waits until all nodes have heard. */
-  public RegionLock lockAll() {
-    RegionLock lock = take(FenceWriter.FLOOR, Target.MARK);
-    awaitHeard(lock);
-    return lock;
-  }
-
-  /**
-   * Locks a mark: from {@link #awaitHeard} until it is unlocked, {@link #changedAt} is in the
-   * future on every node.
-   */
-  public RegionLock lockMark(String name) {
-    return take(values.keys().identify(name), Target.MARK);
-  }
-
-  /**
-   * Waits until every node has heard of this lock, and so of all that were taken before it. This
-   * must come before they are unlocked.
-   */
-  public void awaitHeard(RegionLock lock) {
-    namespace.await(lock.tickets);
-  }
-
-  /** Locks the same thing afresh. Both locks hold, each until it is unlocked or lapses. */
-  public RegionLock lockAgain(RegionLock lock) {
-    return take(lock.key, lock.target);
-  }
-
-  public void unlock(RegionLock lock) {
-    release(lock, FencedRows.withNoValue(lock.key));
-  }
-
-  /** Unlocks, and leaves the new value if no other writer came between. Returns whether it did. */
-  public boolean unlockWith(RegionLock lock, Object value, long began) {
-    return release(
-        lock,
-        new Stamped(
-            fallbacks.quietly(
-                () -> new EncodedEntry(lock.key, values.encode(lock.key, value)),
-                EncodedEntry.of(lock.key)),
-            began));
+  public RegionLocks locks() {
+    return locks;
   }
 
   /** Drops the value, and refuses those loaded before now. Locks stay. */
   public void evict(RegionKey key) {
-    touch(key.stored, Target.ENTRY);
+    touch(locks.onEntry(key));
   }
 
   /** Does what {@link #evict} does for every key, in one step. The rows go when they expire. */
   public void evictAll() {
-    touch(FenceWriter.FLOOR, Target.MARK);
+    touch(locks.onAll());
   }
 
   /** Moves a mark to now. */
   public void touchMark(String name) {
-    touch(values.keys().identify(name), Target.MARK);
+    touch(locks.onMark(name));
   }
 
   /** Creates marks ahead of their first use, which would otherwise count as a change. */
@@ -242,22 +199,8 @@ public final class Region {
     return stored;
   }
 
-  private void touch(Key key, Target target) {
-    unlock(new RegionLock(key, target, 0, List.of()));
-  }
-
-  private RegionLock take(Key key, Target target) {
-    RegionLock lock = rows.lock(key, target);
-    known.note(key, FenceWriter.lapseOf(lock.holder));
-    return lock;
-  }
-
-  private boolean release(RegionLock lock, Stamped entry) {
-    try {
-      return rows.unlock(lock, entry);
-    } finally {
-      known.forget(lock.key);
-    }
+  private void touch(RegionLock untaken) {
+    locks.drop(List.of(RegionLocks.Release.of(untaken)));
   }
 
   private int fill(List<Fill> offered) {

@@ -1,28 +1,28 @@
 package org.pgjcache.internal.region;
 
-import java.util.List;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.entry.FenceWriter;
-import org.pgjcache.internal.store.entry.FenceWriter.Target;
-import org.pgjcache.internal.store.entry.Ticket;
 
 /**
- * A writer's lock on an entry, a mark or the whole region. It lapses after {@code
- * pgjcache.lock-timeout}.
+ * A writer's lock on an entry, a mark or the whole region. It lapses {@code pgjcache.lock-timeout}
+ * after it is taken. One thread uses it at a time.
  */
 public final class RegionLock {
+  /** What a row stands for. */
+  enum Target {
+    ENTRY,
+    MARK
+  }
+
   final Key key;
   final Target target;
-  final long holder;
 
-  /** What {@link Region#awaitHeard} waits for. */
-  final List<Ticket> tickets;
+  /** Zero until it is taken. Unlocking it then only moves the fence. */
+  long holder;
 
-  RegionLock(Key key, Target target, long holder, List<Ticket> tickets) {
+  RegionLock(Key key, Target target) {
     this.key = key;
     this.target = target;
-    this.holder = holder;
-    this.tickets = tickets;
   }
 
   /** Returns whether this is the lock of that entry alone. */
@@ -30,8 +30,12 @@ public final class RegionLock {
     return target == Target.ENTRY && key.equals(entry.stored);
   }
 
-  /** Returns the database's time at which the lock lapses. */
-  public long lapsesAt() {
-    return FenceWriter.lapseOf(holder);
+  public boolean isTaken() {
+    return holder != 0;
+  }
+
+  /** Returns whether over half of its time has passed at this time, given when it was asked for. */
+  public boolean isHalfSpent(long askedAt, long now) {
+    return isTaken() && now - askedAt > FenceWriter.lapseOf(holder) - now;
   }
 }

@@ -60,9 +60,8 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   @Override
   public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
     SessionState state = SessionState.of(session);
-    var entry = (EntryKey) key;
-    Object value =
-        find(
+    state.takeLocks();
+var entry = (EntryKey) key; Object value = find(
             entry,
             sources.of(session, entry.tenant()),
             type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
@@ -91,7 +90,8 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     if (cached == null || source == null || !state.mayOffer(session) || !isCommitted(state)) {
       return false;
     }
-    layout().id().prepare(session, source);
+    state.takeLocks();
+layout().id().prepare(session, source);
     Spelling spelling = spelling(entry);
     // Such an id's insert has taken no lock that would keep its uncommitted row out.
     boolean mayBeUncommitted =

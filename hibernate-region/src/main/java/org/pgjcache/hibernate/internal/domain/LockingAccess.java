@@ -1,5 +1,8 @@
 package org.pgjcache.hibernate.internal.domain;
 
+import java.util.List;
+import org.pgjcache.internal.region.RegionLock;
+
 import static java.util.Objects.requireNonNull;
 
 import java.util.Objects;
@@ -44,10 +47,10 @@ abstract sealed class LockingAccess extends LoadingAccess
     prepare(session, entry);
     if (hasOwnLock(entry) && !Tenancy.isRoot(session)) {
       lockUntypedSpelling(state, entry);
-      return state.lock(key, region, () -> region.lock(requireNonNull(entry.stored())));
+      return state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
     }
     if (!state.isInTransaction()) {
-      return state.lock(key, region, region::lockAll);
+      return state.lock(key, region, region.locks().onAll());
     }
     lockAll(session);
     return WITH_REGION;
@@ -73,7 +76,9 @@ abstract sealed class LockingAccess extends LoadingAccess
 
   @Override
   public SoftLock lockRegion() {
-    return new HeldLock(region, Errors.translated(region::lockAll), timeline.now());
+    RegionLock lock = region.locks().onAll();
+Errors.translating(() -> region.locks().take(List.of(lock)).await());
+return new HeldLock(region, lock, timeline.now());
   }
 
   @Override
@@ -134,7 +139,7 @@ abstract sealed class LockingAccess extends LoadingAccess
   }
 
   final void lockAll(SharedSessionContractImplementor session) {
-    SessionState.of(session).lockOnce(region, region, region::lockAll);
+    SessionState.of(session).lockOnce(region, region, region.locks()::onAll);
   }
 
   /** Ends a committed write. NONSTRICT_READ_WRITE leaves the new value to the next reader. */
@@ -167,7 +172,7 @@ abstract sealed class LockingAccess extends LoadingAccess
             ? null
             : stored(key.kind(), key.tenant(), untyped);
     if (other != null) {
-      state.lockOnce(other, region, () -> region.lock(other));
+      state.lockOnce(other, region, () -> region.locks().onEntry(other));
     }
   }
 }

@@ -49,7 +49,7 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
     SessionState state = SessionState.of(session);
     if ((Long) time >= ANNOUNCEMENT) {
       state.writes().noteTable(table.toString());
-      state.lockOnce(table, storage, () -> storage.lockMark(table.toString()));
+      state.lockOnce(table, storage, () -> storage.locks().onMark(table.toString()));
     } else if (state.locks().first(table) == null) {
       Errors.translating(() -> storage.touchMark(table.toString()));
     } else {

@@ -1,47 +1,43 @@
 package org.pgjcache.hibernate.internal.transaction;
 
-import java.util.function.BooleanSupplier;
-import org.hibernate.cache.spi.access.SoftLock;
-import org.pgjcache.internal.region.Region;
-import org.pgjcache.internal.region.RegionLock;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.pgjcache.internal.region.Region;
+import java.util.List;
+import org.pgjcache.internal.region.RegionLock;
+
+
+import org.hibernate.cache.spi.access.SoftLock;
+import org.pgjcache.internal.region.RegionLocks.Release;
 
 /**
  * A lock, until its transaction ends. Unlocking never throws: the transaction has committed by
  * then, the lock keeps readers out meanwhile, and the region tries again.
  */
-public record HeldLock(Region region, RegionLock lock, long takenAt) implements SoftLock {
+public record HeldLock(Region region, RegionLock lock, long askedAt) implements SoftLock {
   private static final Logger LOG = LoggerFactory.getLogger(HeldLock.class);
 
   boolean isHalfSpentAt(long now) {
-    return now - takenAt > lock.lapsesAt() - now;
+    return lock.isHalfSpent(askedAt, now);
   }
 
   public void release() {
-    quietly(
-        () -> {
-          region.unlock(lock);
-          return true;
-        });
+    release(region, List.of(Release.of(lock)));
   }
 
-  boolean releaseWith(Object value, long began) {
-    return quietly(() -> region.unlockWith(lock, value, began));
+  static void release(Region region, List<Release> releases) {
+    quietly(() -> region.locks().drop(releases));
   }
 
   /** Has the lock last a full term from now, and then lapse. Returns whether that worked. */
   boolean prolong() {
-    return quietly(
-        () -> {
-          region.lockAgain(lock);
-          return true;
-        });
+    return quietly(() -> region.locks().take(List.of(region.locks().like(lock))));
   }
 
-  private static boolean quietly(BooleanSupplier change) {
+  private static boolean quietly(Runnable change) {
     try {
-      return change.getAsBoolean();
+      change.run();
+      return true;
     } catch (RuntimeException e) {
       LOG.warn("An entry stays locked until the database answers again: {}", e.getMessage());
       return false;

@@ -4,7 +4,7 @@ import org.hibernate.SessionEventListener;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 
 /**
- * Reports the end of a session, and those of a stateless one's transactions, which Hibernate does
+ * Reports the end of a session and of its flushes, and those of a stateless one's transactions, which Hibernate does
  * not.
  */
 @SuppressWarnings("serial") // Hibernate does not serialize a session's listeners
@@ -25,5 +25,15 @@ record SessionEnds(SessionState state) implements TransactionObserver, SessionEv
   @Override
   public void end() {
     state.sessionClosing();
+  }
+
+  @Override
+  public void flushEnd(int entities, int collections) {
+    state.takeLocks();
+  }
+
+  @Override
+  public void partialFlushEnd(int entities, int collections) {
+    state.takeLocks();
   }
 }

@@ -32,7 +32,7 @@ public final class SessionState implements CacheTransactionSynchronization {
   private long beganAtLatest;
   private boolean joined;
   private boolean observed;
-  private boolean closeWatched;
+  private boolean endsWatched;
   private boolean followsFailedCommit;
   private @Nullable Object lastMiss;
   private long missedAt;
@@ -212,28 +212,33 @@ public final class SessionState implements CacheTransactionSynchronization {
     return OptionalLong.of(missedAt);
   }
 
-  /** Takes a lock, and sees that other nodes have heard of it before the commit. */
-  public HeldLock lock(Object subject, Region region, Supplier<RegionLock> taking) {
+  /** Takes a lock by the end of the flush, if there is one, and sees that other nodes have heard of it before the commit. */
+  public HeldLock lock(Object subject, Region region, RegionLock untaken) {
     watchCommit();
-    long now = timeline.now();
-    var lock = new HeldLock(region, Errors.translated(taking), now);
+    var lock = new HeldLock(region, untaken, timeline.now());
     locks().add(subject, lock);
+    if (phase == Phase.ACTIVE && !session.isStatelessSession() && session.getPersistenceContextInternal().isFlushing()) {
+      watchEnds();
+      return lock;
+    }
+    takeLocks();
     if (phase == Phase.COMMITTING || isInForeignTransaction()) {
       locks().beforeCommit();
     } else if (phase == Phase.OUTSIDE) {
-      watchClose();
-      locks().awaitHeard();
+      watchEnds(); locks().awaitHeard();
     }
     return lock;
   }
 
   /** Takes a lock on a table or region, unless the transaction has one with time to spare. */
-  public void lockOnce(Object subject, Region region, Supplier<RegionLock> taking) {
-    HeldLock last = locks().last(subject);
+  public void lockOnce(Object subject, Region region, Supplier<RegionLock> untaken) { HeldLock last = locks().last(subject);
     if (last == null || last.isHalfSpentAt(timeline.now())) {
-      lock(subject, region, taking);
-    }
-  }
+      lock(subject, region, untaken.get()); } }
+
+/** Takes the locks that a flush has asked for. This must precede any read or offer. */
+public void takeLocks() {
+if (locks != null) { locks.take(); }
+}
 
   public TransactionLocks locks() {
     if (locks == null) {
@@ -284,9 +289,9 @@ public final class SessionState implements CacheTransactionSynchronization {
     }
   }
 
-  private void watchClose() {
-    if (!closeWatched) {
-      closeWatched = true;
+  private void watchEnds() {
+    if (!endsWatched) {
+      endsWatched = true;
       session.getEventListenerManager().addListener(new SessionEnds(this));
     }
   }

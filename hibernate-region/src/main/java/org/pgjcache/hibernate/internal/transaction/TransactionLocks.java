@@ -1,29 +1,33 @@
 package org.pgjcache.hibernate.internal.transaction;
 
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
+import java.util.List;
 import org.pgjcache.internal.region.RegionLock;
+
+
+import org.pgjcache.internal.region.RegionLocks.Release;
+import org.pgjcache.internal.region.RegionLocks.Unheard;
 
 /**
  * The locks that one transaction holds, by what they protect: an entry's key, a table's name or a
- * whole region. Every node has heard of a lock before the commit, and before its release.
+ * whole region. A flush's locks are taken together, and a commit's are dropped together. Every node
+ * has heard of a lock before the commit, and before its release.
  */
 public final class TransactionLocks {
   private final Map<Object, List<HeldLock>> held = new LinkedHashMap<>();
-
-  /** The last lock in each region, until other nodes have heard of it. */
-  private final Map<Region, RegionLock> unheard = new HashMap<>();
-
+  private final Map<Region, List<RegionLock>> untaken = new LinkedHashMap<>();
+  private final List<Unheard> unheard = new ArrayList<>();
+  private final Map<Region, List<Release>> releases = new LinkedHashMap<>();
   private boolean committing;
 
+  /** Notes a lock, which {@link #take} then takes. */
   void add(Object subject, HeldLock lock) {
     held.computeIfAbsent(subject, same -> new ArrayList<>(1)).add(lock);
-    unheard.put(lock.region(), lock.lock());
+    untaken.computeIfAbsent(lock.region(), same -> new ArrayList<>()).add(lock.lock());
   }
 
   public @Nullable HeldLock first(Object subject) {
@@ -40,8 +44,17 @@ public final class TransactionLocks {
     return committing;
   }
 
+  /** Takes the locks that are only noted. Those that fail stay so. */
+  void take() {
+    for (var regions = untaken.entrySet().iterator(); regions.hasNext(); ) {
+      Map.Entry<Region, List<RegionLock>> next = regions.next();
+      unheard.add(Errors.translated(() -> next.getKey().locks().take(next.getValue())));
+      regions.remove();
+    }
+  }
+
   void awaitHeard() {
-    unheard.forEach(Region::awaitHeard);
+    unheard.forEach(Unheard::await);
     unheard.clear();
   }
 
@@ -50,12 +63,13 @@ public final class TransactionLocks {
    * a commit that failed just as after one that succeeded.
    */
   void beforeCommit() {
+    take();
     committing = true;
     awaitHeard();
   }
 
   public void release(Object subject, HeldLock lock) {
-    if (!committing && forget(subject, lock)) {
+    if (!committing && forget(subject, lock) && lock.lock().isTaken()) {
       lock.release();
     }
   }
@@ -64,15 +78,25 @@ public final class TransactionLocks {
     List.copyOf(held.getOrDefault(subject, List.of())).forEach(lock -> release(subject, lock));
   }
 
-  /** Leaves a committed value, and returns whether it was stored. */
+  /** Has a committed value left, unless another writer came between. Returns whether it is to be tried. */
   public boolean releaseWith(Object subject, HeldLock lock, Object value, long began) {
-    return forget(subject, lock) && lock.releaseWith(value, began);
+    if (!forget(subject, lock)) {
+      return false;
+    }
+    releaseSoon(lock.region(), new Release(lock.lock(), value, began));
+    if (!committing) {
+      sendReleases();
+    }
+    return true;
   }
 
-  /** Ends a transaction that is known to be over. */
+  /** Ends a transaction that is known to be over. What it never locked, it cannot have committed. */
   void releaseAll() {
     awaitHeard();
-    held.values().forEach(locks -> locks.forEach(HeldLock::release));
+    for (List<HeldLock> locks : held.values()) {
+      locks.stream().filter(lock -> lock.lock().isTaken()).forEach(lock -> releaseSoon(lock.region(), Release.of(lock.lock())));
+    }
+    sendReleases();
   }
 
   /** Ends a transaction that may yet commit, so that the old state must not be cached again. */
@@ -85,9 +109,22 @@ public final class TransactionLocks {
     }
   }
 
+  private void releaseSoon(Region region, Release release) {
+    releases.computeIfAbsent(region, same -> new ArrayList<>()).add(release);
+  }
+
+  private void sendReleases() {
+    releases.forEach(HeldLock::release);
+    releases.clear();
+  }
+
   /** After a rollback, other nodes may not have heard of the lock yet. */
   private boolean forget(Object subject, HeldLock lock) {
     awaitHeard();
+    List<RegionLock> waiting = untaken.get(lock.region());
+    if (waiting != null) {
+      waiting.remove(lock.lock());
+    }
     List<HeldLock> locks = held.get(subject);
     return locks != null && locks.remove(lock);
   }

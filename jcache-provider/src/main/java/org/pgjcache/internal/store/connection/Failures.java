@@ -72,6 +72,11 @@ public final class Failures {
         && (state(e).startsWith("53") || state(e).startsWith("58") || state(e).startsWith("XX"));
   }
 
+  /** The server would not make this write just now, but may well answer a read. */
+  public static boolean sparesReads(SQLException e) {
+    return isContention(e) || isStarved(e) || isDenied(e) || state(e).startsWith("54");
+  }
+
   static SQLException readOnly() {
     return new SQLException("the server is a standby or read-only", READ_ONLY);
   }

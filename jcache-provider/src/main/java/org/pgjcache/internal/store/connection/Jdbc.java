@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.config.ManagerSettings;
 
 /** Runs SQL templates on one connection. Arguments are always bound. */
@@ -89,30 +90,26 @@ public final class Jdbc {
 
   public <T> List<T> query(String template, Mapper<T> mapper, Object... arguments)
       throws SQLException {
-    Long echo = null;
-    Object[] bound = arguments;
-    for (int i = 0; i < arguments.length; i++) {
-      if (ECHO.equals(arguments[i])) {
-        echo = ThreadLocalRandom.current().nextLong();
-        bound = arguments.clone();
-        bound[i] = echo;
-      }
-    }
-    Long expected = echo;
+    Long echo = newEcho(arguments);
+    return execute(template, echoing(arguments, echo), statement -> map(statement, mapper, echo));
+  }
+
+  /** The replies to two queries. */
+  public record Both<A, B>(List<A> first, List<B> second) {}
+
+  /**
+   * Runs a template of two queries in one round trip and one transaction, each on its own snapshot.
+   */
+  public <A, B> Both<A, B> both(
+      String template, Mapper<A> first, Mapper<B> second, Object... arguments) throws SQLException {
+    Long echo = newEcho(arguments);
     return execute(
         template,
-        bound,
+        echoing(arguments, echo),
         statement -> {
-          ResultSet rows = rowsOf(statement);
-          var results = new ArrayList<T>();
-          int last = expected == null ? 0 : rows.getMetaData().getColumnCount();
-          while (rows.next()) {
-            if (expected != null && !expected.equals(rows.getObject(last))) {
-              throw outOfStep();
-            }
-            results.add(mapper.map(rows));
-          }
-          return results;
+          List<A> earlier = map(statement, first, echo);
+          statement.getMoreResults();
+          return new Both<>(earlier, map(statement, second, echo));
         });
   }
 
@@ -191,6 +188,39 @@ public final class Jdbc {
   public static Set<String> texts(ResultSet row, int column) throws SQLException {
     Array array = row.getArray(column);
     return array == null ? Set.of() : Set.copyOf(Arrays.asList((String[]) array.getArray()));
+  }
+
+  private static @Nullable Long newEcho(Object[] arguments) {
+    for (Object argument : arguments) {
+      if (ECHO.equals(argument)) {
+        return ThreadLocalRandom.current().nextLong();
+      }
+    }
+    return null;
+  }
+
+  private static Object[] echoing(Object[] arguments, @Nullable Long echo) {
+    Object[] bound = arguments.clone();
+    for (int i = 0; echo != null && i < bound.length; i++) {
+      if (ECHO.equals(bound[i])) {
+        bound[i] = echo;
+      }
+    }
+    return bound;
+  }
+
+  private static <T> List<T> map(PreparedStatement statement, Mapper<T> mapper, @Nullable Long echo)
+      throws SQLException {
+    ResultSet rows = rowsOf(statement);
+    var results = new ArrayList<T>();
+    int last = echo == null ? 0 : rows.getMetaData().getColumnCount();
+    while (rows.next()) {
+      if (echo != null && !echo.equals(rows.getObject(last))) {
+        throw outOfStep();
+      }
+      results.add(mapper.map(rows));
+    }
+    return results;
   }
 
   private static ResultSet rowsOf(PreparedStatement statement) throws SQLException {

@@ -23,6 +23,16 @@ public final class Names {
       repeat(convert_from(decode(CASE WHEN getdatabaseencoding() = 'UTF8' THEN 'f48fbfbf'
         WHEN getdatabaseencoding() LIKE 'EUC%' THEN 'fefe' ELSE 'ffff' END, 'hex'), getdatabaseencoding()), 401)""";
 
+  /** The columns that every function that writes entries returns. */
+  private static final String WRITE_RESULT =
+      "outcome text, existed boolean, before bytea, lapsed bytea, after bytea, remaining bigint, posted boolean, clock bigint, ticket bigint[]";
+
+  /**
+   * The numbers in a function's parameter {@code hashes}, which has 16 hexadecimal digits for each.
+   */
+  private static final String PARSED_HASHES =
+      "ARRAY(SELECT ('x' || encode(substr(bytes, i, 8), 'hex'))::bit(64)::bigint FROM decode(hashes, 'hex') AS bytes, generate_series(1, length(bytes), 8) AS i)";
+
   private final String schema;
   private final String table;
   private final Map<String, String> rendered = new ConcurrentHashMap<>();
@@ -104,6 +114,9 @@ public final class Names {
       case "fence_retention" -> "interval '5 minutes'";
       // The key of the row that stands for a whole cache.
       case "floor" -> "(chr(1) || 'floor')";
+      case "on_citus" -> "(to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL)";
+      case "write_result" -> WRITE_RESULT;
+      case "parsed_hashes" -> PARSED_HASHES;
       case "schema" -> quote(schema);
       case "entries_literal", "revive_literal" ->
           "format('%I.%I', "

@@ -188,4 +188,8 @@ public final class Transaction extends Session implements AutoCloseable {
     }
     greeted = true;
   }
+
+  public DatabaseClock clock() {
+    return database.clock();
+  }
 }

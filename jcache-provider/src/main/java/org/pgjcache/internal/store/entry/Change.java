@@ -1,11 +1,12 @@
 package org.pgjcache.internal.store.entry;
 
 import java.util.EnumSet;
+import java.util.Locale;
 import java.util.Set;
 
 /**
- * What to do to each key of a write. {@code change.sql} defines the actions and conditions, but for
- * those of {@code offer.sql} and {@code lock.sql}.
+ * What to do to each key of a write. {@link WriteStatement} says which SQL function defines each
+ * action.
  *
  * @param expected the bytes that {@link Condition#EQUAL} compares with
  * @param operand what an increment adds, how many microseconds a claim lasts, or when the work
@@ -42,6 +43,13 @@ public record Change(
     public boolean stores() {
       return this == STORE || this == FILL || this == INCREMENT;
     }
+
+    /**
+     * Returns whether doing this twice does no harm. At worst an offer or unlock leaves no value.
+     */
+    boolean isRepeatable() {
+      return !stores() && this != DELETE && this != RETIME;
+    }
   }
 
   /** What must hold of the entry. */
@@ -51,7 +59,9 @@ public record Change(
     PRESENT,
     EQUAL,
     EXPIRED,
-    CLAIMED
+    CLAIMED;
+
+    final String inSql = name().toLowerCase(Locale.ROOT);
   }
 
   /** What else is asked for. */
@@ -62,6 +72,10 @@ public record Change(
     ONLY_IF_UNHEARD,
     /** What is offered may be the value of a change rather than a load. */
     MAY_WRITE,
+    /** What is locked or unlocked are entries of a region. */
+    IN_REGION,
+    /** It is marks. */
+    OF_MARKS,
     /** No listener hears of it. */
     SILENT,
     /** The caller tells this node's listeners, unless a result says that its events were queued. */
@@ -104,6 +118,11 @@ public record Change(
     Set<Option> more = EnumSet.of(option);
     more.addAll(options);
     return new Change(action, condition, onCreate, onUpdate, expected, operand, token, more);
+  }
+
+  /** Leaves out what each {@link KeyWrite} says for itself. */
+  Change forAnyKey() {
+    return new Change(action, condition, onCreate, onUpdate, expected, 0, 0, options);
   }
 
   public boolean has(Option option) {

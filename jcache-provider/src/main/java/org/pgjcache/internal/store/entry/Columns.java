@@ -1,12 +1,10 @@
 package org.pgjcache.internal.store.entry;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import org.pgjcache.internal.codec.key.Key;
 
@@ -34,17 +32,22 @@ public final class Columns {
 
   /** Returns no values at all for a write that stores none. */
   static byte[][] values(List<EncodedEntry> entries) {
-    var values = new byte[entries.get(0).value() == null ? 0 : entries.size()][];
-    Arrays.setAll(values, i -> requireNonNull(entries.get(i).value()));
-    return values;
+    var values = new byte[entries.size()][];
+    boolean any = false;
+    for (int i = 0; i < values.length; i++) {
+      byte[] value = entries.get(i).value();
+      if (value != null) {
+        values[i] = value;
+        any = true;
+      }
+    }
+    return any ? values : new byte[0][];
   }
 
-  public static String hashes(List<Key> keys) {
-    var hashes = new StringBuilder(keys.size() * 16);
-    for (Key key : keys) {
-      hashes.append(HexFormat.of().toHexDigits(key.hash()));
-    }
-    return hashes.toString();
+  public static long[] hashes(List<Key> keys) {
+    var hashes = new long[keys.size()];
+    Arrays.setAll(hashes, i -> keys.get(i).hash());
+    return hashes;
   }
 
   public static Key key(ResultSet row, int textColumn) throws SQLException {
@@ -59,13 +62,13 @@ public final class Columns {
     return row.wasNull() ? Row.ETERNAL : micros;
   }
 
-  static long ttl(Expiry expiry) {
-    return expiry instanceof Expiry.After after
-        ? MICROSECONDS.convert(after.timeToLive())
+  /** Writes an expiry as {@code expiry_of.sql} reads it. */
+  static long lifetime(Expiry expiry) {
+    if (expiry instanceof Expiry.After after) {
+      return MICROSECONDS.convert(after.timeToLive());
+    }
+    return expiry instanceof Expiry.At at
+        ? Math.min(-3, -at.epochMicros())
         : expiry instanceof Expiry.Keep ? -2 : -1;
-  }
-
-  static long deadline(Expiry expiry) {
-    return expiry instanceof Expiry.At at ? at.epochMicros() : 0;
   }
 }

@@ -5,26 +5,38 @@ import static java.util.Objects.requireNonNullElse;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Uninterruptible;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyText;
+import org.pgjcache.internal.store.connection.Coalescer;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Failures;
 import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Session;
 
-/** Reads one namespace. No statement here writes. */
+/**
+ * Reads one namespace. A read for a local copy first records its holding; nothing else here writes.
+ */
 public final class EntryReader {
   private static final String ONE =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, ?::bigint
+        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   /**
@@ -35,7 +47,7 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
              (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, key, ?::bigint
+        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), key, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
       LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
@@ -45,7 +57,7 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, key, ?::bigint
+        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   private static final String TIMED =
@@ -53,13 +65,33 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        key_data, created_at, updated_at, expires_at, ?::bigint
+        key_data, 0::float8, created_at, updated_at, expires_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
 
+  private static final String HOLD =
+      "SELECT ${hold}(?::text, ?, ?::text[], ?::bigint[], ?::integer[]), ?::bigint";
+
+  private static final String HOLD_AND_ONE = HOLD + "; " + ONE;
+  private static final String HOLD_AND_MANY = HOLD + "; " + MANY;
+  private static final String HOLD_AND_MANY_DISTRIBUTED = HOLD + "; " + MANY_DISTRIBUTED;
+
+  /**
+   * New holdings keep their rows locked until the reply has been sent. So a reply that shares their
+   * round trip must fit the socket's buffer, or a paused JVM would hold up writers.
+   */
+  private static final int MOST_KEYS_WITH_HOLD = 16;
+
+  private static final int MOST_BYTES_WITH_HOLD = 8192;
+
+  private static final Duration PAUSE_AFTER_REFUSAL = Duration.ofSeconds(1);
+
+  private record Group(Database database, long own) {}
+
   private final String namespace;
   private final int limit;
-  private final Coalescer<Database, Key, List<Row>> gets = new Coalescer<>(this::selectEach);
+  private final Coalescer<Group, Request, Found> gets = new Coalescer<>(this::findEach);
+  private volatile Deadline refusal = new Deadline(Duration.ZERO);
 
   /** Reads values of up to {@code limit} bytes. */
   public EntryReader(String namespace, int limit) {
@@ -70,63 +102,145 @@ public final class EntryReader {
   /** A live row with its times. */
   public record Timed(Row row, Instant createdAt, Instant updatedAt, Optional<Instant> expiresAt) {}
 
-  /** Returns the rows that one batch of keys has, live or not. */
-  public List<Row> find(Session session, List<Key> keys) {
-    return keys.size() == 1 && session instanceof Database database
-        ? gets.call(database, keys.get(0), database.newAnswerDeadline())
-        : select(session, keys, limit);
+  /**
+   * A key to read.
+   *
+   * @param holding the number of a holding to make first, or 0
+   */
+  public record Request(Key key, int holding) {}
+
+  /** The rows that there are, live or not, and the numbers of the holdings that were made. */
+  public record Found(List<Row> rows, Set<Integer> holdings) {
+    public static final Found NOTHING = new Found(List.of(), Set.of());
   }
 
-  private List<List<Row>> selectEach(Database database, List<Key> keys) {
-    if (keys.size() == 1) {
-      return List.of(select(database, keys, limit));
+  /**
+   * Reads one batch of distinct keys.
+   *
+   * @param own the subscription that holdings are made for
+   */
+  public Found find(Session session, long own, List<Request> requests) {
+    return requests.size() == 1 && session instanceof Database database
+        ? gets.call(new Group(database, own), requests.get(0), database.newAnswerDeadline())
+        : session.read(jdbc -> read(session, jdbc, own, requests));
+  }
+
+  private List<Found> findEach(Group group, List<Request> requests) {
+    Database database = group.database();
+    Supplier<Found> statement =
+        () -> database.read(jdbc -> read(database, jdbc, group.own(), requests));
+    if (requests.size() == 1) {
+      return List.of(statement.get());
     }
-    List<Row> rows =
-        Uninterruptible.run(
-            database.workers(), () -> select(database, keys.stream().distinct().toList(), limit));
+    Found all = Uninterruptible.run(database.workers(), statement);
     var byKey = new HashMap<Key, List<Row>>();
-    rows.forEach(row -> byKey.put(row.key(), List.of(row)));
-    return keys.stream().map(key -> byKey.getOrDefault(key, List.of())).toList();
+    all.rows().forEach(row -> byKey.put(row.key(), List.of(row)));
+    var each = new ArrayList<Found>(requests.size());
+    requests.forEach(
+        request ->
+            each.add(new Found(byKey.getOrDefault(request.key(), List.of()), all.holdings())));
+    return each;
   }
 
-  private List<Row> select(Session session, List<Key> keys, int mostBytes) {
-    // A string needs no stored key to vouch for it, and a long one's would be large.
-    boolean withKeys = false;
-    for (Key key : keys) {
-      withKeys |= !KeyText.isString(key.text());
-    }
-    Boolean owned = withKeys;
-    if (keys.size() == 1) {
-      Key key = keys.get(0);
-      return session.read(
-          jdbc ->
-              jdbc.query(
-                  ONE,
-                  row -> ownedRow(key, row),
-                  mostBytes,
-                  owned,
-                  Jdbc.ECHO,
-                  namespace,
-                  key.text()));
-    }
+  private Found read(Session session, Jdbc jdbc, long own, List<Request> requests)
+      throws SQLException {
     // Copies keep the caller's own key, which later look-ups can often recognize by identity.
-    var asked = new HashMap<String, Key>();
-    keys.forEach(key -> asked.put(key.text(), key));
-    return session.read(
-        jdbc ->
-            jdbc.query(
-                session.isDistributed() ? MANY_DISTRIBUTED : MANY,
-                row -> ownedRow(requireNonNull(asked.get(row.getString(7))), row),
-                mostBytes,
-                owned,
-                Jdbc.ECHO,
-                namespace,
-                Columns.texts(keys)));
+    var asked = new LinkedHashMap<String, Key>();
+    var toHold = new ArrayList<Request>(0);
+    for (Request request : requests) {
+      asked.putIfAbsent(request.key().text(), request.key());
+      if (request.holding() != 0) {
+        toHold.add(request);
+      }
+    }
+    var query = new Query(session.isDistributed(), asked);
+    if (toHold.isEmpty() || !refusal.hasPassed()) {
+      return new Found(query.run(jdbc, limit), Set.of());
+    }
+    try {
+      return holdAndRead(jdbc, own, toHold, query);
+    } catch (SQLException e) {
+      if (!Failures.sparesReads(e)) {
+        throw e;
+      }
+      var plain = new Found(query.run(jdbc, limit), Set.of());
+      refusal = new Deadline(PAUSE_AFTER_REFUSAL);
+      return plain;
+    }
+  }
+
+  private Found holdAndRead(Jdbc jdbc, long own, List<Request> toHold, Query query)
+      throws SQLException {
+    List<Key> keys = toHold.stream().map(Request::key).toList();
+    Object[] hold = {
+      namespace,
+      own,
+      Columns.texts(keys),
+      Columns.hashes(keys),
+      toHold.stream().mapToInt(Request::holding).toArray(),
+      Jdbc.ECHO
+    };
+    Jdbc.Mapper<Set<Integer>> numbers = row -> Set.of((Integer[]) row.getArray(1).getArray());
+    if (query.asked.size() > MOST_KEYS_WITH_HOLD) {
+      Set<Integer> made = jdbc.one(HOLD, numbers, hold);
+      return new Found(query.run(jdbc, limit), made);
+    }
+    int mostBytes = Math.min(limit, MOST_BYTES_WITH_HOLD);
+    Jdbc.Both<Set<Integer>, Row> reply =
+        jdbc.both(
+            query.asked.size() == 1
+                ? HOLD_AND_ONE
+                : query.distributed ? HOLD_AND_MANY_DISTRIBUTED : HOLD_AND_MANY,
+            numbers,
+            query::row,
+            Stream.concat(Stream.of(hold), Stream.of(query.arguments(mostBytes))).toArray());
+    boolean isWhole = mostBytes == limit || reply.second().stream().noneMatch(Row::isTooLarge);
+    return new Found(isWhole ? reply.second() : query.run(jdbc, limit), reply.first().get(0));
+  }
+
+  /** The statement that reads some keys. */
+  private final class Query {
+    final boolean distributed;
+    final Map<String, Key> asked;
+
+    Query(boolean distributed, Map<String, Key> asked) {
+      this.distributed = distributed;
+      this.asked = asked;
+    }
+
+    List<Row> run(Jdbc jdbc, int mostBytes) throws SQLException {
+      return jdbc.query(
+          asked.size() == 1 ? ONE : distributed ? MANY_DISTRIBUTED : MANY,
+          this::row,
+          arguments(mostBytes));
+    }
+
+    Object[] arguments(int mostBytes) {
+      String[] texts = asked.keySet().toArray(String[]::new);
+      // A string needs no stored key to vouch for it, and a long one's would be large.
+      boolean withKeys = false;
+      for (String text : texts) {
+        withKeys |= !KeyText.isString(text);
+      }
+      return new Object[] {
+        mostBytes, withKeys, Jdbc.ECHO, namespace, texts.length == 1 ? texts[0] : texts
+      };
+    }
+
+    Row row(ResultSet row) throws SQLException {
+      return ownedRow(
+          asked.size() == 1
+              ? asked.values().iterator().next()
+              : requireNonNull(asked.get(row.getString(8))),
+          row);
+    }
   }
 
   /** Returns the rows that one batch of keys has, without fetching their values. */
   public List<Row> probeAll(Session session, List<Key> keys) {
-    return select(session, keys, -1);
+    var asked = new LinkedHashMap<String, Key>();
+    keys.forEach(key -> asked.put(key.text(), key));
+    return session.read(jdbc -> new Query(session.isDistributed(), asked).run(jdbc, -1));
   }
 
   /** Returns the key's row if it is live, without fetching the value. */
@@ -143,9 +257,9 @@ public final class EntryReader {
                     row ->
                         new Timed(
                             ownedRow(key, row),
-                            row.getObject(7, OffsetDateTime.class).toInstant(),
                             row.getObject(8, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(9, OffsetDateTime.class))
+                            row.getObject(9, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(10, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
                     Jdbc.ECHO,
@@ -162,17 +276,19 @@ public final class EntryReader {
         data == null && key.data().length == 0
             ? key
             : key.withData(requireNonNullElse(data, new byte[0])),
-        row);
+        row,
+        Double.hashCode(row.getDouble(7)));
   }
 
   /** Maps the five columns that every query for values starts with. */
-  static Row row(Key key, ResultSet row) throws SQLException {
+  static Row row(Key key, ResultSet row, int version) throws SQLException {
     byte[] value = row.getBytes(1);
     return new Row(
         key,
         value == null && row.getBoolean(2) ? Row.TOO_LARGE : value,
         Columns.remaining(row, 3),
         row.getLong(4),
-        row.getLong(5));
+        row.getLong(5),
+        version);
   }
 }

@@ -94,7 +94,7 @@ public final class EntryScanner {
                 jdbc ->
                     jdbc.query(
                         ROWS,
-                        row -> EntryReader.row(Columns.key(row, 6), row),
+                        row -> EntryReader.row(Columns.key(row, 6), row, 0),
                         limit,
                         namespace,
                         rest.from(),

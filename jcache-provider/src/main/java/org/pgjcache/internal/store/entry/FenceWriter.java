@@ -1,24 +1,19 @@
 package org.pgjcache.internal.store.entry;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 
 /**
- * Writes to one region; {@code fence.sql} explains fences, holders and marks. Every statement may
- * be repeated.
+ * Fills one region and creates its marks; {@code lock.sql} explains fences, holders and marks.
+ * Every statement may be repeated.
  */
 public final class FenceWriter {
   /** The key of the mark that stands for a whole cache. */
   public static final Key FLOOR = Key.of("\u0001floor");
 
-  private static final String FENCE =
-      "SELECT * FROM ${fence}(?::text, ?, ?::text, ?::text, ?, ?, ?, ?, ?, ?, ?::text)";
   private static final String FILL =
       "SELECT * FROM ${fill}(?::text, ?::text[], ?::bytea[], ?::bigint[], ?, ?::text)";
   private static final String MARK =
@@ -34,26 +29,11 @@ public final class FenceWriter {
   public FenceWriter(Database database, String namespace, Expiry expiry) {
     this.database = database;
     this.namespace = namespace;
-    this.ttl = Columns.ttl(expiry);
-  }
-
-  /** What a row stands for. */
-  public enum Target {
-    ENTRY,
-    MARK
-  }
-
-  /** Which way a holder goes. */
-  public enum Step {
-    TAKE,
-    DROP
+    this.ttl = Columns.lifetime(expiry);
   }
 
   /** A value, and the time at which the transaction that knows it began. */
   public record Stamped(EncodedEntry encoded, long began) {}
-
-  /** The row, if the value was stored, and what to wait for. */
-  public record Moved(Optional<Row> stored, List<Ticket> tickets) {}
 
   /** Returns a new holder whose locks lapse after {@code pgjcache.lock-timeout}. */
   public static long newHolder(Database database) {
@@ -66,35 +46,6 @@ public final class FenceWriter {
   /** Returns the time at which a holder's locks lapse. */
   public static long lapseOf(long holder) {
     return (holder >> 20) * 1000;
-  }
-
-  public Moved move(long own, Target target, Step step, long holder, Stamped entry) {
-    Key key = entry.encoded().key();
-    return database.repeatable(
-        jdbc -> {
-          long sent = System.nanoTime();
-          return jdbc.one(
-              FENCE,
-              row -> {
-                database.clock().observe(row.getLong(2), sent);
-                var left =
-                    new Row(
-                        key, entry.encoded().value(), Columns.remaining(row, 3), row.getLong(2), 0);
-                return new Moved(
-                    row.getBoolean(1) ? Optional.of(left) : Optional.empty(), Ticket.read(row, 4));
-              },
-              namespace,
-              own,
-              key.text(),
-              Columns.hashes(List.of(key)),
-              target == Target.MARK,
-              holder,
-              step == Step.TAKE,
-              requireNonNullElse(entry.encoded().value(), new byte[0]),
-              entry.began(),
-              ttl,
-              FLOOR.text());
-        });
   }
 
   /** Offers one batch of distinct keys, in key order, and returns how many were stored. */

@@ -1,6 +1,10 @@
 package org.pgjcache.internal.store.entry;
 
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param after the value now stored, if the write stored one
  * @param remainingMicros a time that the entry has left at least
  * @param queued whether this node's own listeners hear of it through the table
+ * @param fence when an offer or unlock was made, which a value that it left has as its fence
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Result(
@@ -22,8 +27,9 @@ public record Result(
     byte @Nullable [] lapsed,
     byte @Nullable [] after,
     long remainingMicros,
-    boolean queued) {
-  /** The outcomes of {@code change.sql}. */
+    boolean queued,
+    long fence) {
+  /** The outcomes of the SQL functions. */
   public enum Kind {
     CREATED,
     UPDATED,
@@ -47,8 +53,12 @@ public record Result(
     NOT_COUNTER,
     OVERFLOW;
 
+    private static final Map<String, Kind> BY_OUTCOME =
+        Stream.of(values())
+            .collect(Collectors.toMap(kind -> kind.name().toLowerCase(Locale.ROOT), kind -> kind));
+
     static Kind named(String outcome) {
-      return valueOf(outcome.toUpperCase(Locale.ROOT));
+      return Objects.requireNonNull(BY_OUTCOME.get(outcome), outcome);
     }
 
     public boolean stored() {
@@ -66,6 +76,6 @@ public record Result(
   }
 
   static Result of(Kind kind) {
-    return new Result(kind, kind == Kind.REMOVED, null, null, null, 0, false);
+    return new Result(kind, kind == Kind.REMOVED, null, null, null, 0, false, 0);
   }
 }

@@ -14,15 +14,26 @@ import org.pgjcache.internal.codec.key.Key;
  * @param remainingMicros the time it had left when the statement began, which is not positive if it
  *     has expired
  * @param ageMicros how long before that it was last stored
+ * @param version differs, with few exceptions, from that of the key's other writes
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Row(
-    Key key, byte @Nullable [] value, long remainingMicros, long fence, long ageMicros) {
+    Key key,
+    byte @Nullable [] value,
+    long remainingMicros,
+    long fence,
+    long ageMicros,
+    int version) {
   public static final long ETERNAL = Long.MAX_VALUE;
 
   /** Stands, by identity, for a value that was not fetched. */
   @SuppressWarnings("MutablePublicArray")
   public static final byte[] TOO_LARGE = new byte[0];
+
+  @SuppressWarnings("ReferenceEquality")
+  boolean isTooLarge() {
+    return value == TOO_LARGE;
+  }
 
   public boolean isLive() {
     return value != null && remainingMicros > 0;

@@ -4,29 +4,39 @@ import java.sql.Array;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
  * What a committed write still has to wait for.
  *
- * @param id the transaction's id, which nodes acknowledge
+ * @param id the transaction's id
  * @param longestLease after this long, every node has either heard of the write or stopped serving
  *     copies
  * @param lastEvent the last event that synchronous listeners must finish, or 0
- * @param nodes who must acknowledge
+ * @param awaited who must acknowledge
+ * @param issuedNanos when the writer got this
  */
-public record Ticket(long id, Duration longestLease, long lastEvent, List<Long> nodes) {
+public record Ticket(
+    long id, Duration longestLease, long lastEvent, List<Awaited> awaited, long issuedNanos) {
+  /**
+   * A node that must acknowledge.
+   *
+   * @param receipt the advisory lock that it takes for that, or 0 if it lists the ticket in its row
+   */
+  public record Awaited(long node, long receipt) {}
+
   public static List<Ticket> read(ResultSet row, int column) throws SQLException {
     Array array = row.getArray(column);
     if (array == null) {
       return List.of();
     }
-    List<Long> parts = List.of((Long[]) array.getArray());
+    var parts = (Long[]) array.getArray();
+    var awaited = new ArrayList<Awaited>();
+    for (int i = 3; i < parts.length; i += 2) {
+      awaited.add(new Awaited(parts[i], parts[i + 1]));
+    }
     return List.of(
-        new Ticket(
-            parts.get(0),
-            Duration.ofMillis(parts.get(1)),
-            parts.get(2),
-            parts.subList(3, parts.size())));
+        new Ticket(parts[0], Duration.ofMillis(parts[1]), parts[2], awaited, System.nanoTime()));
   }
 }

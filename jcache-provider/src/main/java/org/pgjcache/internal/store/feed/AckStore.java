@@ -3,23 +3,32 @@ package org.pgjcache.internal.store.feed;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.store.connection.Coalescer;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.entry.Columns;
 import org.pgjcache.internal.store.entry.Ticket;
+import org.pgjcache.internal.store.entry.Ticket.Awaited;
 
 /** What a writer asks while it waits for other nodes. */
 public final class AckStore {
+  /** Only the node that was sent a receipt can have locked it. */
+  private static final String MISSING =
+      "SELECT ARRAY(SELECT receipt FROM unnest(?::bigint[]) AS receipt WHERE pg_try_advisory_xact_lock_shared(receipt)), ?::bigint";
+
   /**
-   * A node has heard of a write if it lists the write's ticket, or that of a transaction that was
-   * still unfinished after the write had committed: notifications arrive in commit order.
+   * A node has also heard of a write if it lists the write's ticket, or that of a transaction that
+   * was still unfinished after the write had committed: notifications arrive in commit order.
    */
   private static final String UNHEARD =
       """
       SELECT coalesce((SELECT quiet_until > statement_timestamp() FROM ${epoch}), ${revive}()),
              count(*) FILTER (WHERE lease_until > statement_timestamp()), coalesce(array_agg(node), '{}'),
         pg_snapshot_xmax(pg_current_snapshot())::text::bigint
-      FROM ${nodes} WHERE node = ANY (?::bigint[]) AND NOT (? = ANY (acked) OR ? <= ANY (acked))""";
+      FROM ${nodes} JOIN unnest(?::bigint[], ?::bigint[]) AS awaited (node, receipt) USING (node)
+      WHERE NOT (? = ANY (acked) OR ? <= ANY (acked)) AND (receipt = 0 OR pg_try_advisory_xact_lock_shared(receipt))""";
 
   /** Gives nodes a later ticket to acknowledge, and nothing else to do. */
   private static final String NUDGE =
@@ -36,12 +45,14 @@ public final class AckStore {
 
   private static final String ANNOUNCE =
       """
-      SELECT ${announce}(ns, -?::bigint, 'r', ?::text, 'copies', false, coalesce(
+      SELECT ${invalidate}(ns, jsonb_build_object('own', -?::bigint), 'r', ?::bigint[], 'copies',
         (SELECT max((SELECT max(e.id) FROM ${events} e WHERE e.node = b.node AND e.namespace = b.namespace))
-         FROM ${subscriptions} b WHERE b.namespace = ns AND b.synchronous), 0), true)
+         FROM ${subscriptions} b WHERE b.namespace = ns AND b.synchronous))
       FROM (SELECT ?::text AS ns) given""";
 
   private final Database database;
+  private final Coalescer<Database, List<Awaited>, List<Awaited>> glances =
+      new Coalescer<>(AckStore::missingOfEach);
 
   public AckStore(Database database) {
     this.database = database;
@@ -55,7 +66,16 @@ public final class AckStore {
    */
   public record Look(boolean pending, List<Long> silent, long horizon) {}
 
-  public Look look(Ticket ticket, long horizon) {
+  /**
+   * Returns those that do not show their receipts. It reads no table, and callers share a
+   * statement.
+   */
+  public List<Awaited> missing(List<Awaited> awaited, Deadline deadline) {
+    return glances.call(database, awaited, deadline);
+  }
+
+  /** Looks at the nodes' rows, leases and the quiet time as well. */
+  public Look look(Ticket ticket, List<Awaited> awaited, long horizon) {
     return database.repeatable(
         jdbc ->
             jdbc.one(
@@ -65,14 +85,15 @@ public final class AckStore {
                         row.getBoolean(1) || row.getLong(2) > 0,
                         List.of((Long[]) row.getArray(3).getArray()),
                         row.getLong(4)),
-                nodes(ticket),
+                nodes(awaited),
+                awaited.stream().mapToLong(Awaited::receipt).toArray(),
                 ticket.id(),
                 horizon));
   }
 
-  /** Has the ticket's nodes acknowledge a transaction beyond the horizon of every look so far. */
-  public long nudge(Ticket ticket) {
-    return database.repeatable(jdbc -> jdbc.number(NUDGE, (Object) nodes(ticket)));
+  /** Has these nodes acknowledge a transaction beyond the horizon of every look so far. */
+  public long nudge(List<Awaited> awaited) {
+    return database.repeatable(jdbc -> jdbc.number(NUDGE, (Object) nodes(awaited)));
   }
 
   /** Names nodes for a message, without holding the caller up. */
@@ -92,7 +113,8 @@ public final class AckStore {
   }
 
   /**
-   * Has every node drop these keys, if any. Its ticket also covers all that has committed before.
+   * Has the nodes that hold these keys drop them. With no keys, every node catches up with all that
+   * has committed.
    */
   public List<Ticket> announce(String namespace, long own, List<Key> keys) {
     return database.repeatable(
@@ -100,7 +122,26 @@ public final class AckStore {
             jdbc.one(ANNOUNCE, row -> Ticket.read(row, 1), own, Columns.hashes(keys), namespace));
   }
 
-  private static long[] nodes(Ticket ticket) {
-    return ticket.nodes().stream().mapToLong(Long::longValue).toArray();
+  private static List<List<Awaited>> missingOfEach(Database database, List<List<Awaited>> calls) {
+    long[] receipts = calls.stream().flatMap(List::stream).mapToLong(Awaited::receipt).toArray();
+    List<Long> missing =
+        database.repeatable(
+            jdbc ->
+                jdbc.one(
+                    MISSING,
+                    row -> List.of((Long[]) row.getArray(1).getArray()),
+                    receipts,
+                    Jdbc.ECHO));
+    return calls.stream()
+        .map(
+            call ->
+                missing.isEmpty()
+                    ? List.<Awaited>of()
+                    : call.stream().filter(one -> missing.contains(one.receipt())).toList())
+        .toList();
+  }
+
+  private static long[] nodes(List<Awaited> awaited) {
+    return awaited.stream().mapToLong(Awaited::node).toArray();
   }
 }

@@ -46,12 +46,12 @@ public final class FeedConnection implements AutoCloseable {
       WHERE node = ? AND (? OR lease_until > clock_timestamp())
         AND (SELECT count(*) FROM ${subscriptions} b WHERE b.node = ?) >= ?
       RETURNING (date_part('epoch', clock_timestamp()) * 1e6)::bigint,
-        CASE WHEN channel IS NOT NULL THEN pg_notify(channel, concat_ws(' ', pg_current_xact_id(), ?::bigint, 'h', '')) END""";
+        CASE WHEN channel IS NOT NULL THEN pg_notify(channel, concat_ws(' ', 0, ?::bigint, 'h', '')) END""";
 
   private static final String SUBSCRIBE =
       """
-      INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous)
-      SELECT ns, ?, i, c, s, f, l, y
+      INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous, by_key)
+      SELECT ns, ?, i, c, s, f, l, y, true
       FROM unnest(?::text[], ?::bigint[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[]) AS given (ns, i, c, s, f, l, y)
       ON CONFLICT ON CONSTRAINT ${subscriptions_pkey} DO UPDATE SET incarnation = excluded.incarnation, copies = excluded.copies,
         strong = excluded.strong, filters = excluded.filters, listens = excluded.listens, synchronous = excluded.synchronous
@@ -88,6 +88,7 @@ public final class FeedConnection implements AutoCloseable {
   private final String channel;
   private final Pool.Loan loan;
   private final Jdbc jdbc;
+  private final Receipts receipts = new Receipts();
   private @Nullable Backend backend;
   private boolean showsLease;
   private boolean leased;
@@ -182,6 +183,16 @@ public final class FeedConnection implements AutoCloseable {
     return !time.isEmpty();
   }
 
+  /** Acknowledges by these receipts, if any, and takes back the old ones. */
+  public void show(List<Long> fresh) {
+    run(
+        same -> {
+          receipts.show(same, fresh);
+          return true;
+        });
+  }
+
+  /** Acknowledges in the node's row. */
   public void acknowledge(long[] tickets) {
     run(
         same ->
@@ -284,6 +295,7 @@ public final class FeedConnection implements AutoCloseable {
             if (database.settings().connections() instanceof Connections.Borrowed
                 && !same.connection().isClosed()) {
               same.script("UNLISTEN " + Names.quote(channel));
+              receipts.takeBack(same);
               if (showsLease) {
                 same.test("SELECT pg_advisory_unlock_shared(${lease_lock}, ?)", leaseMillis());
               }

@@ -3,9 +3,9 @@ package org.pgjcache.internal.store.feed;
 /**
  * What a node wants to hear about a namespace.
  *
- * @param copies which keys change
+ * @param copies which of the keys that it holds change
  * @param strong and writers wait until it has heard
- * @param filters which keys are filled, too
+ * @param filters which of all the keys change, or are filled
  * @param listens events, with their values
  * @param synchronous and writers wait until it has delivered them
  */

@@ -6,7 +6,8 @@ import java.util.HexFormat;
 /**
  * One notification to a node.
  *
- * @param ticket what to acknowledge, or 0
+ * @param ticket what to acknowledge: a receipt if negative, a ticket to list in the node's row if
+ *     positive, or 0
  * @param subject the subscription that it is about, or the number of a heartbeat
  */
 @SuppressWarnings("ArrayRecordComponent")

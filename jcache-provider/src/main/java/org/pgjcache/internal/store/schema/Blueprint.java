@@ -3,6 +3,7 @@ package org.pgjcache.internal.store.schema;
 import java.util.List;
 import java.util.stream.Stream;
 import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.schema.Definition.Column;
 import org.pgjcache.internal.store.schema.Definition.Index;
 import org.pgjcache.internal.store.schema.Definition.ReplicaIdentity;
 import org.pgjcache.internal.store.schema.Definition.Routine;
@@ -36,6 +37,9 @@ record Blueprint(int revision, List<Definition> definitions) {
   /** How the stamp's comment begins, which keeps the tablespace even if all tables are lost. */
   static final String TABLESPACE_NOTE = "Tables belong in tablespace ";
 
+  private static final String FLUSH_UNLESS_OURS =
+      "FOR EACH STATEMENT WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on') EXECUTE FUNCTION ${flush}()";
+
   static final Blueprint CURRENT =
       new Blueprint(
           2,
@@ -47,31 +51,46 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Table("subscriptions", 1, "namespace, node"),
               new Table("events", 1, "node, namespace, id"),
               new Table("node_status", 2, "node"),
+              new Table("holdings", 2, "key_hash, incarnation, number"),
+              new Column("subscriptions", "by_key", 2, "boolean NOT NULL DEFAULT false"),
+              new Index("holdings", "holders", 2, "(incarnation)"),
               new ReplicaIdentity("meta", 2),
               new Index("entries", "expiry", 1, "(expires_at) WHERE expires_at IS NOT NULL"),
               new Routine("revive", 1, Use.PRIVILEGED),
               new Routine("declare_lease", 1, Use.PRIVILEGED),
-              new Routine("announce", 1, Use.PLAIN),
               new Routine("flush", 1, Use.INTERNAL),
               new Routine("end_epoch", 2, Use.PRIVILEGED_TRIGGER),
               new Routine("audience", 2, Use.PLAIN),
-              new Routine("post", 2, Use.PLAIN),
+              new Routine("obstacle", 2, Use.PLAIN),
+              new Routine("expiry_of", 2, Use.PLAIN),
               new Routine("last_write", 2, Use.PLAIN),
+              new Routine("vacate", 2, Use.PLAIN),
               new Routine("forget", 2, Use.PLAIN),
-              new Routine("put", 1, Use.BY_KEY),
-              new Routine("delete", 1, Use.BY_KEY),
-              new Routine("change", 1, Use.BY_KEY),
-              new Routine("fence", 1, Use.BY_KEY),
+              new Routine("post", 2, Use.PLAIN),
+              new Routine("invalidate", 2, Use.PLAIN),
+              new Routine("hold", 2, Use.BY_KEY),
+              new Routine("store", 2, Use.BY_KEY),
+              new Routine("remove", 2, Use.BY_KEY),
+              new Routine("increment", 2, Use.BY_KEY),
+              new Routine("claim", 2, Use.BY_KEY),
+              new Routine("retime", 2, Use.BY_KEY),
               new Routine("fill", 1, Use.BY_KEY),
               new Routine("lay_floor", 2, Use.BY_KEY),
               new Routine("offer", 2, Use.BY_KEY),
               new Routine("lock", 2, Use.BY_KEY),
+              Routine.forFirstRelease("announce"),
+              Routine.forFirstRelease("put"),
+              Routine.forFirstRelease("delete"),
+              Routine.forFirstRelease("change"),
+              Routine.forFirstRelease("fence"),
+              new Trigger("holdings", "flush_on_delete", 2, "AFTER DELETE", FLUSH_UNLESS_OURS),
               new Trigger(
-                  "entries",
-                  "flush_on_delete",
-                  1,
-                  "AFTER DELETE",
-                  "FOR EACH STATEMENT WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on') EXECUTE FUNCTION ${flush}()"),
+                  "holdings",
+                  "end_epoch_on_truncate",
+                  2,
+                  "BEFORE TRUNCATE",
+                  "FOR EACH STATEMENT EXECUTE FUNCTION ${end_epoch}('holdings')"),
+              new Trigger("entries", "flush_on_delete", 1, "AFTER DELETE", FLUSH_UNLESS_OURS),
               new Trigger(
                   "entries",
                   "flush_on_truncate",

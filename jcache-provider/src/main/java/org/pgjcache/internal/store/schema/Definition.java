@@ -185,6 +185,11 @@ sealed interface Definition {
       this(name, since, use, SqlFiles.read("functions/" + name));
     }
 
+    /** Returns a function that only nodes of release 0.1.0 call. */
+    static Routine forFirstRelease(String name) {
+      return new Routine(name, 1, Use.PLAIN, SqlFiles.read("functions/first_release/" + name));
+    }
+
     @Override
     public String kind() {
       return "FUNCTION";

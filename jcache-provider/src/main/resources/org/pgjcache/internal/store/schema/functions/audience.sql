@@ -1,25 +1,47 @@
--- Prepares a write that may make events: finds the nodes that listen, whether any of them is synchronous, and whether
--- anyone at all must be told. The caller holds the namespace's barrier.
--- alone: whether the write is its transaction's only statement.
-CREATE OR REPLACE FUNCTION ${audience}(
-  ns text, own bigint, keys text[], silent boolean, alone boolean,
-  OUT listeners bigint[], OUT awaits_listeners boolean, OUT watched boolean
-) LANGUAGE plpgsql AS $$
+-- Begins a write: finds the nodes that listen, and whether anyone at all may have to be told.
+--
+-- What follows holds for every function that writes entries.
+--
+-- It takes keys in order, with a hash and a token for each. It returns a row for each key, and a last one with only the
+-- ticket. Its short lock_timeout hands a blocked connection back to the pool, and the client tries again. Its planner
+-- settings keep a plan made for an empty table from scanning a full one. It copies an array's element to a variable before
+-- a statement uses it: for a subscript Citus sends the whole array to the worker, and in an UPDATE it may crash.
+--
+-- It first takes a shared advisory lock on the namespace, and only then looks for subscribers. Nobody takes that lock
+-- exclusively: a new subscriber watches pg_locks until the writers that may have missed it are gone.
+--
+-- The caller is described by an object, in which only "own" is required:
+--   own       its subscription, which it keeps right by itself, or 0
+--   me        its node, if it gives events to its own listeners itself
+--   patience  inside a longer transaction, how many milliseconds to wait for a row
+--   old       it wants the values that were there before
+--   silent    no listener is to hear of the write
+--   by_row    it can see acknowledgements only in the nodes' rows, as release 0.1.0 does
+CREATE OR REPLACE FUNCTION ${audience}(ns text, caller jsonb, keys text[], OUT listeners bigint[], OUT watched boolean)
+LANGUAGE plpgsql AS $$
+DECLARE
+  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  own bigint := caller -> 'own';
 BEGIN
-  SELECT array_agg(node) FILTER (WHERE listens AND NOT silent), bool_or(synchronous),
-    count(*) FILTER (WHERE incarnation <> own OR listens) > 0
-      OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < clock_timestamp())
-  INTO listeners, awaits_listeners, watched FROM ${subscriptions} WHERE namespace = ns;
+  IF caller ? 'patience' THEN
+    PERFORM set_config('lock_timeout', caller ->> 'patience', true);
+  END IF;
+  SELECT array_agg(node) FILTER (WHERE listens),
+    count(*) > 0 OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < statement_timestamp())
+  INTO listeners, watched FROM ${subscriptions} WHERE namespace = ns AND (incarnation <> own OR listens);
   IF listeners IS NULL THEN
+    RETURN;
+  ELSIF caller ? 'silent' THEN
+    listeners := NULL;
     RETURN;
   END IF;
   -- On PostgreSQL 14 the events' sequence is logged, and the commit would wait for a synchronous standby.
-  IF alone AND current_setting('server_version_num')::integer < 150000
+  IF NOT caller ? 'patience' AND current_setting('server_version_num')::integer < 150000
      AND (SELECT relpersistence = 'u' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
     PERFORM set_config('synchronous_commit', 'off', true);
   END IF;
   -- On Citus a worker frees a row before this transaction's events commit, and the next writer's could overtake them.
-  IF to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL THEN
+  IF ${on_citus} THEN
     PERFORM pg_advisory_xact_lock(hashtextextended(ns || k, 0)) FROM unnest(keys) AS k;
   END IF;
 END $$;

@@ -1,25 +1,31 @@
--- Takes or drops one holder's lock on each key, and empties its row; fence.sql explains fences and holders.
--- Returns a row for each key, in order, and a last one with only the ticket.
+-- Takes or drops a holder's lock on each key, and empties its row. A key may be given several times.
+-- See audience.sql for what all writes have in common. The caller's own listeners hear through the table.
 --
--- A holder that drops its lock may leave a value, if nobody else has written the key or cleared the cache since the
--- holder's work began. Holder 0 takes and drops a lock in one step.
+-- A row's fence is a time in microseconds since 1970. A value is accepted only from work that began after the fence.
+-- A lock puts the fence in the future; its holder is a number whose upper 43 bits are the millisecond at which it lapses.
+-- A holder that drops its lock may leave a value, if nobody else has written the key or moved the floor in between.
+-- Holder 0 takes and drops a lock in one step.
+--
+-- target: entry, for a cache's keys; region, for keys that only locks and fills write, and whose source orders those who
+--   lock them; or mark, for rows that have a fence and never a value. The floor is the mark that stands for all keys.
 CREATE OR REPLACE FUNCTION ${lock}(
-  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, began bigint,
-  create_ttl bigint, update_ttl bigint, holder bigint, taking boolean
-) RETURNS TABLE (outcome text, existed boolean, remaining bigint, clock bigint, ticket bigint[])
+  ns text, caller jsonb, keys text[], hashes bigint[], tokens bigint[], begins bigint[], key_datas bytea[], vals bytea[],
+  on_create bigint, on_update bigint, taking boolean, target text
+) RETURNS TABLE (${write_result})
 LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
-  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
-  since timestamptz := timestamptz 'epoch' + began * interval '1 microsecond';
-  a record := ${audience}(ns, own, keys, false, true);
+  a record := ${audience}(ns, caller, keys);
   t timestamptz := clock_timestamp();
   entry text;
-  entry_data bytea;
+  holder bigint;
+  began bigint;
+  since timestamptz;
   e record;
   is_floor boolean;
   intact boolean;
   alone boolean;
+  other bigint;
   others bigint[];
   new_fence bigint;
   sole_holder bigint;
@@ -27,13 +33,15 @@ DECLARE
   ttl bigint;
   expiry timestamptz;
   reach text := 'nobody';
-  last_event bigint := 0;
+  last_event bigint;
 BEGIN
+  posted := true;
   FOR i IN 1..cardinality(keys) LOOP
-    -- For a subscript in a statement, Citus sends the whole array to the worker, and in an UPDATE it may crash.
     entry := keys[i];
-    entry_data := nullif(key_datas[i], '');
+    holder := tokens[i];
+    began := begins[i];
     is_floor := entry = ${floor};
+    -- From here to the commit, others would still see the old floor, and could leave a value above the new one.
     IF is_floor THEN
       PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || ${floor}));
     END IF;
@@ -41,63 +49,80 @@ BEGIN
       SELECT x.value, x.key_data, x.created_at, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       -- Clearing a cache that has no floor gives it none.
-      EXIT WHEN FOUND OR is_floor AND holder = 0;
+      EXIT WHEN FOUND OR is_floor AND holder = 0 AND target = 'entry';
       INSERT INTO ${entries} (namespace, key, created_at, updated_at, fence) VALUES (ns, entry, t, t, 0) ON CONFLICT DO NOTHING;
     END LOOP;
     t := clock_timestamp();
     clock := date_part('epoch', t) * 1e6;
     existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
-    IF e.claimed_until > t AND e.claim > 0 OR e.updated_at IS NULL THEN
+    IF target = 'entry' AND (e.claimed_until > t AND e.claim > 0 OR e.updated_at IS NULL) THEN
       outcome := CASE WHEN is_floor THEN 'absent' ELSE 'busy' END;
       RETURN NEXT;
       CONTINUE;
     END IF;
 
+    others := NULL;
+    new_fence := clock;
+    FOREACH other IN ARRAY array_remove(e.holders, holder) || CASE WHEN taking THEN holder ELSE 0 END LOOP
+      CONTINUE WHEN (other >> 20) * 1000 <= clock;
+      others := others || other;
+      new_fence := greatest(new_fence, (other >> 20) * 1000);
+    END LOOP;
     intact := NOT taking AND (holder = ANY (e.holders)) IS TRUE AND (holder >> 20) * 1000 > clock;
-    alone := CASE WHEN taking OR holder = 0
-      THEN coalesce(${last_write}(e.fence, e.value, e.updated_at, e.claimed_until), 0) < began
-      ELSE intact AND (e.claim = holder) IS TRUE END;
-    SELECT array_agg(h), greatest(clock, max(h >> 20) * 1000) INTO others, new_fence
-    FROM unnest(array_remove(e.holders, holder) || CASE WHEN taking THEN holder ELSE 0 END) AS h WHERE (h >> 20) * 1000 > clock;
+    IF NOT taking AND holder <> 0 THEN
+      alone := intact AND (e.claim = holder) IS TRUE;
+    ELSIF target = 'entry' THEN
+      alone := coalesce(${last_write}(e.fence, e.value, e.updated_at, e.claimed_until), 0) < began;
+    ELSE
+      alone := others = ARRAY[holder];
+    END IF;
     sole_holder := CASE WHEN taking AND alone THEN holder END;
 
-    ttl := CASE WHEN existed THEN update_ttl ELSE create_ttl END;
+    ttl := CASE WHEN existed THEN on_update ELSE on_create END;
     fresh := CASE WHEN alone AND NOT taking AND ttl <> 0 THEN vals[i] END;
     IF fresh IS NOT NULL THEN
       alone := pg_try_advisory_xact_lock_shared(${barrier}, hashtext(ns || ${floor}));
+      since := timestamptz 'epoch' + began * interval '1 microsecond';
       PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND (claim = holder OR fence < began AND updated_at < since);
       fresh := CASE WHEN FOUND AND alone THEN fresh END;
     END IF;
-    outcome := CASE WHEN fresh IS NULL AND existed THEN 'removed' WHEN fresh IS NULL THEN 'absent' WHEN existed THEN 'updated' ELSE 'created' END;
-    expiry := CASE
-      WHEN is_floor THEN NULL
-      WHEN fresh IS NULL THEN timestamptz 'epoch' + new_fence * interval '1 microsecond' + ${fence_retention}
-      WHEN ttl = -2 THEN e.expires_at
-      ELSE t + nullif(ttl, -1) * interval '1 microsecond'
-    END;
-    e.key_data := CASE WHEN fresh IS NULL THEN e.key_data ELSE entry_data END;
-    e.created_at := CASE WHEN existed THEN e.created_at ELSE t END;
+
+    -- The expiry is indexed, and a busy row's updates are HOT only while it stays. So in a region a value may lose a
+    -- hundredth of its time to live, and a lock keeps the expiry of the value that it emptied.
+    IF fresh IS NOT NULL THEN
+      outcome := CASE WHEN existed THEN 'updated' ELSE 'created' END;
+      expiry := ${expiry_of}(ttl, t, e.expires_at);
+      IF target = 'region' AND e.expires_at BETWEEN expiry - (expiry - t) / 100 AND expiry THEN
+        expiry := e.expires_at;
+      END IF;
+      e.key_data := nullif(key_datas[i], '');
+      e.created_at := CASE WHEN existed THEN e.created_at ELSE t END;
+      remaining := date_part('epoch', expiry - t) * 1e6;
+    ELSE
+      outcome := CASE WHEN existed THEN 'removed' ELSE 'absent' END;
+      expiry := CASE WHEN NOT is_floor AND target <> 'mark' THEN greatest(
+        CASE WHEN target = 'region' AND others IS NOT NULL THEN e.expires_at END,
+        timestamptz 'epoch' + new_fence * interval '1 microsecond' + ${fence_retention}) END;
+    END IF;
     UPDATE ${entries} SET key_data = e.key_data, value = fresh, created_at = e.created_at, updated_at = t, expires_at = expiry,
       claim = sole_holder, claimed_until = NULL, fence = new_fence, holders = others
     WHERE namespace = ns AND key = entry;
 
     IF a.listeners IS NOT NULL THEN
-      last_event := coalesce(${post}(ns, a.listeners, entry, e.key_data, outcome, fresh,
-        CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END), last_event);
+      last_event := coalesce((${post}(ns, NULL, a.listeners, entry, e.key_data, outcome, fresh,
+        CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END)).last_event, last_event);
     END IF;
-    -- No node has a copy of a row that stayed locked and empty.
+    -- Nodes copy marks in any state, but no node has a copy of a row that stayed locked and empty.
     reach := CASE
-      WHEN reach = 'copies' OR is_floor OR NOT intact OR e.claim IS DISTINCT FROM holder THEN 'copies'
-      WHEN fresh IS NOT NULL THEN 'filters'
+      WHEN reach = 'copies' OR NOT intact OR is_floor OR target = 'mark' OR target = 'entry' AND e.claim IS DISTINCT FROM holder THEN 'copies'
+      WHEN target = 'entry' AND fresh IS NOT NULL THEN 'filters'
       ELSE reach
     END;
-    remaining := date_part('epoch', expiry - t) * 1e6;
     RETURN NEXT;
   END LOOP;
 
   IF a.watched AND reach <> 'nobody' THEN
-    ticket := ${announce}(ns, own, CASE WHEN cardinality(vals) > 0 THEN 'w' ELSE 'r' END, hashes, reach, last_event <> 0,
-      CASE WHEN a.awaits_listeners THEN last_event ELSE 0 END, true);
+    ticket := ${invalidate}(ns, caller, CASE WHEN cardinality(vals) > 0 THEN 'w' ELSE 'r' END, hashes, reach, last_event);
   END IF;
   outcome := NULL;
   RETURN NEXT;

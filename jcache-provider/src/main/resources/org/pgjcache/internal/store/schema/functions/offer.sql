@@ -1,5 +1,5 @@
 -- Stores values that were loaded without a claim, each unless its key may have been written since the load began.
--- Returns a row for each key, in order, and a last one with only the ticket.
+-- See audience.sql for what all writes have in common. The caller's own listeners hear through the table.
 --
 -- A write shows in the row's fence, or in updated_at while its value is there. A row that a load stored is no write, and
 -- is known by claimed_until being its updated_at. When a row goes, the time of its last write moves to the floor's
@@ -9,16 +9,16 @@
 -- refused. A refusal leaves a digest of its value in place of a claim, and the next one of the same value changes
 -- nothing: otherwise the overlapping loads of a busy key would turn each other away for ever.
 CREATE OR REPLACE FUNCTION ${offer}(
-  ns text, own bigint, keys text[], key_datas bytea[], vals bytea[], hashes text, began bigint, ttl bigint, may_write boolean
-) RETURNS TABLE (outcome text, existed boolean, remaining bigint, clock bigint, ticket bigint[])
+  ns text, caller jsonb, keys text[], hashes bigint[], begins bigint[], key_datas bytea[], vals bytea[], ttl bigint, may_write boolean
+) RETURNS TABLE (${write_result})
 LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
-  barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
+  a record := ${audience}(ns, caller, keys);
   -- Whoever moves the floor waits for this lock, and then sees our rows.
   steady boolean := pg_try_advisory_xact_lock_shared(${barrier}, hashtext(ns || ${floor}));
-  since timestamptz := timestamptz 'epoch' + began * interval '1 microsecond';
-  a record := ${audience}(ns, own, keys, false, true);
+  began bigint;
+  since timestamptz;
   t timestamptz;
   entry text;
   entry_data bytea;
@@ -29,13 +29,15 @@ DECLARE
   loaded_at timestamptz;
   digest bigint;
   reach text := 'nobody';
-  last_event bigint := 0;
+  last_event bigint;
 BEGIN
+  posted := true;
   FOR i IN 1..cardinality(keys) LOOP
-    -- For a subscript in a statement, Citus sends the whole array to the worker, and in an UPDATE it may crash.
     entry := keys[i];
     entry_data := nullif(key_datas[i], '');
     fresh := vals[i];
+    began := begins[i];
+    since := timestamptz 'epoch' + began * interval '1 microsecond';
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
@@ -79,8 +81,8 @@ BEGIN
       END IF;
       reach := CASE WHEN existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
       IF a.listeners IS NOT NULL THEN
-        last_event := ${post}(ns, a.listeners, entry, entry_data, outcome, fresh,
-          CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END);
+        last_event := (${post}(ns, NULL, a.listeners, entry, entry_data, outcome, fresh,
+          CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END)).last_event;
       END IF;
       EXIT;
     END LOOP;
@@ -89,8 +91,7 @@ BEGIN
   END LOOP;
 
   IF a.watched AND reach <> 'nobody' THEN
-    ticket := ${announce}(ns, own, 'w', hashes, reach, last_event <> 0,
-      CASE WHEN a.awaits_listeners THEN last_event ELSE 0 END, true);
+    ticket := ${invalidate}(ns, caller, 'w', hashes, reach, last_event);
   END IF;
   outcome := NULL;
   RETURN NEXT;

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.entry;
+package org.pgjcache.internal.store.connection;
 
 /**
  * How many statements a {@link Coalescer} runs at once, each in a lane of its own. Next to the

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.entry;
+package org.pgjcache.internal.store.connection;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.entry;
+package org.pgjcache.internal.store.connection;
 
 import static java.util.Objects.requireNonNull;
 
@@ -16,7 +16,6 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.config.Setting;
-import org.pgjcache.internal.store.connection.Failures;
 
 /**
  * Merges concurrent single-key calls into one statement, which costs little more than one for a
@@ -29,7 +28,7 @@ import org.pgjcache.internal.store.connection.Failures;
  *
  * @param <G> what calls must have in common to share a statement
  */
-final class Coalescer<G, Q, R> {
+public final class Coalescer<G, Q, R> {
   /** A statement that takes this long is probably held up, and calls stop queueing behind it. */
   private static final long PATIENCE_NANOS = 10_000_000;
 
@@ -95,12 +94,12 @@ final class Coalescer<G, Q, R> {
   private int crowded;
 
   /** The statement gives one result for each request. */
-  Coalescer(BiFunction<G, List<Q>, List<R>> statement) {
+  public Coalescer(BiFunction<G, List<Q>, List<R>> statement) {
     this.statement = statement;
   }
 
   /** The deadline covers the time in the queue too. A leader's is the earliest of its batch. */
-  R call(G key, Q request, Deadline deadline) {
+  public R call(G key, Q request, Deadline deadline) {
     var call = new Call(request, deadline);
     Group group = enter(key, call);
     if (call.state != State.LEADING) {

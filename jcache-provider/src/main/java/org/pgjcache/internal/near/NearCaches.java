@@ -1,0 +1,28 @@
+package org.pgjcache.internal.near;
+
+import java.time.Duration;
+import org.pgjcache.internal.base.Workers;
+import org.pgjcache.internal.config.CacheSettings;
+import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.feed.HoldingStore;
+
+/** What all the near caches of one node share. */
+public final class NearCaches {
+  final MemoryBudget budget;
+  final Workers workers;
+  final Versions versions = new Versions();
+  final Sightings sightings = new Sightings();
+  final Withdrawals withdrawals;
+  private final Duration idleTimeout;
+
+  public NearCaches(Database database, Workers workers, MemoryBudget budget) {
+    this.budget = budget;
+    this.workers = workers;
+    this.withdrawals = new Withdrawals(new HoldingStore(database), workers);
+    this.idleTimeout = database.settings().idleTimeout();
+  }
+
+  public NearCache open(CacheSettings cache, KeySource keys) {
+    return new NearCache(cache, idleTimeout, keys, this);
+  }
+}

@@ -1,0 +1,42 @@
+package org.pgjcache.internal.near;
+
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a node remembers of keys that it has read and does not hold. The keys of all its caches
+ * share a fixed number of places, and one may push out another. Nothing but speed depends on this.
+ */
+final class Sightings {
+  /** The version of a key that had no row. */
+  static final int ABSENT = 0;
+
+  /** The version of a key that this node has written since. */
+  static final int OWN = 1;
+
+  private static final int PLACES = 1 << 13;
+
+  /** Each has 24 bits of the key's hash, 8 of credit and 32 of version. */
+  private final AtomicLongArray places = new AtomicLongArray(PLACES);
+
+  /** The version that a key had when it was last read, and what it has earned. */
+  record Sighting(int version, int credit) {}
+
+  @Nullable Sighting find(long hash) {
+    long packed = places.getOpaque(place(hash));
+    return packed >>> 40 == tag(hash) ? new Sighting((int) packed, (byte) (packed >>> 32)) : null;
+  }
+
+  void note(long hash, int version, int credit) {
+    places.setOpaque(
+        place(hash), tag(hash) << 40 | (credit & 0xFFL) << 32 | Integer.toUnsignedLong(version));
+  }
+
+  private static long tag(long hash) {
+    return hash >>> 40 | 1;
+  }
+
+  private static int place(long hash) {
+    return (int) hash & (PLACES - 1);
+  }
+}

@@ -1,0 +1,83 @@
+-- Adds to counters, and returns each sum. A key may be given several times. See audience.sql for what all writes have in common.
+-- A counter is the byte F7, a big-endian long, and its complement.
+CREATE OR REPLACE FUNCTION ${increment}(
+  ns text, caller jsonb, keys text[], hashes bigint[], deltas bigint[], key_datas bytea[], on_create bigint, on_update bigint
+) RETURNS TABLE (${write_result})
+LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+  a record := ${audience}(ns, caller, keys);
+  t timestamptz;
+  entry text;
+  entry_data bytea;
+  e record;
+  step record;
+  present boolean;
+  bits bit(136);
+  total numeric;
+  expiry timestamptz;
+  changed boolean := false;
+  last_event bigint;
+BEGIN
+  FOR i IN 1..cardinality(keys) LOOP
+    entry := keys[i];
+    entry_data := nullif(key_datas[i], '');
+    -- Repeats only if another writer inserts the key between the look-up and the insert.
+    LOOP
+      SELECT x.value, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
+      present := FOUND;
+      t := clock_timestamp();
+      existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
+      bits := CASE WHEN length(e.value) = 17 THEN ('x' || encode(e.value, 'hex'))::bit(136) END;
+      total := CASE
+        WHEN NOT existed THEN 0
+        WHEN bits::bit(8) = X'F7' AND substring(bits, 9, 64) = ~substring(bits, 73, 64) THEN substring(bits, 9, 64)::bigint
+      END::numeric + deltas[i];
+      outcome := CASE
+        WHEN e.claimed_until > t AND e.claim > 0 THEN 'busy'
+        WHEN total IS NULL THEN 'not_counter'
+        WHEN total NOT BETWEEN -9223372036854775808 AND 9223372036854775807 THEN 'overflow'
+      END;
+      EXIT WHEN outcome IS NOT NULL;
+
+      after := decode('f7', 'hex') || int8send(total::bigint) || int8send(~total::bigint);
+      expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, CASE WHEN existed THEN e.expires_at END);
+      outcome := CASE WHEN existed THEN 'updated' WHEN expiry <= t THEN 'stillborn' ELSE 'created' END;
+      IF outcome = 'stillborn' THEN
+        step := ${vacate}(ns, caller, entry, present, e.fence, true);
+        CONTINUE WHEN NOT step.done;
+      ELSIF present THEN
+        UPDATE ${entries} SET
+          key_data = entry_data, value = after, updated_at = t, expires_at = expiry,
+          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = NULL
+        WHERE namespace = ns AND key = entry;
+      ELSE
+        INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at)
+        VALUES (ns, entry, entry_data, after, t, t, expiry) ON CONFLICT DO NOTHING;
+        CONTINUE WHEN NOT FOUND;
+      END IF;
+      changed := true;
+      remaining := date_part('epoch', expiry - t) * 1e6;
+      IF caller ? 'old' OR a.listeners IS NOT NULL THEN
+        before := CASE WHEN existed THEN e.value END;
+        lapsed := CASE WHEN NOT existed THEN e.value END;
+      END IF;
+      IF a.listeners IS NOT NULL THEN
+        step := ${post}(ns, (caller -> 'me')::bigint, a.listeners, entry, entry_data, outcome, after, before, lapsed);
+        posted := step.posted;
+        last_event := coalesce(step.last_event, last_event);
+      END IF;
+      EXIT;
+    END LOOP;
+    RETURN NEXT;
+    before := NULL;
+    lapsed := NULL;
+  END LOOP;
+
+  IF a.watched AND changed THEN
+    ticket := ${invalidate}(ns, caller, 'w', hashes, 'copies', last_event);
+  END IF;
+  outcome := NULL;
+  RETURN NEXT;
+END $$;

@@ -1,0 +1,148 @@
+-- Stores a value for each key that meets the condition. See audience.sql for what all writes have in common.
+--
+-- mode: put; fill, for what a load found under its claim; or unheard, which reports every key as busy if anyone listens.
+CREATE OR REPLACE FUNCTION ${store}(
+  ns text, caller jsonb, keys text[], hashes bigint[], tokens bigint[], key_datas bytea[], vals bytea[],
+  on_create bigint, on_update bigint, condition text, expected bytea, mode text
+) RETURNS TABLE (${write_result})
+LANGUAGE plpgsql
+SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
+DECLARE
+  a record := ${audience}(ns, caller, keys);
+  t timestamptz := clock_timestamp();
+  born timestamptz;
+  renewed timestamptz;
+  -- Null if no key has been stored at once.
+  skipped text[];
+  written integer;
+  entry text;
+  entry_data bytea;
+  fresh bytea;
+  e record;
+  step record;
+  present boolean;
+  expiry timestamptz;
+  loaded_at timestamptz;
+  reach text := 'nobody';
+  last_event bigint;
+  least_remaining bigint;
+BEGIN
+  -- When nobody needs to know what was there, one statement stores all the keys that are not claimed.
+  IF condition = 'any' AND a.listeners IS NULL AND NOT caller ? 'old' AND (on_create > 0 OR on_create = -1) AND on_update >= -2 THEN
+    born := t + nullif(on_create, -1) * interval '1 microsecond';
+    renewed := t + nullif(on_update, -1) * interval '1 microsecond';
+    IF cardinality(keys) = 1 THEN
+      -- As below, but quicker to start; Citus sends it straight to one shard.
+      entry := keys[1];
+      entry_data := nullif(key_datas[1], '');
+      fresh := vals[1];
+      INSERT INTO ${entries} AS x (namespace, key, key_data, value, created_at, updated_at, expires_at)
+      VALUES (ns, entry, entry_data, fresh, t, t, born)
+      ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
+        key_data = excluded.key_data,
+        value = excluded.value,
+        updated_at = t,
+        created_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN t ELSE x.created_at END,
+        expires_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN born WHEN on_update = -2 THEN x.expires_at ELSE renewed END
+      WHERE x.claim IS NULL
+      RETURNING 1, x.expires_at INTO written, expiry;
+    ELSE
+      WITH stored AS (
+        INSERT INTO ${entries} AS x (namespace, key, key_data, value, created_at, updated_at, expires_at)
+        SELECT ns, k, nullif(d, ''), v, t, t, born FROM unnest(keys, key_datas, vals) AS given (k, d, v)
+        ON CONFLICT ON CONSTRAINT ${entries_pkey} DO UPDATE SET
+          key_data = excluded.key_data,
+          value = excluded.value,
+          updated_at = t,
+          created_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN t ELSE x.created_at END,
+          expires_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN born WHEN on_update = -2 THEN x.expires_at ELSE renewed END
+        WHERE x.claim IS NULL
+        RETURNING x.expires_at)
+      SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
+    END IF;
+    IF written > 0 THEN
+      reach := 'copies';
+      least_remaining := date_part('epoch', expiry - t) * 1e6;
+      skipped := '{}';
+      -- ON CONFLICT has locked the rows that it passed over, so they are still claimed.
+      IF written < cardinality(keys) THEN
+        SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
+      END IF;
+    END IF;
+  END IF;
+
+  FOR i IN 1..cardinality(keys) LOOP
+    IF keys[i] <> ALL (skipped) THEN
+      outcome := 'stored';
+      remaining := least_remaining;
+      RETURN NEXT;
+      CONTINUE;
+    END IF;
+    entry := keys[i];
+    entry_data := nullif(key_datas[i], '');
+    fresh := vals[i];
+    -- Repeats only if another writer inserts the key between the look-up and the insert.
+    LOOP
+      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
+      present := FOUND;
+      t := clock_timestamp();
+      -- A claim's holder writes as of the moment it claimed.
+      existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
+      expiry := CASE WHEN existed THEN e.expires_at END;
+      outcome := CASE WHEN mode = 'unheard' AND a.listeners IS NOT NULL THEN 'busy'
+        ELSE ${obstacle}(condition, tokens[i], existed, e.value = expected, e.claim, e.claimed_until > t) END;
+      EXIT WHEN outcome IS NOT NULL;
+
+      IF mode = 'fill' THEN
+        -- A write after the claim would have broken it. A lock from before it may hide one.
+        SELECT fence INTO step FROM ${entries} WHERE namespace = ns AND key = ${floor};
+        IF greatest(e.fence, step.fence) > date_part('epoch', CASE WHEN existed THEN t ELSE e.updated_at END) * 1e6 THEN
+          UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = entry;
+          outcome := 'lost';
+          EXIT;
+        END IF;
+        loaded_at := t;
+      END IF;
+
+      expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry);
+      outcome := CASE WHEN existed THEN 'updated' WHEN expiry <= t THEN 'stillborn' ELSE 'created' END;
+      IF outcome = 'stillborn' THEN
+        step := ${vacate}(ns, caller, entry, present, e.fence, true);
+        CONTINUE WHEN NOT step.done;
+      ELSIF present THEN
+        UPDATE ${entries} SET
+          key_data = entry_data, value = fresh, updated_at = t, expires_at = expiry,
+          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = loaded_at
+        WHERE namespace = ns AND key = entry;
+      ELSE
+        INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at)
+        VALUES (ns, entry, entry_data, fresh, t, t, expiry) ON CONFLICT DO NOTHING;
+        CONTINUE WHEN NOT FOUND;
+      END IF;
+      -- No copy of an absent key exists, so only miss filters need to hear of a fill.
+      reach := CASE WHEN mode <> 'fill' OR existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
+      IF a.listeners IS NOT NULL THEN
+        step := ${post}(ns, (caller -> 'me')::bigint, a.listeners, entry, coalesce(entry_data, e.key_data), outcome, fresh,
+          CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END);
+        posted := step.posted;
+        last_event := coalesce(step.last_event, last_event);
+      END IF;
+      lapsed := CASE WHEN caller ? 'old' AND NOT existed THEN e.value END;
+      EXIT;
+    END LOOP;
+    before := CASE WHEN existed AND (caller ? 'old' OR outcome = 'unmet') THEN e.value END;
+    remaining := date_part('epoch', expiry - t) * 1e6;
+    RETURN NEXT;
+    existed := NULL;
+    before := NULL;
+    lapsed := NULL;
+    posted := NULL;
+  END LOOP;
+
+  IF a.watched AND reach <> 'nobody' THEN
+    ticket := ${invalidate}(ns, caller, 'w', hashes, reach, last_event);
+  END IF;
+  outcome := NULL;
+  RETURN NEXT;
+END $$;
