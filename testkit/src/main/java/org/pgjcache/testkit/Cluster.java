@@ -8,10 +8,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 
-/** Two JVMs that run a {@link Workload}. */
+/** Several JVMs that run a {@link Workload}. */
 public final class Cluster implements AutoCloseable {
   private final Path ledger = Files.createTempFile("pgjcache", ".ledger");
   private final List<Jvm> alive = new ArrayList<>();
@@ -20,20 +23,19 @@ public final class Cluster implements AutoCloseable {
   /** JVMs that have handed their side over. They stay up, to answer for their totals. */
   private final List<Jvm> retired = new ArrayList<>();
 
-  /** Starts the load on two JVMs whose main class serves a workload. */
-  public Cluster(Jvm first, Jvm second) throws IOException {
-    sides.addAll(List.of(first, second));
+  /** Starts the load on JVMs whose main class serves a workload. */
+  public Cluster(Jvm... nodes) throws IOException {
+    sides.addAll(List.of(nodes));
     alive.addAll(sides);
     start();
   }
 
   /** Starts the load, or takes it up again. */
   public void start() {
-    start(0);
-    start(1);
+    IntStream.range(0, sides.size()).forEach(this::start);
   }
 
-  /** Hands one side's load over to another JVM, while the other side goes on. */
+  /** Hands one side's load over to another JVM, while the others go on. */
   public void replace(int side, Jvm successor) {
     Jvm leaving = sides.set(side, successor);
     leaving.ask("stop");
@@ -50,6 +52,10 @@ public final class Cluster implements AutoCloseable {
     return sides.get(1);
   }
 
+  public Jvm third() {
+    return sides.get(2);
+  }
+
   public void killSecond() {
     alive.remove(second());
     second().kill();
@@ -57,23 +63,26 @@ public final class Cluster implements AutoCloseable {
 
   /** Sums one of the workload's totals over the JVMs that have not been killed. */
   public long total(String name) {
-    return Stream.concat(alive.stream(), retired.stream())
-        .mapToLong(jvm -> Long.parseLong(jvm.ask(name)))
-        .sum();
+    return Stream.concat(alive.stream(), retired.stream()).mapToLong(jvm -> total(jvm, name)).sum();
   }
 
   /** Waits until a total has grown by this much on every JVM that is alive. */
   public void awaitMore(String name, long amount) {
-    alive.forEach(jvm -> awaitMore(jvm, name, amount));
+    awaitMore(alive, name, amount);
   }
 
-  /** Does the same for one JVM. */
-  public static void awaitMore(Jvm jvm, String name, long amount) {
-    long target = Long.parseLong(jvm.ask(name)) + amount;
+  /** Does the same for some JVMs. All count from now, so a further one adds no wait of its own. */
+  public static void awaitMore(List<Jvm> jvms, String name, long amount) {
+    Map<Jvm, Long> targets =
+        jvms.stream().collect(Collectors.toMap(jvm -> jvm, jvm -> total(jvm, name) + amount));
     Awaitility.await("more " + name)
+        .pollDelay(Duration.ZERO)
         .pollInterval(Duration.ofMillis(50))
         .atMost(Duration.ofMinutes(2))
-        .until(() -> Long.parseLong(jvm.ask(name)) >= target);
+        .until(
+            () ->
+                targets.entrySet().stream()
+                    .allMatch(target -> total(target.getKey(), name) >= target.getValue()));
   }
 
   /**
@@ -89,7 +98,7 @@ public final class Cluster implements AutoCloseable {
     assertEquals(total("increments"), counter(), "the counter");
   }
 
-  /** Returns the counter that both JVMs increment. */
+  /** Returns the counter that all JVMs increment. */
   public long counter() {
     return Long.parseLong(first().ask("counter"));
   }
@@ -105,7 +114,11 @@ public final class Cluster implements AutoCloseable {
     Files.delete(ledger);
   }
 
+  private static long total(Jvm jvm, String name) {
+    return Long.parseLong(jvm.ask(name));
+  }
+
   private void start(int side) {
-    sides.get(side).ask("start " + side + " " + ledger);
+    sides.get(side).ask("start " + side + " " + sides.size() + " " + ledger);
   }
 }

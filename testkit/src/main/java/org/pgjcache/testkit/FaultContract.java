@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import org.junit.jupiter.api.AfterAll;
@@ -16,9 +17,10 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 
 /**
- * The faults that every workload must come through, under load from two JVMs: with no stale read,
+ * The faults that every workload must come through, under load from three JVMs: with no stale read,
  * no lost acknowledged increment while the server lives, and local copies in use again with no
- * restart.
+ * restart. A fault of one node strikes the second, so that each writer still has a healthy node to
+ * wait for.
  */
 @Tag("faults")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -104,7 +106,7 @@ public abstract class FaultContract {
   final void nodeIsStoppedAndResumed() throws Exception {
     startOrResume();
     cluster.second().pause();
-    Cluster.awaitMore(cluster.first(), "writes", 30);
+    Cluster.awaitMore(List.of(cluster.first(), cluster.third()), "writes", 30);
     cluster.second().resume();
     recoversAndLosesNothing();
   }
@@ -126,7 +128,7 @@ public abstract class FaultContract {
   @Tag("system")
   final void clocksAreAMinuteAheadAndBehind() throws Exception {
     startAfresh();
-    start(skewed("+60s"), skewed("-60s"));
+    start(skewed("+60s"), skewed("-60s"), node());
     assertTrue(
         Long.parseLong(cluster.first().ask("clock")) - Long.parseLong(cluster.second().ask("clock"))
             > 110_000);
@@ -138,8 +140,9 @@ public abstract class FaultContract {
   final void nodesAreBehindPgBouncer() throws Exception {
     startAfresh();
     String pooled = "url=" + database.own(new PgBouncer(server, database.schema())).url();
-    cluster = database.own(new Cluster(node(pooled), node(pooled, "listen-url=" + server.url())));
-    Cluster.awaitMore(cluster.second(), "nearHits", 1000);
+    String direct = "listen-url=" + server.url();
+    cluster = database.own(new Cluster(node(pooled), node(pooled, direct), node(pooled, direct)));
+    Cluster.awaitMore(List.of(cluster.second(), cluster.third()), "nearHits", 1000);
     cluster.awaitMore("writes", 200);
     cluster.stopUnharmed();
     assertEquals("0", cluster.first().ask("nearHits"));
@@ -176,7 +179,7 @@ public abstract class FaultContract {
   }
 
   /**
-   * Starting two JVMs takes longer than a fault, so a cluster that came through one unharmed meets
+   * Starting the JVMs takes longer than a fault, so a cluster that came through one unharmed meets
    * the next.
    */
   private void startOrResume() throws Exception {
@@ -187,12 +190,12 @@ public abstract class FaultContract {
     } else {
       startAfresh();
       feedProxy = database.own(new FaultyProxy(server.port()));
-      start(node(), node("listen-url=" + PostgresServer.urlAt(feedProxy.port())));
+      start(node(), node("listen-url=" + PostgresServer.urlAt(feedProxy.port())), node());
     }
   }
 
-  private void start(Jvm first, Jvm second) throws IOException {
-    cluster = database.own(new Cluster(first, second));
+  private void start(Jvm first, Jvm second, Jvm third) throws IOException {
+    cluster = database.own(new Cluster(first, second, third));
     awaitFullService();
   }
 

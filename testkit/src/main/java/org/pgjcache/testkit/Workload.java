@@ -15,10 +15,11 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongConsumer;
+import java.util.stream.IntStream;
 
 /**
- * One of two JVMs that write and read the same keys. Each writes rising versions to its half of
- * them, and checks every read against the last write that had returned, on either JVM, when the
+ * One of several JVMs that write and read the same keys. Each writes rising versions to its share
+ * of them, and checks every read against the last write that had returned, on any JVM, when the
  * read began.
  */
 public abstract class Workload {
@@ -37,7 +38,7 @@ public abstract class Workload {
   /** Returns the version that a read gives, if any. */
   protected abstract OptionalLong read(int key);
 
-  /** Adds one to a counter that both JVMs share. */
+  /** Adds one to a counter that all JVMs share. */
   protected abstract void increment();
 
   protected abstract long counter();
@@ -58,7 +59,8 @@ public abstract class Workload {
               case "start" ->
                   start(
                       Integer.parseInt(words.get(1)),
-                      new Ledger(Path.of(String.join(" ", words.subList(2, words.size()))), KEYS));
+                      Integer.parseInt(words.get(2)),
+                      new Ledger(Path.of(String.join(" ", words.subList(3, words.size()))), KEYS));
               case "stop" -> stop();
               case "counter" -> counter();
               case "nearHits" -> nearHits();
@@ -82,9 +84,10 @@ public abstract class Workload {
     }
   }
 
-  private boolean start(int side, Ledger ledger) {
+  private boolean start(int side, int sides, Ledger ledger) {
+    int[] ownKeys = IntStream.range(0, KEYS).filter(key -> key % sides == side).toArray();
     // Another JVM may have written this side's keys before.
-    for (int key = side; key < KEYS; key += 2) {
+    for (int key : ownKeys) {
       versions.accumulateAndGet(ledger.get(key), Math::max);
     }
     running = true;
@@ -120,7 +123,7 @@ public abstract class Workload {
         "writes",
         Duration.ofMillis(2),
         () -> {
-          int key = ThreadLocalRandom.current().nextInt(KEYS / 2) * 2 + side;
+          int key = ownKeys[ThreadLocalRandom.current().nextInt(ownKeys.length)];
           long version = versions.incrementAndGet();
           write(key, version);
           ledger.set(key, version);
