@@ -30,9 +30,6 @@ public record Case(
 
     /** Its nodes have local copies of a key that the workload never touches. */
     record Readers(int nodes) implements Company {}
-
-    /** The same, and the case is void unless the writes wait for them. */
-    record Subscribers(int nodes) implements Company {}
   }
 
   static Case of(String name, Workload workload, Subject... subjects) {

@@ -16,9 +16,11 @@ import java.util.stream.Stream;
 import org.pgjcache.benchmarks.drivers.CachedMethod;
 import org.pgjcache.benchmarks.drivers.Entities;
 import org.pgjcache.benchmarks.drivers.EntityCluster;
+import org.pgjcache.benchmarks.drivers.HeldKey;
 import org.pgjcache.benchmarks.drivers.KeyValue.Operation;
 import org.pgjcache.benchmarks.drivers.Nodes;
 import org.pgjcache.benchmarks.drivers.ProductionMix;
+import org.pgjcache.benchmarks.drivers.Removal;
 import org.pgjcache.benchmarks.servers.Route;
 
 /** Every case, in the order of the report. */
@@ -61,6 +63,12 @@ public final class Cases {
     return "@Cacheable, " + method.label();
   }
 
+  public static String name(HeldKey held) {
+    return "put, 1 thread, "
+        + (held.nodes() == 1 ? "1 node holds" : held.nodes() + " nodes hold")
+        + " the key";
+  }
+
   public static String among(String write, int readers) {
     return write + ", 1 thread, " + (readers == 0 ? "alone" : readers + " other nodes");
   }
@@ -91,6 +99,7 @@ public final class Cases {
         Case.of("put of 64 B", Operation.PUT.sized(64), OFF, REDISSON),
         Case.of("put of 16 kB", Operation.PUT.sized(16 << 10), OFF, REDISSON),
         Case.of("put of 1 MB", Operation.PUT.sized(1 << 20), OFF, REDISSON),
+        Case.of("remove", new Removal(), OFF, REDISSON, JEDIS),
         Case.of("put then remove", Operation.PUT_AND_REMOVE.plain(), OFF, REDISSON, JEDIS),
         Case.of("increment", Operation.INCREMENT.plain(), OFF, REDISSON, JEDIS),
         Case.of("invoke", Operation.INVOKE.plain(), OFF, REDISSON).quick(),
@@ -111,10 +120,9 @@ public final class Cases {
     return Stream.of(acknowledged(1).quick(), acknowledged(2), acknowledged(8), acknowledged(16));
   }
 
-  private static Case acknowledged(int subscribers) {
-    return Case.of("put, 1 thread, " + subscribers + " subscribed", Operation.PUT.plain(), OFF)
-        .on(1)
-        .with(new Case.Company.Subscribers(subscribers));
+  private static Case acknowledged(int holders) {
+    var workload = new HeldKey(holders);
+    return Case.of(name(workload), workload, OFF).on(1);
   }
 
   private static Stream<Case> privateKeys() {

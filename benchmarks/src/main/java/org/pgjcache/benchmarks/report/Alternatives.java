@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 import org.pgjcache.benchmarks.cases.Cases;
 import org.pgjcache.benchmarks.drivers.CachedMethod;
 import org.pgjcache.benchmarks.drivers.EntityCluster;
+import org.pgjcache.benchmarks.drivers.HeldKey;
 import org.pgjcache.benchmarks.drivers.ProductionMix;
 import org.pgjcache.benchmarks.servers.Route;
 
@@ -40,7 +41,9 @@ final class Alternatives {
   private static final Pairing TABLE_GET = new Pairing("get with no local copies", "get", OFF);
   private static final Pairing MIX_95 = new Pairing("95% gets, 5% puts", "95/5", DEFAULT);
   private static final Pairing PUT = new Pairing("put", "put", OFF);
-  private static final Pairing REMOVE = new Pairing("put, then remove", "put then remove", OFF);
+  private static final Pairing REMOVE = new Pairing("remove", "remove", OFF);
+  private static final Pairing PUT_AND_REMOVE =
+      new Pairing("put, then remove", "put then remove", OFF);
   private static final Pairing PUT_100 = new Pairing("putAll of 100 keys", "putAll of 100", OFF);
   private static final Pairing FIND =
       new Pairing("Hibernate find of a cached entity", "Hibernate find", DEFAULT);
@@ -48,8 +51,8 @@ final class Alternatives {
   /** Redis keeps no local copies, so its plain put does the same job however many nodes read. */
   private static final Pairing ACKNOWLEDGED_PUT =
       new Pairing(
-          "put, 1 thread, another node has local copies",
-          "put, 1 thread, 1 subscribed",
+          "put, 1 thread, another node holds the key",
+          Cases.name(new HeldKey(1)),
           OFF,
           "put, 1 thread");
 
@@ -73,6 +76,7 @@ final class Alternatives {
                   PUT_100,
                   new Pairing("putAll of 1,000 keys", "putAll of 1,000", OFF),
                   REMOVE.aimingAt(WRITE_TARGET),
+                  PUT_AND_REMOVE.aimingAt(WRITE_TARGET),
                   new Pairing("put of a 16 kB value", "put of 16 kB", OFF).aimingAt(1),
                   ACKNOWLEDGED_PUT)),
           new Alternative(
@@ -88,6 +92,7 @@ final class Alternatives {
                   PUT,
                   PUT_100,
                   REMOVE,
+                  PUT_AND_REMOVE,
                   new Pairing("increment", "increment", OFF),
                   ACKNOWLEDGED_PUT)),
           new Alternative(

@@ -21,6 +21,7 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 import org.pgjcache.benchmarks.cases.Case;
 import org.pgjcache.benchmarks.cases.Cases;
 import org.pgjcache.benchmarks.drivers.Driver;
+import org.pgjcache.benchmarks.drivers.HeldKey;
 import org.pgjcache.benchmarks.servers.Route;
 import org.pgjcache.benchmarks.servers.ServerWork;
 import org.pgjcache.benchmarks.servers.Servers;
@@ -144,9 +145,9 @@ public final class Comparison implements AutoCloseable {
     askPeer("stop");
     IterationResultMetaData steps =
         result.getAggregatedResult().getIterationResults().iterator().next().getMetadata();
-    if (benchmark.company() instanceof Case.Company.Subscribers
+    if (benchmark.workload() instanceof HeldKey
         && driver(subject).acknowledgedWrites() - acknowledged < steps.getMeasuredOps() * 9 / 10) {
-      throw new IllegalStateException("The subscribers left");
+      throw new IllegalStateException("Too few puts waited for acknowledgements");
     }
     return new Run(
         result,

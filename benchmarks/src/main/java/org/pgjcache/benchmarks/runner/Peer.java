@@ -61,8 +61,6 @@ public final class Peer {
     running = true;
     if (benchmark.company() instanceof Case.Company.Readers others) {
       read(others.nodes(), benchmark, subject);
-    } else if (benchmark.company() instanceof Case.Company.Subscribers others) {
-      read(others.nodes(), benchmark, subject);
     } else {
       Driver driver = drivers.computeIfAbsent(subject.name(), same -> benchmark.driver(subject));
       IntStream.range(0, benchmark.threadsInEachJvm())
