@@ -1,24 +1,23 @@
 package org.pgjcache;
 
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import java.util.Map;
-import javax.cache.configuration.MutableConfiguration;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.pgjcache.testkit.FaultyProxy;
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import java.util.UUID;
-import java.util.stream.Collectors;
-import java.util.List;
-
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
+
 import java.sql.Connection;
 import java.sql.Statement;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import javax.cache.configuration.MutableConfiguration;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.pgjcache.testkit.FaultyProxy;
 
 /** Writers wait for the nodes that hold their keys, for all of those, and for no others. */
 class HoldingTest extends OwnServerTest {
@@ -57,7 +56,8 @@ class HoldingTest extends OwnServerTest {
     PgCache<String, String> elsewhere = node().createCache("d", new MutableConfiguration<>());
     elsewhere.put("warm", "x");
     makeNear(elsewhere, "warm");
-    PgCache<String, String> writing = node("near-cache=off").createCache("d", new MutableConfiguration<>());
+    PgCache<String, String> writing =
+        node("near-cache=off").createCache("d", new MutableConfiguration<>());
 
     writing.put("k", "new");
 
@@ -117,7 +117,12 @@ class HoldingTest extends OwnServerTest {
       keeper.setAutoCommit(false);
       statement.execute("LOCK gate");
       var read = async(() -> reader.get("k"));
-      eventually(() -> assertThat(database.number("SELECT count(*) FROM pg_locks WHERE relation = 'gate'::regclass AND NOT granted")).isOne());
+      eventually(
+          () ->
+              assertThat(
+                      database.number(
+                          "SELECT count(*) FROM pg_locks WHERE relation = 'gate'::regclass AND NOT granted"))
+                  .isOne());
       var write = async(() -> writer.put("k", "new"));
       assertStillWaiting(write);
       keeper.commit();
@@ -191,13 +196,15 @@ class HoldingTest extends OwnServerTest {
     PgCache<String, String> reader = cache();
     makeNear(reader, "k");
     List<String> holder = database.column("SELECT incarnation FROM pgjcache_entries_holdings");
-    database.execute("INSERT INTO pgjcache_entries_holdings SELECT i, i % 2 * 9e18, 1 FROM generate_series(1, 5000) i");
+    database.execute(
+        "INSERT INTO pgjcache_entries_holdings SELECT i, i % 2 * 9e18, 1 FROM generate_series(1, 5000) i");
 
     cache("sweep-interval=50ms");
 
     eventually(() -> assertThat(holdings()).isOne());
     writer.awaitPropagation();
-    assertThat(database.column("SELECT incarnation FROM pgjcache_entries_subscriptions")).isEqualTo(holder);
+    assertThat(database.column("SELECT incarnation FROM pgjcache_entries_subscriptions"))
+        .isEqualTo(holder);
   }
 
   @ParameterizedTest
@@ -231,7 +238,10 @@ class HoldingTest extends OwnServerTest {
 
   @Test
   void firstReadOfLargeValuesAndOfManyKeysKeepsCopies() {
-    String large = Stream.generate(() -> UUID.randomUUID().toString()).limit(1000).collect(Collectors.joining());
+    String large =
+        Stream.generate(() -> UUID.randomUUID().toString())
+            .limit(1000)
+            .collect(Collectors.joining());
     writer.put("large", large);
     Map<String, String> many = entries("many", 100);
     writer.putAll(many);
@@ -251,7 +261,8 @@ class HoldingTest extends OwnServerTest {
   void acknowledgingWritesNoRowAndLeavesNoLock() {
     PgCache<String, String> reader = cache("lease=60s");
     makeNear(reader, "k");
-    String receipts = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND mode = 'ExclusiveLock'";
+    String receipts =
+        "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND mode = 'ExclusiveLock'";
 
     // A write that happens to wait for long asks for an answer in the row.
     eventually(
@@ -261,7 +272,8 @@ class HoldingTest extends OwnServerTest {
           List<String> row = database.column("SELECT xmin::text FROM pgjcache_entries_nodes");
           writer.put("k", "new");
           assertThat(waits()).isEqualTo(before + 1);
-          assertThat(database.column("SELECT xmin::text FROM pgjcache_entries_nodes")).isEqualTo(row);
+          assertThat(database.column("SELECT xmin::text FROM pgjcache_entries_nodes"))
+              .isEqualTo(row);
         });
 
     eventually(() -> assertThat(database.number(receipts)).isZero());

@@ -91,7 +91,8 @@ class NearCacheTest extends DatabaseTest {
   }
 
   @Test
-  void nodeWithAMissFilterLeavesAWriteHeavyCacheAndComesBack() { PgCache<String, String> reader = cache("miss-filter=true");
+  void nodeWithAMissFilterLeavesAWriteHeavyCacheAndComesBack() {
+    PgCache<String, String> reader = cache("miss-filter=true");
     PgCache<String, String> writer = cache("near-cache=off");
     writer.put("k", "v");
     makeNear(reader, "k");
