@@ -51,6 +51,8 @@
     <skipped.tags>faults,system,release</skipped.tags>
     <!-- Where .ci/build-release leaves the last release's jars. -->
     <released.dir>${maven.multiModuleProjectDirectory}/target/released</released.dir>
+    <!-- For test JVMs and those they start: none runs long enough to repay the optimizing compiler or G1. -->
+    <quick.start>-XX:VMOptionsFile=${maven.multiModuleProjectDirectory}/.mvn/test-jvm.options</quick.start>
     <!-- Modules that are no library set this. -->
     <no.api>false</no.api>
     <!-- A library with no module-info.java sets this. -->
@@ -228,12 +230,12 @@
             <!-- Tests start further JVMs on this class path. -->
             <useManifestOnlyJar>false</useManifestOnlyJar>
             <useModulePath>false</useModulePath>
-            <!-- No test runs long enough to repay the optimizing compiler. -->
-            <argLine>-XX:TieredStopAtLevel=1</argLine>
+            <argLine>"${quick.start}"</argLine>
             <excludedGroups>${skipped.tags}</excludedGroups>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>3m</junit.jupiter.execution.timeout.default>
+              <quick.start>${quick.start}</quick.start>
               <released.dir>${released.dir}</released.dir>
             </systemPropertyVariables>
           </configuration>

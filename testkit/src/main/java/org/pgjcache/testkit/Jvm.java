@@ -20,8 +20,9 @@ import org.slf4j.LoggerFactory;
 
 /** Another JVM on this class path, which answers each line of input with one line of output. */
 public final class Jvm implements AutoCloseable {
-  /** An option for JVMs that live for seconds. */
-  public static final String QUICK_START = "-XX:TieredStopAtLevel=1";
+  /** An option for JVMs that live for seconds. Under Maven it names a file of several. */
+  public static final String QUICK_START =
+      System.getProperty("quick.start", "-XX:TieredStopAtLevel=1");
 
   private static final String REPLY = "reply: ";
   private static final String FAILURE = "failed: ";
