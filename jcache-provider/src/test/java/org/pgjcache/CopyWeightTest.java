@@ -81,6 +81,8 @@ class CopyWeightTest extends DatabaseTest {
     PgCache<String, Object> cache = cache();
     cache.put("warm", "x");
     makeNear(cache, "warm");
+    cache.put("k", "held");
+    makeNear(cache, "k");
     cache.put("k", value);
     long before = cache.metrics().nearBytes();
     cache.get("k");

@@ -251,10 +251,10 @@ class LoadTest extends DatabaseTest {
 
   @Test
   @Tag("triggers")
-  void removeWinsOverALoadThatFinishesBetweenItsStatements() throws Exception {
+  void removeWinsOverALoadThatFinishesWhileItIsUnderWay() throws Exception {
     PgCache<String, String> cache = cache("near-cache=off");
     var load = slowLoad(cache);
-    // Holds the remove just after its DELETE has passed over the claimed row.
+    // Holds the remove just after it has met the claimed row.
     database.execute(
         """
       CREATE FUNCTION pause() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0 AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(42); RETURN NULL; END';
@@ -270,8 +270,9 @@ class LoadTest extends DatabaseTest {
                           "SELECT count(*) FROM pg_locks WHERE objid = 42 AND NOT granted"))
                   .isOne());
       finish.countDown();
-      load.get();
+      assertStillWaiting(load);
       statement.execute("SELECT pg_advisory_unlock(42)");
+      load.get();
       remove.get();
     }
     assertThat(cache.get("k")).isNull();

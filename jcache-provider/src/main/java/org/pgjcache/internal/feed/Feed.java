@@ -16,6 +16,7 @@ import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.feed.FeedConnection;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,7 +42,8 @@ public final class Feed implements AutoCloseable {
   private final List<Subscription> subscriptions = new CopyOnWriteArrayList<>();
 
   /** Starts at random, so that no two nodes' incarnations are alike. */
-  private final AtomicLong numbers = new AtomicLong(new SecureRandom().nextLong(1, 1L << 62));
+  private final AtomicLong numbers =
+      new AtomicLong(Names.FIRST_INCARNATION + new SecureRandom().nextLong(1L << 60));
 
   private final BackgroundTask running;
   private final BackgroundTask watching;

@@ -178,6 +178,11 @@ public final class Copy {
     }
   }
 
+  @SuppressWarnings("ReferenceEquality")
+  boolean isVacant() {
+    return keyData == NO_DATA;
+  }
+
   String key() {
     return key;
   }

@@ -40,6 +40,7 @@ final class CopyMap implements ClockHand.Source {
   private final long heaviest;
   private final Cache<Long, Copy> copies;
   private final MemoryBudget.Room forCopies;
+  private final MemoryBudget.Room forVacancies;
   private final MemoryBudget.Room forTables;
   private volatile long capacity = FIRST_CAPACITY;
 
@@ -74,6 +75,7 @@ final class CopyMap implements ClockHand.Source {
                 (hash, copy, cause) -> release(requireNonNull(hash), requireNonNull(copy), null))
             .build();
     this.forTables = budget.open();
+    this.forVacancies = budget.open();
     this.forCopies = budget.open(this);
   }
 
@@ -166,6 +168,7 @@ final class CopyMap implements ClockHand.Source {
   /** Gives all the room back. The caller must let go of the map. */
   void close() {
     forCopies.close();
+    forVacancies.close();
     forTables.close();
   }
 
@@ -195,8 +198,12 @@ final class CopyMap implements ClockHand.Source {
 
   private Copy admit(Copy copy) {
     copy.keptIn(this);
-    forCopies.add(copy.weight());
+    roomOf(copy).add(copy.weight());
     return link(copy);
+  }
+
+  private MemoryBudget.Room roomOf(Copy copy) {
+    return copy.isVacant() ? forVacancies : forCopies;
   }
 
   private Copy link(Copy copy) {
@@ -209,7 +216,7 @@ final class CopyMap implements ClockHand.Source {
     var direct = shortcuts;
     direct.compareAndSet(slot(direct, hash), copy, null);
     copy.keptIn(null);
-    forCopies.add(-copy.weight());
+    roomOf(copy).add(-copy.weight());
     departures.note(hash, copy, successor);
   }
 

@@ -61,7 +61,9 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
     SessionState state = SessionState.of(session);
     state.takeLocks();
-var entry = (EntryKey) key; Object value = find(
+    var entry = (EntryKey) key;
+    Object value =
+        find(
             entry,
             sources.of(session, entry.tenant()),
             type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
@@ -91,7 +93,7 @@ var entry = (EntryKey) key; Object value = find(
       return false;
     }
     state.takeLocks();
-layout().id().prepare(session, source);
+    layout().id().prepare(session, source);
     Spelling spelling = spelling(entry);
     // Such an id's insert has taken no lock that would keep its uncommitted row out.
     boolean mayBeUncommitted =

@@ -1,10 +1,8 @@
 package org.pgjcache.hibernate.internal.domain;
 
-import java.util.List;
-import org.pgjcache.internal.region.RegionLock;
-
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.hibernate.cache.spi.access.AccessType;
@@ -21,6 +19,7 @@ import org.pgjcache.hibernate.internal.transaction.Timeline;
 import org.pgjcache.hibernate.internal.transaction.TransactionLocks;
 import org.pgjcache.internal.region.KeyColumn.Spelling;
 import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.RegionLock;
 
 /**
  * How entities, collections and natural ids are written. Every strategy locks, since every one can
@@ -77,8 +76,8 @@ abstract sealed class LockingAccess extends LoadingAccess
   @Override
   public SoftLock lockRegion() {
     RegionLock lock = region.locks().onAll();
-Errors.translating(() -> region.locks().take(List.of(lock)).await());
-return new HeldLock(region, lock, timeline.now());
+    Errors.translating(() -> region.locks().take(List.of(lock)).await());
+    return new HeldLock(region, lock, timeline.now());
   }
 
   @Override

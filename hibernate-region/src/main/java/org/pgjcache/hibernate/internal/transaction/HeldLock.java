@@ -1,14 +1,12 @@
 package org.pgjcache.hibernate.internal.transaction;
 
+import java.util.List;
+import org.hibernate.cache.spi.access.SoftLock;
+import org.pgjcache.internal.region.Region;
+import org.pgjcache.internal.region.RegionLock;
+import org.pgjcache.internal.region.RegionLocks.Release;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.pgjcache.internal.region.Region;
-import java.util.List;
-import org.pgjcache.internal.region.RegionLock;
-
-
-import org.hibernate.cache.spi.access.SoftLock;
-import org.pgjcache.internal.region.RegionLocks.Release;
 
 /**
  * A lock, until its transaction ends. Unlocking never throws: the transaction has committed by

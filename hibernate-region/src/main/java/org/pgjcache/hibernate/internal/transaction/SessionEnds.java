@@ -4,8 +4,8 @@ import org.hibernate.SessionEventListener;
 import org.hibernate.resource.transaction.spi.TransactionObserver;
 
 /**
- * Reports the end of a session and of its flushes, and those of a stateless one's transactions, which Hibernate does
- * not.
+ * Reports the end of a session and of its flushes, and those of a stateless one's transactions,
+ * which Hibernate does not.
  */
 @SuppressWarnings("serial") // Hibernate does not serialize a session's listeners
 record SessionEnds(SessionState state) implements TransactionObserver, SessionEventListener {

@@ -212,12 +212,17 @@ public final class SessionState implements CacheTransactionSynchronization {
     return OptionalLong.of(missedAt);
   }
 
-  /** Takes a lock by the end of the flush, if there is one, and sees that other nodes have heard of it before the commit. */
+  /**
+   * Takes a lock by the end of the flush, if there is one, and sees that other nodes have heard of
+   * it before the commit.
+   */
   public HeldLock lock(Object subject, Region region, RegionLock untaken) {
     watchCommit();
     var lock = new HeldLock(region, untaken, timeline.now());
     locks().add(subject, lock);
-    if (phase == Phase.ACTIVE && !session.isStatelessSession() && session.getPersistenceContextInternal().isFlushing()) {
+    if (phase == Phase.ACTIVE
+        && !session.isStatelessSession()
+        && session.getPersistenceContextInternal().isFlushing()) {
       watchEnds();
       return lock;
     }
@@ -225,20 +230,26 @@ public final class SessionState implements CacheTransactionSynchronization {
     if (phase == Phase.COMMITTING || isInForeignTransaction()) {
       locks().beforeCommit();
     } else if (phase == Phase.OUTSIDE) {
-      watchEnds(); locks().awaitHeard();
+      watchEnds();
+      locks().awaitHeard();
     }
     return lock;
   }
 
   /** Takes a lock on a table or region, unless the transaction has one with time to spare. */
-  public void lockOnce(Object subject, Region region, Supplier<RegionLock> untaken) { HeldLock last = locks().last(subject);
+  public void lockOnce(Object subject, Region region, Supplier<RegionLock> untaken) {
+    HeldLock last = locks().last(subject);
     if (last == null || last.isHalfSpentAt(timeline.now())) {
-      lock(subject, region, untaken.get()); } }
+      lock(subject, region, untaken.get());
+    }
+  }
 
-/** Takes the locks that a flush has asked for. This must precede any read or offer. */
-public void takeLocks() {
-if (locks != null) { locks.take(); }
-}
+  /** Takes the locks that a flush has asked for. This must precede any read or offer. */
+  public void takeLocks() {
+    if (locks != null) {
+      locks.take();
+    }
+  }
 
   public TransactionLocks locks() {
     if (locks == null) {

@@ -1,14 +1,12 @@
 package org.pgjcache.hibernate.internal.transaction;
 
-import java.util.Map;
-import java.util.LinkedHashMap;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
-import java.util.List;
 import org.pgjcache.internal.region.RegionLock;
-
-
 import org.pgjcache.internal.region.RegionLocks.Release;
 import org.pgjcache.internal.region.RegionLocks.Unheard;
 
@@ -78,7 +76,10 @@ public final class TransactionLocks {
     List.copyOf(held.getOrDefault(subject, List.of())).forEach(lock -> release(subject, lock));
   }
 
-  /** Has a committed value left, unless another writer came between. Returns whether it is to be tried. */
+  /**
+   * Has a committed value left, unless another writer came between. Returns whether it is to be
+   * tried.
+   */
   public boolean releaseWith(Object subject, HeldLock lock, Object value, long began) {
     if (!forget(subject, lock)) {
       return false;
@@ -90,11 +91,15 @@ public final class TransactionLocks {
     return true;
   }
 
-  /** Ends a transaction that is known to be over. What it never locked, it cannot have committed. */
+  /**
+   * Ends a transaction that is known to be over. What it never locked, it cannot have committed.
+   */
   void releaseAll() {
     awaitHeard();
     for (List<HeldLock> locks : held.values()) {
-      locks.stream().filter(lock -> lock.lock().isTaken()).forEach(lock -> releaseSoon(lock.region(), Release.of(lock.lock())));
+      locks.stream()
+          .filter(lock -> lock.lock().isTaken())
+          .forEach(lock -> releaseSoon(lock.region(), Release.of(lock.lock())));
     }
     sendReleases();
   }

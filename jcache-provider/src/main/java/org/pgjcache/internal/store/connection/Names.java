@@ -16,6 +16,12 @@ public final class Names {
   /** The version of the keys, values and protocol. Nodes of one format run side by side. */
   public static final int FORMAT = 1;
 
+  /**
+   * Incarnations from here up belong to nodes that record their holdings. Those of release 0.1.0
+   * start below 2^62. A column could say the same, but adding one would lock the subscriptions.
+   */
+  public static final long FIRST_INCARNATION = 3L << 61;
+
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(\\w+)}");
 
   private static final String LAST_TEXT =
@@ -114,6 +120,7 @@ public final class Names {
       case "fence_retention" -> "interval '5 minutes'";
       // The key of the row that stands for a whole cache.
       case "floor" -> "(chr(1) || 'floor')";
+      case "first_by_key" -> Long.toString(FIRST_INCARNATION);
       case "on_citus" -> "(to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL)";
       case "write_result" -> WRITE_RESULT;
       case "parsed_hashes" -> PARSED_HASHES;

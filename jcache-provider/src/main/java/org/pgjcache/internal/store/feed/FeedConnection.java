@@ -50,8 +50,8 @@ public final class FeedConnection implements AutoCloseable {
 
   private static final String SUBSCRIBE =
       """
-      INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous, by_key)
-      SELECT ns, ?, i, c, s, f, l, y, true
+      INSERT INTO ${subscriptions} AS b (namespace, node, incarnation, copies, strong, filters, listens, synchronous)
+      SELECT ns, ?, i, c, s, f, l, y
       FROM unnest(?::text[], ?::bigint[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[], ?::boolean[]) AS given (ns, i, c, s, f, l, y)
       ON CONFLICT ON CONSTRAINT ${subscriptions_pkey} DO UPDATE SET incarnation = excluded.incarnation, copies = excluded.copies,
         strong = excluded.strong, filters = excluded.filters, listens = excluded.listens, synchronous = excluded.synchronous

@@ -3,7 +3,6 @@ package org.pgjcache.internal.store.schema;
 import java.util.List;
 import java.util.stream.Stream;
 import org.pgjcache.internal.store.connection.Names;
-import org.pgjcache.internal.store.schema.Definition.Column;
 import org.pgjcache.internal.store.schema.Definition.Index;
 import org.pgjcache.internal.store.schema.Definition.ReplicaIdentity;
 import org.pgjcache.internal.store.schema.Definition.Routine;
@@ -52,7 +51,6 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Table("events", 1, "node, namespace, id"),
               new Table("node_status", 2, "node"),
               new Table("holdings", 2, "key_hash, incarnation, number"),
-              new Column("subscriptions", "by_key", 2, "boolean NOT NULL DEFAULT false"),
               new Index("holdings", "holders", 2, "(incarnation)"),
               new ReplicaIdentity("meta", 2),
               new Index("entries", "expiry", 1, "(expires_at) WHERE expires_at IS NOT NULL"),

@@ -16,6 +16,8 @@ DECLARE
   t timestamptz := clock_timestamp();
   own bigint := caller -> 'own';
   salt bigint := hashtextextended(ns, 0);
+  -- Nodes of release 0.1.0 have lower incarnations. They make no holdings, so they hear of every key, and show no receipts.
+  first_by_key CONSTANT bigint := ${first_by_key};
   b record;
   hash bigint;
   digits text;
@@ -30,13 +32,13 @@ BEGIN
   FOR b IN
     SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
     FROM ${meta} m LEFT JOIN (
-      SELECT s.node, s.incarnation, s.by_key, s.strong OR s.incarnation = -own AS awaited,
+      SELECT s.node, s.incarnation, s.incarnation >= first_by_key AS by_key, s.strong OR s.incarnation = -own AS awaited,
         (SELECT channel FROM ${nodes} n WHERE n.node = s.node AND n.lease_until > t)
       FROM ${subscriptions} s
       WHERE s.namespace = ns AND s.copies AND s.incarnation <> own AND CASE
         WHEN reach = 'nobody' THEN false
         WHEN s.filters OR reach = 'filters' THEN s.filters
-        WHEN NOT s.by_key OR hashes = '{}' THEN true
+        WHEN s.incarnation < first_by_key OR hashes = '{}' THEN true
         ELSE s.incarnation = ANY (ARRAY(
           SELECT incarnation FROM unnest(hashes) AS h, LATERAL (SELECT incarnation FROM ${holdings} WHERE key_hash = h # salt OFFSET 0) held))
       END
