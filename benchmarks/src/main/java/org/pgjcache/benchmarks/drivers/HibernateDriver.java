@@ -64,11 +64,13 @@ final class HibernateDriver implements Driver {
   @Override
   public void readAll() {
     if (workload.operation() == Entities.Operation.MIX) {
-      LongStream.range(0, workload.rows())
+      // The first reading fills the cache, and the second makes local copies.
+      LongStream.range(0, 2L * workload.rows())
           .forEach(
               row ->
                   factory.inSession(
-                      session -> session.find(Article.class, workload.first() + row)));
+                      session ->
+                          session.find(Article.class, workload.first() + row % workload.rows())));
     }
   }
 

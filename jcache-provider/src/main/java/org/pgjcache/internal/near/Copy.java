@@ -22,7 +22,7 @@ public final class Copy {
   private static final byte CHANCES = 2;
 
   /** More reads than this would not change whether a key is worth holding. */
-  private static final byte MOST_READS = 32;
+  private static final byte MOST_READS = 100;
 
   private static final byte[] NO_DATA = {};
 
@@ -189,10 +189,6 @@ public final class Copy {
 
   int holding() {
     return holding;
-  }
-
-  int reads() {
-    return Math.min(reads, MOST_READS);
   }
 
   /** Returns what the key has earned; see {@link HoldingPolicy}. */

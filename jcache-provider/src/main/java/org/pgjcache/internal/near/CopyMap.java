@@ -33,7 +33,7 @@ final class CopyMap implements ClockHand.Source {
   private static final int ONE_IN = 64;
 
   /** Keeps the feed's thread for well under a millisecond. */
-  private static final int PURGED_AT_ONCE = 2048;
+  private static final int PURGED_AT_ONCE = 1024;
 
   private final MemoryBudget budget;
   private final Departures departures;
@@ -117,10 +117,10 @@ final class CopyMap implements ClockHand.Source {
    * left off.
    */
   void purge(Duration dead) {
+    long now = System.nanoTime();
     if (!unpurged.hasNext()) {
       unpurged = copies.asMap().values().iterator();
     }
-    long now = System.nanoTime();
     for (int seen = 0; seen < PURGED_AT_ONCE && unpurged.hasNext(); seen++) {
       Copy copy = unpurged.next();
       if (copy.deadNanos(now) > dead.toNanos()) {

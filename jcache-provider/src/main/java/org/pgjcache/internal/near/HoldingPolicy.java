@@ -14,7 +14,7 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  */
 final class HoldingPolicy {
   /** Notifying a node and waiting for it costs about as much as this many reads of the table. */
-  private static final int WRITE = 4;
+  static final int WRITE = 8;
 
   /** So does making a holding and withdrawing it. */
   private static final int HOLDING = 2;
@@ -22,11 +22,14 @@ final class HoldingPolicy {
   /** What a key must have earned to be held without trust. */
   private static final int EARNED = 3;
 
-  /** A key that is in this much debt is given up even on trust, and no debt grows beyond it. */
-  private static final int DEBT = -3 * WRITE;
+  /** A key that is in this much debt is given up even on trust. */
+  private static final int DEBT = -2 * WRITE;
 
-  private static final int LOSS_OF_TRUST = -256;
-  private static final int LARGEST_BALANCE = 2048;
+  /** Without trust, a debt can grow so deep that a chance run of reads does not pay it off. */
+  private static final int DEEP_DEBT = -100;
+
+  private static final int LOSS_OF_TRUST = -128;
+  private static final int LARGEST_BALANCE = 512;
 
   /**
    * After this many more first reads of absent keys than of present ones, first reads hold nothing.
@@ -71,7 +74,8 @@ final class HoldingPolicy {
       credit =
           seen.version() == version
               ? Math.min(seen.credit() + 1, EARNED)
-              : Math.max(seen.credit() - WRITE, DEBT);
+              : Math.max(
+                  seen.credit() - WRITE, trusts() ? Math.min(seen.credit(), DEBT) : DEEP_DEBT);
     }
     sightings.note(hash + salt, version, credit);
   }
@@ -91,24 +95,24 @@ final class HoldingPolicy {
    * null to give it up.
    */
   @Nullable Copy outdate(long hash, Copy copy) {
-    add(-WRITE);
     int credit = copy.credit() - WRITE;
     if (credit > (trusts() ? DEBT : -1)) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
-    sightings.note(hash + salt, Sightings.OWN, DEBT);
+    add(-WRITE);
+    sightings.note(hash + salt, Sightings.OWN, trusts() ? DEBT : DEEP_DEBT / 2);
     return null;
   }
 
-  /** Counts what a copy has brought in, once it is gone. */
-  void noteDeparture(Copy copy, boolean endsHolding) {
-    add(copy.reads() - (endsHolding ? HOLDING : 0));
+  /** Counts what a holding has brought in, given its last copy. */
+  void noteEnd(Copy last) {
+    add(last.credit() - HOLDING);
   }
 
-  /** Lets the past fade, to about half in a second. */
+  /** Lets the past fade, to about half in three seconds. */
   void review() {
     int before = balance;
-    balance = before - before / 6;
+    balance = before - before / 16;
   }
 
   private boolean trusts() {

@@ -46,6 +46,9 @@ final class LocalCopies {
   private final AtomicInteger numbers = new AtomicInteger();
   private final AtomicBoolean subscribed = new AtomicBoolean(true);
 
+  /** Only the feed's thread touches this. */
+  private long outdated;
+
   /** Keeps the same key of two caches, which often change together, on different versions. */
   private final long salt = ThreadLocalRandom.current().nextLong();
 
@@ -72,9 +75,14 @@ final class LocalCopies {
     return copies == null ? null : copies.find(key);
   }
 
+  /** Returns what stands for the key's holding, whether or not it is live. */
+  @Nullable Copy peek(Key key) {
+    return copies == null ? null : copies.peek(key);
+  }
+
   Standing beforeWrite(Key key) {
     long version = version(key.hash());
-    Copy copy = copies == null ? null : copies.peek(key);
+    Copy copy = peek(key);
     return new Standing(version, copy == null ? 0 : copy.holding(), false);
   }
 
@@ -152,17 +160,27 @@ final class LocalCopies {
           hash,
           old -> {
             versions.advance(hash + salt);
-            return old == null ? null : policy.outdate(hash, old);
+            if (old == null) {
+              return null;
+            }
+            outdated++;
+            return policy.outdate(hash, old);
           });
     }
   }
 
-  /** Is called a few times a second. */
-  void review() {
+  /**
+   * Is called a few times a second, and returns how often other nodes have written a held key
+   * since.
+   */
+  long review() {
     policy.review();
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }
+    long writes = outdated;
+    outdated = 0;
+    return writes;
   }
 
   long bytes() {
@@ -200,9 +218,8 @@ final class LocalCopies {
   }
 
   private void noteDeparture(long hash, Copy gone, @Nullable Copy successor) {
-    boolean endsHolding = successor == null || successor.holding() != gone.holding();
-    policy.noteDeparture(gone, endsHolding);
-    if (endsHolding) {
+    if (successor == null || successor.holding() != gone.holding()) {
+      policy.noteEnd(gone);
       withdrawals.add(new Holding(namespace, incarnation, hash, gone.holding()), subscribed);
     }
   }

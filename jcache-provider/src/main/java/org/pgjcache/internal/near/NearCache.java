@@ -2,6 +2,8 @@ package org.pgjcache.internal.near;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.ObjLongConsumer;
@@ -135,6 +137,26 @@ public final class NearCache implements CopyKeeper {
         && copies.filter.rulesOut(key.hash());
   }
 
+  /**
+   * Runs a read of a key that has no live copy, unless another thread's read is about to leave one.
+   */
+  public Map<Key, Copy> refill(Key key, Supplier<Map<Key, Copy>> read) {
+    LocalCopies copies = current;
+    Copy gone = copies == null ? null : copies.peek(key);
+    return gone == null || gone.isLiveAt(System.nanoTime())
+        ? read.get()
+        : shared.refills.run(
+            gone,
+            () ->
+                Optional.ofNullable(find(key))
+                    .map(
+                        copy -> {
+                          counts.nearHits.increment();
+                          return Map.of(key, copy);
+                        }),
+            read);
+  }
+
   public TableRead beginRead(List<Key> keys) {
     return new TableRead(current, keys);
   }
@@ -170,7 +192,7 @@ public final class NearCache implements CopyKeeper {
   @Override
   public void changed(Notification notification) {
     if (interest.filters()) {
-      policy.noteRemoteWrite();
+      policy.noteRemoteWrites(1);
     }
     if (notification.hashes().length == 0) {
       // This asks that all that has committed be heard, and we are not notified of our own writes.
@@ -190,7 +212,10 @@ public final class NearCache implements CopyKeeper {
     if (copies == null) {
       return policy.isWorthIt();
     }
-    copies.review();
+    long outdated = copies.review();
+    if (!interest.filters()) {
+      policy.noteRemoteWrites(outdated);
+    }
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
     }

@@ -12,6 +12,7 @@ public final class NearCaches {
   final Workers workers;
   final Versions versions = new Versions();
   final Sightings sightings = new Sightings();
+  final Refills refills = new Refills();
   final Withdrawals withdrawals;
   private final Duration idleTimeout;
 

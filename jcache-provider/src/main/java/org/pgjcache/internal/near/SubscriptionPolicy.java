@@ -7,29 +7,30 @@ import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
 
 /**
- * Decides when a node leaves a cache: once it is idle, or if its miss filter, which must hear of
- * every write, does not earn what that costs the writers. Only the feed's thread reviews.
+ * Decides when a node leaves a cache altogether: once it is idle, or when all its copies together
+ * keep answering too few reads for the writes that wait for it. A few busy keys cannot cause that,
+ * as {@link HoldingPolicy} gives those up at once. Only the feed's thread reviews.
  */
 final class SubscriptionPolicy {
-  private static final Duration WINDOW = Duration.ofSeconds(1);
+  private static final Duration WINDOW = Duration.ofMillis(500);
 
   /** Below this many writes a window, acknowledging them burdens nobody. */
-  private static final long BUSY = 100;
+  private static final long BUSY = 10;
 
-  /**
-   * Waiting for an acknowledgement costs a writer about as much as this many reads of the table.
-   */
-  private static final long HITS_PER_WRITE = 2;
+  /** It takes this many busy windows to leave, with none in between in which the copies paid. */
+  private static final int LOSING_WINDOWS = 3;
 
   private static final Duration FIRST_ABSENCE = Duration.ofSeconds(2);
   private static final Duration LONGEST_ABSENCE = Duration.ofSeconds(30);
 
   private final Counts counts;
   private final Duration idleTimeout;
+
   private Deadline window = new Deadline(WINDOW);
   private Deadline idleness;
   private Duration nextAbsence = FIRST_ABSENCE;
   private volatile Deadline absence = new Deadline(Duration.ZERO);
+  private int losses;
   private long writes;
   private long hitsBefore;
   private long readsBefore;
@@ -45,8 +46,8 @@ final class SubscriptionPolicy {
     openWindow();
   }
 
-  void noteRemoteWrite() {
-    writes++;
+  void noteRemoteWrites(long count) {
+    writes += count;
   }
 
   boolean allowsJoining() {
@@ -60,12 +61,14 @@ final class SubscriptionPolicy {
       idleness = new Deadline(idleTimeout);
     }
     if (window.hasPassed()) {
-      if (writes >= BUSY && hits() - hitsBefore < HITS_PER_WRITE * writes) {
+      if (hits() - hitsBefore > HoldingPolicy.WRITE * writes) {
+        losses = 0;
+        nextAbsence = FIRST_ABSENCE;
+      } else if (writes >= BUSY && ++losses >= LOSING_WINDOWS) {
         absence = new Deadline(nextAbsence);
         nextAbsence = Collections.min(List.of(nextAbsence.multipliedBy(2), LONGEST_ABSENCE));
         return false;
       }
-      nextAbsence = FIRST_ABSENCE;
       openWindow();
     }
     return !idleness.hasPassed();

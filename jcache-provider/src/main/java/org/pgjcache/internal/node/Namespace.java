@@ -171,6 +171,13 @@ public final class Namespace implements AutoCloseable {
   /** Does the same for the rows that are wanted, and reports the others. */
   public Map<Key, Copy> fetch(
       Session session, List<Key> keys, Predicate<Row> wanted, Consumer<Row> others) {
+    return keys.size() == 1 && session instanceof Database
+        ? near.refill(keys.get(0), () -> readTable(session, keys, wanted, others))
+        : readTable(session, keys, wanted, others);
+  }
+
+  private Map<Key, Copy> readTable(
+      Session session, List<Key> keys, Predicate<Row> wanted, Consumer<Row> others) {
     boolean shared = session instanceof Database;
     if (shared) {
       near.join(subscription);

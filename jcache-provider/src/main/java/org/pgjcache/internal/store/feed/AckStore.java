@@ -47,7 +47,7 @@ public final class AckStore {
       """
       SELECT ${invalidate}(ns, jsonb_build_object('own', -?::bigint), 'r', ?::bigint[], 'copies',
         (SELECT max((SELECT max(e.id) FROM ${events} e WHERE e.node = b.node AND e.namespace = b.namespace))
-         FROM ${subscriptions} b WHERE b.namespace = ns AND b.synchronous))
+         FROM ${subscriptions} b WHERE b.namespace = ns AND b.synchronous), false)
       FROM (SELECT ?::text AS ns) given""";
 
   private final Database database;

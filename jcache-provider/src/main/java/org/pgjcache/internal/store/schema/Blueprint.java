@@ -65,6 +65,7 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Routine("vacate", 2, Use.PLAIN),
               new Routine("forget", 2, Use.PLAIN),
               new Routine("post", 2, Use.PLAIN),
+              new Routine("notify", 2, Use.PLAIN),
               new Routine("invalidate", 2, Use.PLAIN),
               new Routine("hold", 2, Use.BY_KEY),
               new Routine("store", 2, Use.BY_KEY),

@@ -1,4 +1,5 @@
--- Begins a write: finds the nodes that listen, and whether anyone at all may have to be told.
+-- Begins a write: finds the nodes that listen, whether anyone at all may have to be told, and whether those can only be
+-- nodes that hold the keys.
 --
 -- What follows holds for every function that writes entries.
 --
@@ -17,22 +18,28 @@
 --   old       it wants the values that were there before
 --   silent    no listener is to hear of the write
 --   by_row    it can see acknowledgements only in the nodes' rows, as release 0.1.0 does
-CREATE OR REPLACE FUNCTION ${audience}(ns text, caller jsonb, keys text[], OUT listeners bigint[], OUT watched boolean)
-LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION ${audience}(
+  ns text, caller jsonb, keys text[], OUT listeners bigint[], OUT watched boolean, OUT only_holders boolean
+) LANGUAGE plpgsql AS $$
 DECLARE
   barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
-  own bigint := caller -> 'own';
 BEGIN
   IF caller ? 'patience' THEN
     PERFORM set_config('lock_timeout', caller ->> 'patience', true);
   END IF;
-  SELECT array_agg(node) FILTER (WHERE listens),
-    count(*) > 0 OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < statement_timestamp())
-  INTO listeners, watched FROM ${subscriptions} WHERE namespace = ns AND (incarnation <> own OR listens);
-  IF listeners IS NULL THEN
+  SELECT bool_and(NOT listens AND NOT filters AND incarnation >= ${first_by_key}) INTO only_holders
+  FROM ${subscriptions} WHERE namespace = ns AND (incarnation <> (caller -> 'own')::bigint OR listens);
+  IF only_holders THEN
+    watched := true;
     RETURN;
-  ELSIF caller ? 'silent' THEN
-    listeners := NULL;
+  ELSIF only_holders IS NULL THEN
+    PERFORM FROM ${epoch} WHERE quiet_until < statement_timestamp();
+    watched := NOT FOUND;
+    RETURN;
+  END IF;
+  watched := true;
+  SELECT array_agg(node) INTO listeners FROM ${subscriptions} WHERE namespace = ns AND listens AND NOT caller ? 'silent';
+  IF listeners IS NULL THEN
     RETURN;
   END IF;
   -- On PostgreSQL 14 the events' sequence is logged, and the commit would wait for a synchronous standby.

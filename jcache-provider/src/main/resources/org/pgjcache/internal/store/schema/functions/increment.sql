@@ -76,7 +76,7 @@ BEGIN
   END LOOP;
 
   IF a.watched AND changed THEN
-    ticket := ${invalidate}(ns, caller, 'w', hashes, 'copies', last_event);
+    ticket := ${invalidate}(ns, caller, 'w', hashes, 'copies', last_event, a.only_holders);
   END IF;
   outcome := NULL;
   RETURN NEXT;

@@ -1,87 +1,25 @@
--- Ends a write: notifies those who must hear of it, and returns what the writer must wait for, or null if nothing:
--- {ticket, longest lease in ms, last event for synchronous listeners or 0, then each node to wait for and its receipt}.
--- The writer has locked its rows, so nobody can begin to hold them unseen; see hold.sql.
---
--- A receipt is a random number that only its node learns. The node acknowledges by taking the advisory lock of that
--- number, which writes nothing. With a receipt of 0, it lists the ticket in its row. Node 0 stands for the quiet time.
+-- Ends a write, and returns its ticket as notify.sql does. Most writes are of keys that no other node holds, and this
+-- finds that out cheaply. The writer has locked its rows, so nobody can begin to hold them unseen; see hold.sql.
 --
 -- kind: w if keys may have been created, else r.
 -- reach: copies, filters or nobody. With no hashes, every node that has copies is asked to catch up.
 -- last_event: the last one that the write has queued, or null.
+-- only_holders: whether all other subscribers hear only of the keys that they hold.
 -- A negated "own" subscription is notified too, and waited for even if it is not strong.
-CREATE OR REPLACE FUNCTION ${invalidate}(ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint)
-RETURNS bigint[] LANGUAGE plpgsql AS $$
-DECLARE
-  -- Read before the snapshot below: a lease that has run out by now was not renewed in time.
-  t timestamptz := clock_timestamp();
-  own bigint := caller -> 'own';
-  salt bigint := hashtextextended(ns, 0);
-  -- Nodes of release 0.1.0 have lower incarnations. They make no holdings, so they hear of every key, and show no receipts.
-  first_by_key CONSTANT bigint := ${first_by_key};
-  b record;
-  hash bigint;
-  digits text;
-  receipt bigint;
-  sent text;
-  awaited bigint[];
-  synchronous_event bigint;
+CREATE OR REPLACE FUNCTION ${invalidate}(
+  ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint, only_holders boolean
+) RETURNS bigint[] LANGUAGE plpgsql AS $$
 BEGIN
   IF ${on_citus} THEN
     PERFORM pg_advisory_xact_lock_shared(${barrier} + 1, hashtext(ns) # (h & 31)::integer) FROM unnest(hashes) AS h;
   END IF;
-  FOR b IN
-    SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
-    FROM ${meta} m LEFT JOIN (
-      SELECT s.node, s.incarnation, s.incarnation >= first_by_key AS by_key, s.strong OR s.incarnation = -own AS awaited,
-        (SELECT channel FROM ${nodes} n WHERE n.node = s.node AND n.lease_until > t)
-      FROM ${subscriptions} s
-      WHERE s.namespace = ns AND s.copies AND s.incarnation <> own AND CASE
-        WHEN reach = 'nobody' THEN false
-        WHEN s.filters OR reach = 'filters' THEN s.filters
-        WHEN s.incarnation < first_by_key OR hashes = '{}' THEN true
-        ELSE s.incarnation = ANY (ARRAY(
-          SELECT incarnation FROM unnest(hashes) AS h, LATERAL (SELECT incarnation FROM ${holdings} WHERE key_hash = h # salt OFFSET 0) held))
-      END
-      OFFSET 0) told ON true
-  LOOP
-    CONTINUE WHEN b.channel IS NULL;
-    IF digits IS NULL THEN
-      digits := '';
-      FOREACH hash IN ARRAY hashes LOOP
-        digits := digits || encode(int8send(hash), 'hex');
-      END LOOP;
+  IF only_holders THEN
+    PERFORM FROM ${epoch} WHERE quiet_until < statement_timestamp() AND NOT EXISTS (
+      SELECT FROM unnest(hashes) AS h,
+        LATERAL (SELECT FROM ${holdings} WHERE key_hash = h # hashtextextended(ns, 0) AND incarnation <> (caller -> 'own')::bigint OFFSET 0) held);
+    IF FOUND THEN
+      RETURN NULL;
     END IF;
-    receipt := 0;
-    IF b.awaited AND NOT caller ? 'patience' THEN
-      IF caller ? 'by_row' THEN
-        awaited := awaited || b.node;
-      ELSE
-        receipt := CASE WHEN b.by_key THEN uuid_hash_extended(gen_random_uuid(), 0) | (1::bigint << 63) ELSE 0 END;
-        awaited := awaited || ARRAY[b.node, receipt];
-      END IF;
-      receipt := CASE WHEN receipt = 0 THEN pg_current_xact_id()::text::bigint ELSE receipt END;
-    END IF;
-    -- NOTIFY takes under 8,000 bytes. Only the last message asks for an acknowledgement, which covers them all.
-    FOR part IN REVERSE greatest(cardinality(hashes) - 1, 0) / 480..0 LOOP
-      sent := pg_notify(b.channel,
-        concat_ws(' ', CASE part WHEN 0 THEN receipt ELSE 0 END, b.incarnation, kind, substr(digits, part * 480 * 16 + 1, 480 * 16)));
-    END LOOP;
-  END LOOP;
-  IF NOT FOUND THEN
-    RAISE 'pgjcache''s meta row is missing. Have an administrator run: pgjcache setup';
   END IF;
-  IF last_event IS NOT NULL THEN
-    SELECT max(last_event) FILTER (WHERE s.synchronous), count(pg_notify(n.channel, concat_ws(' ', 0, s.incarnation, 'm', '')))
-      FILTER (WHERE n.channel IS NOT NULL)
-    INTO synchronous_event, sent
-    FROM ${subscriptions} s JOIN ${nodes} n ON n.node = s.node WHERE s.namespace = ns AND s.listens AND n.lease_until > t;
-  END IF;
-  IF NOT b.settled AND reach <> 'nobody' THEN
-    awaited := awaited || '{0, 0}'::bigint[];
-  END IF;
-  IF awaited IS NULL AND synchronous_event IS NULL OR caller ? 'patience' THEN
-    RETURN NULL;
-  END IF;
-  RETURN ARRAY[pg_current_xact_id()::text::bigint, (date_part('epoch', b.longest_lease) * 1000)::bigint, coalesce(synchronous_event, 0)]
-    || awaited;
+  RETURN ${notify}(ns, caller, kind, hashes, reach, last_event);
 END $$;

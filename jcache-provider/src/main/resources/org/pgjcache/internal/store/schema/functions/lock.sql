@@ -15,7 +15,8 @@ CREATE OR REPLACE FUNCTION ${lock}(
 LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
-  a record := ${audience}(ns, caller, keys);
+  a record;
+  listeners bigint[];
   t timestamptz := clock_timestamp();
   entry text;
   holder bigint;
@@ -36,6 +37,11 @@ DECLARE
   last_event bigint;
 BEGIN
   posted := true;
+  -- A region has no listeners, and most of its unlocks tell nobody.
+  IF target = 'entry' THEN
+    a := ${audience}(ns, caller, keys);
+    listeners := a.listeners;
+  END IF;
   FOR i IN 1..cardinality(keys) LOOP
     entry := keys[i];
     holder := tokens[i];
@@ -108,8 +114,8 @@ BEGIN
       claim = sole_holder, claimed_until = NULL, fence = new_fence, holders = others
     WHERE namespace = ns AND key = entry;
 
-    IF a.listeners IS NOT NULL THEN
-      last_event := coalesce((${post}(ns, NULL, a.listeners, entry, e.key_data, outcome, fresh,
+    IF listeners IS NOT NULL THEN
+      last_event := coalesce((${post}(ns, NULL, listeners, entry, e.key_data, outcome, fresh,
         CASE WHEN existed THEN e.value END, CASE WHEN NOT existed THEN e.value END)).last_event, last_event);
     END IF;
     -- Nodes copy marks in any state, but no node has a copy of a row that stayed locked and empty.
@@ -121,8 +127,13 @@ BEGIN
     RETURN NEXT;
   END LOOP;
 
-  IF a.watched AND reach <> 'nobody' THEN
-    ticket := ${invalidate}(ns, caller, CASE WHEN cardinality(vals) > 0 THEN 'w' ELSE 'r' END, hashes, reach, last_event);
+  IF reach <> 'nobody' THEN
+    IF target <> 'entry' THEN
+      a := ${audience}(ns, caller, keys);
+    END IF;
+    IF a.watched THEN
+      ticket := ${invalidate}(ns, caller, CASE WHEN cardinality(vals) > 0 THEN 'w' ELSE 'r' END, hashes, reach, last_event, a.only_holders);
+    END IF;
   END IF;
   outcome := NULL;
   RETURN NEXT;

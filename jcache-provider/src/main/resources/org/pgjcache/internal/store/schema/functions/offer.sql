@@ -91,7 +91,7 @@ BEGIN
   END LOOP;
 
   IF a.watched AND reach <> 'nobody' THEN
-    ticket := ${invalidate}(ns, caller, 'w', hashes, reach, last_event);
+    ticket := ${invalidate}(ns, caller, 'w', hashes, reach, last_event, a.only_holders);
   END IF;
   outcome := NULL;
   RETURN NEXT;

@@ -106,7 +106,7 @@ BEGIN
     PERFORM ${forget}(ns, forgotten);
   END IF;
   IF a.watched AND (reach <> 'nobody' OR last_event IS NOT NULL) THEN
-    ticket := ${invalidate}(ns, caller, 'r', hashes, reach, last_event);
+    ticket := ${invalidate}(ns, caller, 'r', hashes, reach, last_event, a.only_holders);
   END IF;
   outcome := NULL;
   RETURN NEXT;

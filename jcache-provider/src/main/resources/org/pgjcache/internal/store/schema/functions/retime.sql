@@ -41,7 +41,7 @@ BEGIN
     PERFORM ${forget}(ns, forgotten);
   END IF;
   IF a.watched AND shortened THEN
-    ticket := ${invalidate}(ns, caller, 'r', hashes, 'copies', NULL);
+    ticket := ${invalidate}(ns, caller, 'r', hashes, 'copies', NULL, a.only_holders);
   END IF;
   outcome := NULL;
   before := NULL;

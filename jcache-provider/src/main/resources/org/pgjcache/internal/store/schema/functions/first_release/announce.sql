@@ -4,5 +4,5 @@ CREATE OR REPLACE FUNCTION ${announce}(
   ns text, own bigint, kind text, hashes text, reach text, mailed boolean, last_event bigint, waits boolean
 ) RETURNS bigint[] LANGUAGE plpgsql AS $$
 BEGIN
-  RETURN ${invalidate}(ns, jsonb_build_object('own', own, 'by_row', true), kind, ${parsed_hashes}, reach, nullif(last_event, 0));
+  RETURN ${invalidate}(ns, jsonb_build_object('own', own, 'by_row', true), kind, ${parsed_hashes}, reach, nullif(last_event, 0), false);
 END $$;
