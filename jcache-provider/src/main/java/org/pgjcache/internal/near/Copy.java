@@ -191,6 +191,10 @@ public final class Copy {
     return holding;
   }
 
+  int reads() {
+    return reads;
+  }
+
   /** Returns what the key has earned; see {@link HoldingPolicy}. */
   int credit() {
     return Math.min(credit + reads, MOST_READS);

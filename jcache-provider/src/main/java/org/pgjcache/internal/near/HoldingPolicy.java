@@ -8,40 +8,67 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  * Decides, key by key, whether copies earn what they cost other nodes' writes.
  *
  * <p>A key earns a credit for each read that a copy answers, or would have answered, and loses
- * several for each write by another node. A key that is new is held on trust, as long as the
- * cache's holdings have lately paid. Threads race for the numbers here, which at worst misjudges a
- * key.
+ * several for each write by another node. A key that is new is held on trust, unless the cache's
+ * holdings have lately been outdated or evicted before they paid. Threads race for the numbers
+ * here, which at worst misjudges a key.
  */
 final class HoldingPolicy {
-  /** Notifying a node and waiting for it costs about as much as this many reads of the table. */
+  /**
+   * Notifying a node and waiting for it costs about as much as this many reads that share
+   * statements.
+   */
   static final int WRITE = 8;
 
   /** So does making a holding and withdrawing it. */
   private static final int HOLDING = 2;
 
   /** What a key must have earned to be held without trust. */
-  private static final int EARNED = 3;
+  private static final int EARNED = 2;
 
-  /** A key that is in this much debt is given up even on trust. */
-  private static final int DEBT = -2 * WRITE;
+  /**
+   * A key that is in this much debt is given up. It is enough to outlast a chance run of writes.
+   */
+  private static final int DEBT = -3 * WRITE;
 
-  /** Without trust, a debt can grow so deep that a chance run of reads does not pay it off. */
+  /**
+   * Where writes outweigh reads, a debt can grow so deep that a chance run of reads does not pay it
+   * off.
+   */
   private static final int DEEP_DEBT = -100;
-
-  private static final int LOSS_OF_TRUST = -128;
-  private static final int LARGEST_BALANCE = 512;
 
   /**
    * After this many more first reads of absent keys than of present ones, first reads hold nothing.
    */
   private static final int MOSTLY_ABSENT = 32;
 
+  /** What some holdings have lately brought in, less what they cost. */
+  private static final class Balance {
+    private static final int IN_THE_RED = -128;
+    private static final int LARGEST = 512;
+
+    private volatile int credits;
+
+    boolean isInTheRed() {
+      return credits <= IN_THE_RED;
+    }
+
+    void add(int amount) {
+      int before = credits;
+      credits = Math.max(-LARGEST, Math.min(LARGEST, before + amount));
+    }
+
+    void fade() {
+      add(-credits / 16);
+    }
+  }
+
   private final Sightings sightings;
+  private final Balance outdated = new Balance();
+  private final Balance ended = new Balance();
 
   /** Keeps the same key of two caches apart. */
   private final long salt = ThreadLocalRandom.current().nextLong();
 
-  private volatile int balance;
   private volatile int absences;
 
   HoldingPolicy(Sightings sightings) {
@@ -50,10 +77,12 @@ final class HoldingPolicy {
 
   /** Returns whether the next read of a key that is not held should hold it. */
   boolean wants(long hash) {
+    boolean trusts = !outdated.isInTheRed() && !ended.isInTheRed();
     Sighting seen = sightings.find(hash + salt);
     return seen == null
-        ? trusts() && absences < MOSTLY_ABSENT
-        : seen.version() != Sightings.ABSENT && seen.credit() >= (trusts() ? 0 : EARNED);
+        ? trusts && absences < MOSTLY_ABSENT
+        : seen.version() != Sightings.ABSENT
+            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? WRITE : EARNED);
   }
 
   /**
@@ -70,12 +99,13 @@ final class HoldingPolicy {
               : Math.max(before - 4, 0);
     } else if (seen.version() == Sightings.ABSENT || seen.version() == Sightings.OWN) {
       credit = seen.credit();
+    } else if (seen.version() == version) {
+      credit = Math.min(seen.credit() + 1, WRITE);
     } else {
       credit =
-          seen.version() == version
-              ? Math.min(seen.credit() + 1, EARNED)
-              : Math.max(
-                  seen.credit() - WRITE, trusts() ? Math.min(seen.credit(), DEBT) : DEEP_DEBT);
+          Math.max(
+              seen.credit() - WRITE,
+              outdated.isInTheRed() ? DEEP_DEBT : Math.min(seen.credit(), DEBT));
     }
     sightings.note(hash + salt, version, credit);
   }
@@ -95,32 +125,23 @@ final class HoldingPolicy {
    * null to give it up.
    */
   @Nullable Copy outdate(long hash, Copy copy) {
+    outdated.add(copy.reads() - WRITE);
     int credit = copy.credit() - WRITE;
-    if (credit > (trusts() ? DEBT : -1)) {
+    if (credit > DEBT) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
-    add(-WRITE);
-    sightings.note(hash + salt, Sightings.OWN, trusts() ? DEBT : DEEP_DEBT / 2);
+    sightings.note(hash + salt, Sightings.OWN, credit);
     return null;
   }
 
   /** Counts what a holding has brought in, given its last copy. */
   void noteEnd(Copy last) {
-    add(last.credit() - HOLDING);
+    ended.add(Math.max(0, last.credit()) - HOLDING);
   }
 
   /** Lets the past fade, to about half in three seconds. */
   void review() {
-    int before = balance;
-    balance = before - before / 16;
-  }
-
-  private boolean trusts() {
-    return balance > LOSS_OF_TRUST;
-  }
-
-  private void add(int amount) {
-    int before = balance;
-    balance = Math.max(-LARGEST_BALANCE, Math.min(LARGEST_BALANCE, before + amount));
+    outdated.fade();
+    ended.fade();
   }
 }

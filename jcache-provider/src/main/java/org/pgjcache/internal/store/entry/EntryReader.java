@@ -15,7 +15,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Uninterruptible;
@@ -86,11 +85,14 @@ public final class EntryReader {
 
   private static final Duration PAUSE_AFTER_REFUSAL = Duration.ofSeconds(1);
 
+  /** A region that has no copies reads its floor along with each key. */
+  private static final int MOST_KEYS_TO_SHARE = 2;
+
   private record Group(Database database, long own) {}
 
   private final String namespace;
   private final int limit;
-  private final Coalescer<Group, Request, Found> gets = new Coalescer<>(this::findEach);
+  private final Coalescer<Group, List<Request>, Found> gets = new Coalescer<>(this::findEach);
   private volatile Deadline refusal = new Deadline(Duration.ZERO);
 
   /** Reads values of up to {@code limit} bytes. */
@@ -120,25 +122,36 @@ public final class EntryReader {
    * @param own the subscription that holdings are made for
    */
   public Found find(Session session, long own, List<Request> requests) {
-    return requests.size() == 1 && session instanceof Database database
-        ? gets.call(new Group(database, own), requests.get(0), database.newAnswerDeadline())
+    return requests.size() <= MOST_KEYS_TO_SHARE && session instanceof Database database
+        ? gets.call(new Group(database, own), requests, database.newAnswerDeadline())
         : session.read(jdbc -> read(session, jdbc, own, requests));
   }
 
-  private List<Found> findEach(Group group, List<Request> requests) {
+  private List<Found> findEach(Group group, List<List<Request>> calls) {
     Database database = group.database();
-    Supplier<Found> statement =
-        () -> database.read(jdbc -> read(database, jdbc, group.own(), requests));
-    if (requests.size() == 1) {
-      return List.of(statement.get());
+    if (calls.size() == 1) {
+      Found found = database.read(jdbc -> read(database, jdbc, group.own(), calls.get(0)));
+      return List.of(found);
     }
-    Found all = Uninterruptible.run(database.workers(), statement);
-    var byKey = new HashMap<Key, List<Row>>();
-    all.rows().forEach(row -> byKey.put(row.key(), List.of(row)));
-    var each = new ArrayList<Found>(requests.size());
-    requests.forEach(
-        request ->
-            each.add(new Found(byKey.getOrDefault(request.key(), List.of()), all.holdings())));
+    var requests = new ArrayList<Request>();
+    calls.forEach(requests::addAll);
+    Found all =
+        Uninterruptible.run(
+            database.workers(),
+            () -> database.read(jdbc -> read(database, jdbc, group.own(), requests)));
+    var byKey = new HashMap<Key, Row>();
+    all.rows().forEach(row -> byKey.put(row.key(), row));
+    var each = new ArrayList<Found>(calls.size());
+    for (List<Request> call : calls) {
+      var rows = new ArrayList<Row>(call.size());
+      for (Request request : call) {
+        Row row = byKey.get(request.key());
+        if (row != null) {
+          rows.add(row);
+        }
+      }
+      each.add(new Found(rows, all.holdings()));
+    }
     return each;
   }
 
