@@ -245,4 +245,22 @@ class GuessedKeyTest extends DatabaseTest {
       assertThat(hits).isGreaterThan(classes * 5);
     }
   }
+
+  @Test
+  void putsThatShareAStatementLeaveNoKeyWithTheOthersValue() {
+    PgCache<Hidden, Integer> shared = cache();
+    shared.put(mine, 0);
+    makeNear(shared, mine);
+
+    inParallel(
+        8,
+        thread -> {
+          Hidden key = thread % 2 == 0 ? mine : theirs;
+          for (int i = 0; i < 300; i++) {
+            shared.put(key, thread % 2);
+            assertThat(shared.get(key)).isIn(null, thread % 2);
+          }
+          return true;
+        });
+  }
 }

@@ -5,8 +5,11 @@ import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Connection;
 import java.sql.Statement;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
@@ -238,10 +241,7 @@ class HoldingTest extends OwnServerTest {
 
   @Test
   void firstReadOfLargeValuesAndOfManyKeysKeepsCopies() {
-    String large =
-        Stream.generate(() -> UUID.randomUUID().toString())
-            .limit(1000)
-            .collect(Collectors.joining());
+    String large = noise(1000);
     writer.put("large", large);
     Map<String, String> many = entries("many", 100);
     writer.putAll(many);
@@ -293,6 +293,60 @@ class HoldingTest extends OwnServerTest {
     feed.heal();
     write.get();
     assertThat(slow.get("k")).isEqualTo("new");
+  }
+
+  @Test
+  void writesThatShareAStatementWaitOnlyForTheHoldersOfTheirOwnKeys() throws Exception {
+    FaultyProxy pool = proxy();
+    PgCache<String, String> sharing = cache("near-cache=off", "url=" + via(pool));
+    FaultyProxy feed = proxy();
+    PgCache<String, String> reader = cache("listen-url=" + via(feed), "lease=60s");
+    makeNear(reader, "k");
+    feed.holdReplies();
+    pool.holdReplies();
+    var free = new ArrayList<CompletableFuture<Void>>();
+    IntStream.range(0, 40).forEach(i -> free.add(async(() -> sharing.put("free" + i, "v"))));
+    // By now they have taken every lane, and the rest queue for one statement.
+    assertStillWaiting(free.get(0));
+    var held = async(() -> sharing.put("k", "new"));
+    assertStillWaiting(held);
+
+    pool.heal();
+
+    assertThat(CompletableFuture.allOf(free.toArray(CompletableFuture[]::new)))
+        .succeedsWithin(Duration.ofSeconds(20));
+    assertStillWaiting(held);
+    feed.heal();
+    held.get();
+    assertThat(reader.get("k")).isEqualTo("new");
+  }
+
+  @Test
+  void readerThatStopsTakingItsReplyHoldsUpNoWriter() throws Exception {
+    PgCache<Object, String> impatient = cache("near-cache=off", "lock-timeout=2s");
+    Set<Object> keys =
+        Stream.generate(() -> List.of(noise(14_000))).limit(16).collect(Collectors.toSet());
+    keys.forEach(key -> impatient.put(key, "old"));
+    FaultyProxy pool = proxy();
+    PgCache<Object, String> reader =
+        cache("url=" + via(pool), "listen-url=" + SERVER.url(), "sweep-interval=1h");
+    makeNear(reader, "warm");
+    pool.holdReplies();
+    var read = async(() -> reader.getAll(keys));
+    eventually(() -> assertThat(pool.held()).isPositive());
+
+    Object key = keys.iterator().next();
+    impatient.put(key, "new");
+
+    pool.heal();
+    assertThat(read.get()).hasSize(16);
+    assertThat(reader.get(key)).isEqualTo("new");
+  }
+
+  private static String noise(int pieces) {
+    return Stream.generate(() -> UUID.randomUUID().toString())
+        .limit(pieces)
+        .collect(Collectors.joining());
   }
 
   private long waits() {

@@ -82,6 +82,24 @@ class LastReleaseTest extends DatabaseTest {
     assertThat(old.ask("check")).isEqualTo("[]");
   }
 
+  @Test
+  void writersOfEachReleaseWaitForTheOthersCopies() throws IOException {
+    Jvm old = database.own(Release.jvm(RemoteNode.class, database.settings("lease=60s")));
+    old.ask("put k first");
+    PgCache<Object, Object> cache = cache("lease=60s");
+
+    for (int round = 0; round < 20; round++) {
+      makeNear(cache, "k");
+      old.ask("put k old" + round);
+      assertThat(cache.get("k")).isEqualTo("old" + round);
+      old.ask("near k");
+      cache.put("k", "new" + round);
+      assertThat(old.ask("get k")).isEqualTo("new" + round);
+    }
+
+    assertThat(cache.metrics().acknowledgements().count()).isEqualTo(20);
+  }
+
   private static Map<Object, Object> entries() {
     var entries = new LinkedHashMap<Object, Object>();
     Samples.all().forEach(value -> entries.put(entries.size(), value));

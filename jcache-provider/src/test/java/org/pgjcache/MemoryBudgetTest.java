@@ -63,7 +63,10 @@ class MemoryBudgetTest extends DatabaseTest {
 
     for (int key = 0; key < 300; key++) {
       busy.put("k" + key, VALUE);
-      busy.get("k" + key);
+      // Copies that answer no read would stop being made.
+      for (int read = 0; read < 4; read++) {
+        busy.get("k" + key);
+      }
       IntStream.range(0, 5).forEach(same -> inUse.get("k" + same));
     }
 

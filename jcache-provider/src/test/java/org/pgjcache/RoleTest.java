@@ -77,6 +77,7 @@ class RoleTest extends OwnServerTest {
               "pgjcache_entries",
               "pgjcache_entries_nodes",
               "pgjcache_entries_subscriptions",
+              "pgjcache_entries_holdings",
               "pgjcache_entries_events",
               "pgjcache_entries_node_status")) {
         assertThat(sql.executeQuery("SELECT FROM " + table + " FOR UPDATE").next()).isFalse();

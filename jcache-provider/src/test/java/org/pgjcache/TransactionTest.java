@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -189,5 +190,31 @@ class TransactionTest extends DatabaseTest {
         });
     blocked.forEach(CompletableFuture::join);
     assertThat(first.count()).isEqualTo(17);
+  }
+
+  @Test
+  void lifetimeOfAPutCountsFromWhenItGetsTheRow() throws Exception {
+    PgCache<String, String> waiting = cache("near-cache=off");
+    waiting.put("k", "old");
+    String released;
+    try (Connection first = database.connect();
+        Connection second = database.connect()) {
+      first.setAutoCommit(false);
+      second.setAutoCommit(false);
+      waiting.withConnection(first).put("k", "first");
+      var put = async(() -> waiting.withConnection(second).put("k", "second", Duration.ofHours(1)));
+      assertStillWaiting(put);
+      released = database.column("SELECT clock_timestamp()").get(0);
+      first.commit();
+      put.get();
+      second.commit();
+    }
+
+    assertThat(
+            database.number(
+                "SELECT count(*) FROM pgjcache_entries WHERE expires_at - interval '1 hour' > '"
+                    + released
+                    + "'"))
+        .isOne();
   }
 }

@@ -49,12 +49,13 @@ public final class Main {
           Files.writeString(
               PAGE.resolveSibling("performance.svg"), new Chart(report.results()).svg());
         }
-        case "snapshot" ->
-            System.out.println(
-                HeldSnapshot.measure(
-                    arguments.length > 1
-                        ? Duration.ofSeconds(Long.parseLong(arguments[1]))
-                        : SNAPSHOT_HELD));
+        case "snapshot" -> {
+if (arguments.length > 1) {
+System.out.println(HeldSnapshot.measure(Duration.ofSeconds(Long.parseLong(arguments[1]))));
+} else {
+publish("snapshot", HeldSnapshot.measure(SNAPSHOT_HELD));
+}
+}
         case "quick" -> show(compare(Case::inQuickRun, Schedule.QUICK));
         case "smoke" ->
             show(

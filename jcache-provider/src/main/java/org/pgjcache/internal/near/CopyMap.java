@@ -129,6 +129,11 @@ final class CopyMap implements ClockHand.Source {
     }
   }
 
+  /** Returns once no change to the key's copy that has begun is still under way. */
+  void awaitChange(long hash) {
+    copies.asMap().computeIfPresent(hash, (same, kept) -> kept);
+  }
+
   void evict(Copy copy) {
     update(copy.hash(), old -> old == copy ? null : old);
   }

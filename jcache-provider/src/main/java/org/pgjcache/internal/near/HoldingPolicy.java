@@ -14,21 +14,34 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  */
 final class HoldingPolicy {
   /**
-   * Notifying a node and waiting for it costs about as much as this many reads that share
-   * statements.
+   * What notifying a node and waiting for it costs a busy server, in reads that share statements.
    */
-  static final int WRITE = 8;
+  static final int WRITE_WHEN_BUSY = 8;
 
-  /** So does making a holding and withdrawing it. */
+  /**
+   * While writes are few, they burden nobody but their callers, who wait about as long as for this
+   * many reads.
+   */
+  static final int WRITE_WHEN_CALM = 2;
+
+  /**
+   * A cache is busy once this many writes by other nodes are seen between two reviews, and for some
+   * reviews more.
+   */
+  private static final int BUSY = 50;
+
+  private static final int BUSY_REVIEWS = 20;
+
+  /** What making a holding and withdrawing it costs. */
   private static final int HOLDING = 2;
 
   /** What a key must have earned to be held without trust. */
   private static final int EARNED = 2;
 
   /**
-   * A key that is in this much debt is given up. It is enough to outlast a chance run of writes.
+   * A key that owes this many writes is given up. It is enough to outlast a chance run of writes.
    */
-  private static final int DEBT = -3 * WRITE;
+  private static final int MOST_WRITES_OWED = 3;
 
   /**
    * Where writes outweigh reads, a debt can grow so deep that a chance run of reads does not pay it
@@ -70,6 +83,8 @@ final class HoldingPolicy {
   private final long salt = ThreadLocalRandom.current().nextLong();
 
   private volatile int absences;
+  private volatile int writesSeen;
+  private volatile int busyReviews;
 
   HoldingPolicy(Sightings sightings) {
     this.sightings = sightings;
@@ -82,7 +97,7 @@ final class HoldingPolicy {
     return seen == null
         ? trusts && absences < MOSTLY_ABSENT
         : seen.version() != Sightings.ABSENT
-            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? WRITE : EARNED);
+            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? writeCost() : EARNED);
   }
 
   /**
@@ -100,12 +115,12 @@ final class HoldingPolicy {
     } else if (seen.version() == Sightings.ABSENT || seen.version() == Sightings.OWN) {
       credit = seen.credit();
     } else if (seen.version() == version) {
-      credit = Math.min(seen.credit() + 1, WRITE);
+      credit = Math.min(seen.credit() + 1, WRITE_WHEN_BUSY);
     } else {
-      credit =
-          Math.max(
-              seen.credit() - WRITE,
-              outdated.isInTheRed() ? DEEP_DEBT : Math.min(seen.credit(), DEBT));
+      noteWrite();
+      int most =
+          isBusy() && outdated.isInTheRed() ? DEEP_DEBT : Math.min(seen.credit(), debtLimit());
+      credit = Math.max(seen.credit() - writeCost(), most);
     }
     sightings.note(hash + salt, version, credit);
   }
@@ -125,9 +140,10 @@ final class HoldingPolicy {
    * null to give it up.
    */
   @Nullable Copy outdate(long hash, Copy copy) {
-    outdated.add(copy.reads() - WRITE);
-    int credit = copy.credit() - WRITE;
-    if (credit > DEBT) {
+    noteWrite();
+    outdated.add(copy.reads() - writeCost());
+    int credit = copy.credit() - writeCost();
+    if (credit > debtLimit()) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
     sightings.note(hash + salt, Sightings.OWN, credit);
@@ -143,5 +159,25 @@ final class HoldingPolicy {
   void review() {
     outdated.fade();
     ended.fade();
+    int left = busyReviews;
+    busyReviews = writesSeen >= BUSY ? BUSY_REVIEWS : Math.max(0, left - 1);
+    writesSeen = 0;
+  }
+
+  boolean isBusy() {
+    return busyReviews > 0;
+  }
+
+  private int writeCost() {
+    return isBusy() ? WRITE_WHEN_BUSY : WRITE_WHEN_CALM;
+  }
+
+  private int debtLimit() {
+    return -MOST_WRITES_OWED * writeCost();
+  }
+
+  private void noteWrite() {
+    int before = writesSeen;
+    writesSeen = before + 1;
   }
 }

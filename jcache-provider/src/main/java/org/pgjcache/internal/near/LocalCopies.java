@@ -2,7 +2,6 @@ package org.pgjcache.internal.near;
 
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.NearCacheMode;
@@ -44,7 +43,7 @@ final class LocalCopies {
   private final Withdrawals withdrawals;
   private final HoldingPolicy policy;
   private final AtomicInteger numbers = new AtomicInteger();
-  private final AtomicBoolean subscribed = new AtomicBoolean(true);
+  private volatile boolean released;
 
   /** Only the feed's thread touches this. */
   private long outdated;
@@ -114,6 +113,9 @@ final class LocalCopies {
           old ->
               (copy != null && version(hash) == before.version() ? copy : Copy.vacant(key.text()))
                   .under(before.holding(), 0));
+    } else if (copy != null && before.isNew()) {
+      // An earlier try of the statement may have made it.
+      abandon(key, before);
     } else if (copy != null && before.holding() != 0) {
       copies.put(hash, old -> version(hash) == before.version() ? succeed(old, before, copy) : old);
     }
@@ -122,8 +124,7 @@ final class LocalCopies {
   /** Gives up a holding that a read may or may not have made. */
   void abandon(Key key, Standing before) {
     if (before.isNew()) {
-      withdrawals.add(
-          new Holding(namespace, incarnation, key.hash(), before.holding()), subscribed);
+      withdraw(key.hash(), before.holding());
     }
   }
 
@@ -170,15 +171,15 @@ final class LocalCopies {
   }
 
   /**
-   * Is called a few times a second, and returns how often other nodes have written a held key
-   * since.
+   * Is called a few times a second. If the cache is busy, it returns how often other nodes have
+   * written a held key since.
    */
   long review() {
     policy.review();
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }
-    long writes = outdated;
+    long writes = policy.isBusy() ? outdated : 0;
     outdated = 0;
     return writes;
   }
@@ -193,7 +194,7 @@ final class LocalCopies {
 
   /** Gives the copies' room back. A sweep deletes their holdings. */
   void release() {
-    subscribed.set(false);
+    released = true;
     if (copies != null) {
       copies.close();
     }
@@ -220,7 +221,22 @@ final class LocalCopies {
   private void noteDeparture(long hash, Copy gone, @Nullable Copy successor) {
     if (successor == null || successor.holding() != gone.holding()) {
       policy.noteEnd(gone);
-      withdrawals.add(new Holding(namespace, incarnation, hash, gone.holding()), subscribed);
+      withdraw(hash, gone.holding());
     }
+  }
+
+  /**
+   * Reads still find a departing copy until its key's lock is free again, so the deletion waits for
+   * that.
+   */
+  private void withdraw(long hash, int number) {
+    withdrawals.add(
+        new Holding(namespace, incarnation, hash, number),
+        () -> {
+          if (copies != null) {
+            copies.awaitChange(hash);
+          }
+          return !released;
+        });
   }
 }

@@ -40,7 +40,13 @@ public final class NearCache implements CopyKeeper {
     this.filters =
         () ->
             cache.missFilter() ? new MissFilter(cache, keys, shared.workers, shared.budget) : null;
-    this.policy = new SubscriptionPolicy(counts, idleTimeout);
+    this.policy =
+        new SubscriptionPolicy(
+            cache.missFilter()
+                ? SubscriptionPolicy.Hearing.ALL_KEYS
+                : SubscriptionPolicy.Hearing.HELD_KEYS,
+            counts,
+            idleTimeout);
     this.interest =
         cache.missFilter()
             ? Interest.FILTER

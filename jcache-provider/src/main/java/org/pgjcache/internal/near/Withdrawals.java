@@ -4,7 +4,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.store.feed.HoldingStore;
@@ -18,7 +18,7 @@ final class Withdrawals {
   private static final Duration LINGER = Duration.ofMillis(50);
   private static final int MOST_WAITING = 100_000;
 
-  private record Withdrawal(Holding holding, AtomicBoolean subscribed) {}
+  private record Withdrawal(Holding holding, BooleanSupplier isDue) {}
 
   private final HoldingStore store;
   private final Queue<Withdrawal> waiting = new LinkedBlockingQueue<>(MOST_WAITING);
@@ -29,9 +29,9 @@ final class Withdrawals {
     this.deleting = new BackgroundTask(workers, this::delete);
   }
 
-  /** Has a holding deleted, unless its subscription ends first. It never waits. */
-  void add(Holding holding, AtomicBoolean subscribed) {
-    if (waiting.offer(new Withdrawal(holding, subscribed))) {
+  /** Has a holding deleted, if the check still says so just before. It never waits. */
+  void add(Holding holding, BooleanSupplier isDue) {
+    if (waiting.offer(new Withdrawal(holding, isDue))) {
       deleting.requestAfter(LINGER);
     }
   }
@@ -41,7 +41,10 @@ final class Withdrawals {
     do {
       batch = waiting.stream().limit(HoldingStore.BATCH).toList();
       List<Holding> due =
-          batch.stream().filter(one -> one.subscribed().get()).map(Withdrawal::holding).toList();
+          batch.stream()
+              .filter(one -> one.isDue().getAsBoolean())
+              .map(Withdrawal::holding)
+              .toList();
       if (!due.isEmpty()) {
         store.withdraw(due);
       }

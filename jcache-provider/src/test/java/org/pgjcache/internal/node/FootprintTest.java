@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
@@ -74,22 +74,40 @@ class FootprintTest {
   }
 
   @Test
-  void eachNodeWithCopiesAddsAtMostOneTransactionToAWrite() {
+  void nodesThatAcknowledgeAWriteAddNoTransactionToIt() {
     PgCache<String, Object> writer = cache("near-cache=off");
     writer.put("hot", VALUE);
-    var readers = new ArrayList<PgCache<String, Object>>();
-    while (readers.size() < 2) {
-      readers.add(cache());
-      readers.forEach(FootprintTest::makeNear);
-      IntConsumer put =
-          i -> {
-            writer.put("k", VALUE);
-            // A node that only hears of writes would give up its copies.
-            IntStream.range(0, 100).forEach(read -> readers.forEach(reader -> reader.get("hot")));
-          };
-      assertThat(measure("put, nodes with copies: " + readers.size(), 500, put).transactionIds())
-          .isLessThan(readers.size() + 1.5);
-    }
+    List<PgCache<String, Object>> readers = List.of(cache(), cache());
+    readers.forEach(FootprintTest::makeNear);
+    IntConsumer put =
+        i -> {
+          writer.put("hot", VALUE);
+          // A node that only hears of writes would give up the key.
+          IntStream.range(0, 100).forEach(read -> readers.forEach(reader -> reader.get("hot")));
+        };
+
+    assertThat(measure("put that two nodes acknowledge", 500, put).transactionIds())
+        .isLessThan(1.5);
+    assertThat(writer.metrics().acknowledgements().count()).isEqualTo(500);
+  }
+
+  @Test
+  void onlyTheFirstReadOfAPresentKeyTakesATransaction() {
+    PgCache<String, Object> cache = cache();
+    cache.put("hot", VALUE);
+    makeNear(cache);
+    cache.putAll(
+        IntStream.range(0, CALLS).boxed().collect(Collectors.toMap(i -> "k" + i, i -> VALUE)));
+
+    assertThat(each("get that begins to hold a key", i -> cache.get("k" + i)).transactionIds())
+        .isLessThan(1.1);
+    print(
+        "bytes on disk for each holding: "
+            + database.number("SELECT pg_total_relation_size('pgjcache_entries_holdings')")
+                / CALLS);
+    assertThat(each("get from a copy", i -> cache.get("k" + i)).transactionIds()).isLessThan(0.1);
+    assertThat(each("get of an absent key", i -> cache.get("absent" + i)).transactionIds())
+        .isLessThan(0.1);
   }
 
   @Test
@@ -103,7 +121,7 @@ class FootprintTest {
           rest();
         };
     assertThat(measure("a second with copies", SECONDS, readAndRest).transactionIds())
-        .isLessThan(6);
+        .isLessThan(4);
     print("connections with copies: " + connections());
 
     eventually(() -> assertThat(connections()).isZero());

@@ -21,7 +21,7 @@ public final class Envelope {
   /** Then a CRC-32C of the rest, the length of Kryo's bytes, and those as an LZ4 block. */
   public static final byte COMPRESSED = (byte) 0xF6;
 
-  /** Then a long and its complement. SQL can add to it; see {@code change.sql}. */
+  /** Then a long and its complement. SQL can add to it; see {@code increment.sql}. */
   static final byte COUNTER = (byte) 0xF7;
 
   /** Then the fields that {@code Encryption} describes. */

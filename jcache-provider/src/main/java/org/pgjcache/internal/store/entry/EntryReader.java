@@ -35,7 +35,7 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   /**
@@ -46,7 +46,7 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
              (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), key, ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
       LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
@@ -56,7 +56,7 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        CASE WHEN ? THEN key_data END, date_part('epoch', updated_at), key, ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   private static final String TIMED =
@@ -81,7 +81,10 @@ public final class EntryReader {
    */
   private static final int MOST_KEYS_WITH_HOLD = 16;
 
-  private static final int MOST_BYTES_WITH_HOLD = 8192;
+  private static final int MOST_BYTES_WITH_HOLD = 16 << 10;
+
+  /** No field of PostgreSQL's is larger. */
+  private static final int WHOLE = 1 << 30;
 
   private static final Duration PAUSE_AFTER_REFUSAL = Duration.ofSeconds(1);
 
@@ -198,7 +201,9 @@ public final class EntryReader {
       Set<Integer> made = jdbc.one(HOLD, numbers, hold);
       return new Found(query.run(jdbc, limit), made);
     }
-    int mostBytes = Math.min(limit, MOST_BYTES_WITH_HOLD);
+    int share = MOST_BYTES_WITH_HOLD / query.asked.size();
+    int mostBytes = Math.min(limit, share);
+    int mostKeyBytes = share / 4;
     Jdbc.Both<Set<Integer>, Row> reply =
         jdbc.both(
             query.asked.size() == 1
@@ -206,8 +211,14 @@ public final class EntryReader {
                 : query.distributed ? HOLD_AND_MANY_DISTRIBUTED : HOLD_AND_MANY,
             numbers,
             query::row,
-            Stream.concat(Stream.of(hold), Stream.of(query.arguments(mostBytes))).toArray());
-    boolean isWhole = mostBytes == limit || reply.second().stream().noneMatch(Row::isTooLarge);
+            Stream.concat(Stream.of(hold), Stream.of(query.arguments(mostBytes, mostKeyBytes)))
+                .toArray());
+    boolean isWhole =
+        reply.second().stream()
+            .noneMatch(
+                row ->
+                    (row.isTooLarge() && mostBytes < limit)
+                        || row.key().data().length == mostKeyBytes);
     return new Found(isWhole ? reply.second() : query.run(jdbc, limit), reply.first().get(0));
   }
 
@@ -225,10 +236,11 @@ public final class EntryReader {
       return jdbc.query(
           asked.size() == 1 ? ONE : distributed ? MANY_DISTRIBUTED : MANY,
           this::row,
-          arguments(mostBytes));
+          arguments(mostBytes, WHOLE));
     }
 
-    Object[] arguments(int mostBytes) {
+    /** A larger value is left out, and a larger key is cut short. */
+    Object[] arguments(int mostBytes, int mostKeyBytes) {
       String[] texts = asked.keySet().toArray(String[]::new);
       // A string needs no stored key to vouch for it, and a long one's would be large.
       boolean withKeys = false;
@@ -236,7 +248,11 @@ public final class EntryReader {
         withKeys |= !KeyText.isString(text);
       }
       return new Object[] {
-        mostBytes, withKeys, Jdbc.ECHO, namespace, texts.length == 1 ? texts[0] : texts
+        mostBytes,
+        withKeys ? mostKeyBytes : 0,
+        Jdbc.ECHO,
+        namespace,
+        texts.length == 1 ? texts[0] : texts
       };
     }
 

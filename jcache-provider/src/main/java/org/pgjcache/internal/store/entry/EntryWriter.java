@@ -40,7 +40,7 @@ public final class EntryWriter {
       var statement =
           new WriteStatement(
               namespace,
-              caller(0, change, transaction.patienceMillis()),
+              caller(0, change, ",\"patience\":" + transaction.patienceMillis()),
               change,
               transaction.clock());
       // Holding on to the row of a claimed key would keep the claim's owner from finishing.
@@ -53,7 +53,11 @@ public final class EntryWriter {
     }
     var database = (Database) session;
     var statement =
-        new WriteStatement(namespace, caller(own, change, 0), change.forAnyKey(), database.clock());
+        new WriteStatement(
+            namespace,
+            caller(own, change, writes.size() == 1 ? ",\"shared\":true" : ""),
+            change.forAnyKey(),
+            database.clock());
     Jdbc.Work<WriteResults> work = jdbc -> statement.send(jdbc, writes);
     boolean repeatable = change.action().isRepeatable();
     if (writes.size() > 1) {
@@ -93,11 +97,11 @@ public final class EntryWriter {
   /**
    * Describes the caller as {@code audience.sql} expects. It holds only numbers and fixed words.
    */
-  private String caller(long own, Change change, int patienceMillis) {
+  private String caller(long own, Change change, String more) {
     return "{\"own\":"
         + own
         + (change.has(Option.TELLS_OWN_LISTENERS) ? ",\"me\":" + node : "")
-        + (patienceMillis > 0 ? ",\"patience\":" + patienceMillis : "")
+        + more
         + (change.has(Option.RETURN_OLD) ? ",\"old\":true" : "")
         + (change.has(Option.SILENT) ? ",\"silent\":true" : "")
         + "}";

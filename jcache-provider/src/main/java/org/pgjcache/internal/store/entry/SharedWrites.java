@@ -68,16 +68,32 @@ final class SharedWrites {
         writes.size() == 1 ? statement.get() : Uninterruptible.run(database.workers(), statement);
     var answers = new ArrayList<Optional<WriteResults>>(writes.size());
     for (int i = 0; i < writes.size(); i++) {
-      Result result = written.isEmpty() ? null : written.get().results().get(places[i]);
-      if (result != null && twins.get(i)) {
-        result = forTwin(result);
-      }
-      answers.add(
-          result == null
-              ? Optional.empty()
-              : Optional.of(new WriteResults(List.of(result), written.orElseThrow().tickets())));
+      int place = places[i];
+      KeyWrite twin = twins.get(i) ? writes.get(i) : null;
+      answers.add(written.flatMap(all -> answer(all, place, sent.get(place), twin)));
     }
     return answers;
+  }
+
+  /**
+   * Returns the share of the write that was sent at this place, or of a twin that was left out for
+   * it.
+   */
+  private static Optional<WriteResults> answer(
+      WriteResults all, int place, KeyWrite sent, @Nullable KeyWrite twin) {
+    Result result = all.results().get(place);
+    if (twin != null) {
+      // Unequal keys may have the same text.
+      result = Arrays.equals(twin.key().data(), sent.key().data()) ? forTwin(result) : null;
+    }
+    return result == null
+        ? Optional.empty()
+        : Optional.of(
+            new WriteResults(
+                List.of(result),
+                all.tickets().isEmpty()
+                    ? List.of()
+                    : all.tickets().get(0).forKeyAt(place, result)));
   }
 
   /** These functions handle all their keys in one SQL statement, which can meet a row only once. */

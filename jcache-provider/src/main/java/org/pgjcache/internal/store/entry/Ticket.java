@@ -23,8 +23,21 @@ public record Ticket(
    * A node that must acknowledge.
    *
    * @param receipt the advisory lock that it takes for that, or 0 if it lists the ticket in its row
+   * @param places a bit for the place of each of the write's keys that it may have a copy of,
+   *     modulo 64
    */
-  public record Awaited(long node, long receipt) {}
+  public record Awaited(long node, long receipt, long places) {}
+
+  /** Returns what is to be waited for on behalf of one of the write's keys, if anything. */
+  List<Ticket> forKeyAt(int place, Result result) {
+    List<Awaited> holders =
+        result.kind().outdatesCopies()
+            ? awaited.stream().filter(one -> (one.places() >>> place & 1) != 0).toList()
+            : List.of();
+    return holders.isEmpty() && lastEvent == 0
+        ? List.of()
+        : List.of(new Ticket(id, longestLease, lastEvent, holders, issuedNanos));
+  }
 
   public static List<Ticket> read(ResultSet row, int column) throws SQLException {
     Array array = row.getArray(column);
@@ -33,8 +46,8 @@ public record Ticket(
     }
     var parts = (Long[]) array.getArray();
     var awaited = new ArrayList<Awaited>();
-    for (int i = 3; i < parts.length; i += 2) {
-      awaited.add(new Awaited(parts[i], parts[i + 1]));
+    for (int i = 3; i < parts.length; i += 3) {
+      awaited.add(new Awaited(parts[i], parts[i + 1], parts[i + 2]));
     }
     return List.of(
         new Ticket(parts[0], Duration.ofMillis(parts[1]), parts[2], awaited, System.nanoTime()));

@@ -17,6 +17,7 @@
 --   patience  inside a longer transaction, how many milliseconds to wait for a row
 --   old       it wants the values that were there before
 --   silent    no listener is to hear of the write
+--   shared    its keys may be those of several callers
 --   by_row    it can see acknowledgements only in the nodes' rows, as release 0.1.0 does
 CREATE OR REPLACE FUNCTION ${audience}(
   ns text, caller jsonb, keys text[], OUT listeners bigint[], OUT watched boolean, OUT only_holders boolean

@@ -1,6 +1,7 @@
 -- Notifies those who must hear of a write, and returns what the writer must wait for, or null if nothing:
--- {ticket, longest lease in ms, last event for synchronous listeners or 0, then each node to wait for and its receipt}.
--- The parameters are those of invalidate.sql.
+-- {ticket, longest lease in ms, last event for synchronous listeners or 0, then three numbers for each node to wait for}.
+-- Those are the node, its receipt, and a bit for the place of each key that it holds, modulo 64. The parameters are those
+-- of invalidate.sql.
 --
 -- A receipt is a random number that only its node learns. The node acknowledges by taking the advisory lock of that
 -- number, which writes nothing. With a receipt of 0, it lists the ticket in its row. Node 0 stands for the quiet time.
@@ -17,6 +18,7 @@ DECLARE
   hash bigint;
   digits text;
   receipt bigint;
+  places bigint;
   sent text;
   awaited bigint[];
   synchronous_event bigint;
@@ -24,7 +26,7 @@ BEGIN
   FOR b IN
     SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
     FROM ${meta} m LEFT JOIN (
-      SELECT s.node, s.incarnation, s.incarnation >= first_by_key AS by_key, s.strong OR s.incarnation = -own AS awaited,
+      SELECT s.node, s.incarnation, s.incarnation >= first_by_key AS by_key, s.filters, s.strong OR s.incarnation = -own AS awaited,
         (SELECT channel FROM ${nodes} n WHERE n.node = s.node AND n.lease_until > t)
       FROM ${subscriptions} s
       WHERE s.namespace = ns AND s.copies AND s.incarnation <> own AND CASE
@@ -49,7 +51,13 @@ BEGIN
         awaited := awaited || b.node;
       ELSE
         receipt := CASE WHEN b.by_key THEN uuid_hash_extended(gen_random_uuid(), 0) | (1::bigint << 63) ELSE 0 END;
-        awaited := awaited || ARRAY[b.node, receipt];
+        places := -1;
+        -- Callers that share a statement each wait only for the holders of their own key.
+        IF caller ? 'shared' AND cardinality(hashes) > 1 AND b.by_key AND NOT b.filters THEN
+          SELECT coalesce(bit_or(1::bigint << ((i - 1) & 63)::integer), 0) INTO places FROM unnest(hashes) WITH ORDINALITY AS given (h, i)
+          WHERE (SELECT true FROM ${holdings} WHERE key_hash = h # salt AND incarnation = b.incarnation LIMIT 1);
+        END IF;
+        awaited := awaited || ARRAY[b.node, receipt, places];
       END IF;
       receipt := CASE WHEN receipt = 0 THEN pg_current_xact_id()::text::bigint ELSE receipt END;
     END IF;
@@ -69,7 +77,7 @@ BEGIN
     FROM ${subscriptions} s JOIN ${nodes} n ON n.node = s.node WHERE s.namespace = ns AND s.listens AND n.lease_until > t;
   END IF;
   IF NOT b.settled AND reach <> 'nobody' THEN
-    awaited := awaited || '{0, 0}'::bigint[];
+    awaited := awaited || '{0, 0, -1}'::bigint[];
   END IF;
   IF awaited IS NULL AND synchronous_event IS NULL OR caller ? 'patience' THEN
     RETURN NULL;
