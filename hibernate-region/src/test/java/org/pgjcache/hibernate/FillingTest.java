@@ -1,13 +1,13 @@
 package org.pgjcache.hibernate;
 
-import static org.pgjcache.testkit.Waiting.eventually;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+import static org.pgjcache.testkit.Waiting.eventually;
 
 import jakarta.persistence.Entity;
 import java.util.List;
 import java.util.function.Function;
+import org.hibernate.CacheMode;
 import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.annotations.Cache;
@@ -30,13 +30,15 @@ class FillingTest extends HibernateTest {
     Application node = node("pgjcache.near-cache=" + mode);
     insertBooks();
     loadBooks(node);
-// Beginning to hold a key locks its row, once.
-eventually(() -> {
-long tableHits = node.metrics().get("books").tableHits();
-loadBooks(node);
-assertThat(mode.equals("off") || node.metrics().get("books").tableHits() == tableHits).isTrue();
-});
-List<String> versions = rowVersions();
+    // Beginning to hold a key locks its row, once.
+    eventually(
+        () -> {
+          long tableHits = node.metrics().get("books").tableHits();
+          loadBooks(node);
+          assertThat(mode.equals("off") || node.metrics().get("books").tableHits() == tableHits)
+              .isTrue();
+        });
+    List<String> versions = rowVersions();
     long stores = node.metrics().get("books").stores().count();
 
     for (int i = 0; i < 100; i++) {
@@ -66,28 +68,31 @@ List<String> versions = rowVersions();
   }
 
   @Test
-void transactionLocksAndUnlocksAllItsEntitiesInOneStatementEach() {
-Application node = node();
-Application other = node();
-insertBooks();
-other.makeNear(Book.class, 1);
-other.makeNear(Book.class, 100);
-var books = node.metrics().get("books");
+  void transactionLocksAndUnlocksAllItsEntitiesInOneStatementEach() {
+    Application node = node();
+    Application other = node();
+    insertBooks();
+    other.makeNear(Book.class, 1);
+    other.makeNear(Book.class, 100);
+    var books = node.metrics().get("books");
 
-node.factory.inTransaction(session -> {
-session.setCacheMode(CacheMode.GET);
-List<Book> all = session.createQuery("from Book", Book.class).list();
-session.setCacheMode(CacheMode.NORMAL);
-all.forEach(book -> book.title = "new");
-session.flush();
-assertThat(books.stores().count()).isOne();
-});
+    node.factory.inTransaction(
+        session -> {
+          session.setCacheMode(CacheMode.GET);
+          List<Book> all = session.createQuery("from Book", Book.class).list();
+          session.setCacheMode(CacheMode.NORMAL);
+          all.forEach(book -> book.title = "new");
+          session.flush();
+          assertThat(books.stores().count()).isOne();
+        });
 
-assertThat(books.stores().count()).isEqualTo(2);
-assertThat(other.cached(() -> other.title(Book.class, 1) + other.title(Book.class, 100))).isEqualTo("newnew");
-}
+    assertThat(books.stores().count()).isEqualTo(2);
+    assertThat(other.cached(() -> other.title(Book.class, 1) + other.title(Book.class, 100)))
+        .isEqualTo("newnew");
+  }
 
-@Test void minimalPutsLookBeforeEachPut() {
+  @Test
+  void minimalPutsLookBeforeEachPut() {
     Application node = node("pgjcache.near-cache=off", "hibernate.cache.use_minimal_puts=true");
     insertBooks();
     loadBooks(node);

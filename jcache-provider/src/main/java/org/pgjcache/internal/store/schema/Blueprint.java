@@ -36,8 +36,8 @@ record Blueprint(int revision, List<Definition> definitions) {
   /** How the stamp's comment begins, which keeps the tablespace even if all tables are lost. */
   static final String TABLESPACE_NOTE = "Tables belong in tablespace ";
 
-  private static final String FLUSH_UNLESS_OURS =
-      "FOR EACH STATEMENT WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on') EXECUTE FUNCTION ${flush}()";
+  private static final String UNLESS_OURS =
+      "WHEN (current_setting('pgjcache.deleting', true) IS DISTINCT FROM 'on')";
 
   static final Blueprint CURRENT =
       new Blueprint(
@@ -57,6 +57,7 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Routine("revive", 1, Use.PRIVILEGED),
               new Routine("declare_lease", 1, Use.PRIVILEGED),
               new Routine("flush", 1, Use.INTERNAL),
+              new Routine("keep_holding", 2, Use.INTERNAL),
               new Routine("end_epoch", 2, Use.PRIVILEGED_TRIGGER),
               new Routine("audience", 2, Use.PLAIN),
               new Routine("obstacle", 2, Use.PLAIN),
@@ -82,14 +83,24 @@ record Blueprint(int revision, List<Definition> definitions) {
               Routine.forFirstRelease("delete"),
               Routine.forFirstRelease("change"),
               Routine.forFirstRelease("fence"),
-              new Trigger("holdings", "flush_on_delete", 2, "AFTER DELETE", FLUSH_UNLESS_OURS),
+              new Trigger(
+                  "holdings",
+                  "keep_on_delete",
+                  2,
+                  "BEFORE DELETE",
+                  "FOR EACH ROW " + UNLESS_OURS + " EXECUTE FUNCTION ${keep_holding}()"),
               new Trigger(
                   "holdings",
                   "end_epoch_on_truncate",
                   2,
                   "BEFORE TRUNCATE",
                   "FOR EACH STATEMENT EXECUTE FUNCTION ${end_epoch}('holdings')"),
-              new Trigger("entries", "flush_on_delete", 1, "AFTER DELETE", FLUSH_UNLESS_OURS),
+              new Trigger(
+                  "entries",
+                  "flush_on_delete",
+                  1,
+                  "AFTER DELETE",
+                  "FOR EACH STATEMENT " + UNLESS_OURS + " EXECUTE FUNCTION ${flush}()"),
               new Trigger(
                   "entries",
                   "flush_on_truncate",
