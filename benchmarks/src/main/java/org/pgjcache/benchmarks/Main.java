@@ -50,12 +50,13 @@ public final class Main {
               PAGE.resolveSibling("performance.svg"), new Chart(report.results()).svg());
         }
         case "snapshot" -> {
-if (arguments.length > 1) {
-System.out.println(HeldSnapshot.measure(Duration.ofSeconds(Long.parseLong(arguments[1]))));
-} else {
-publish("snapshot", HeldSnapshot.measure(SNAPSHOT_HELD));
-}
-}
+          if (arguments.length > 1) {
+            System.out.println(
+                HeldSnapshot.measure(Duration.ofSeconds(Long.parseLong(arguments[1]))));
+          } else {
+            publish("snapshot", HeldSnapshot.measure(SNAPSHOT_HELD));
+          }
+        }
         case "quick" -> show(compare(Case::inQuickRun, Schedule.QUICK));
         case "smoke" ->
             show(

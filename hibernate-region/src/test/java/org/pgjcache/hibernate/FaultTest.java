@@ -13,4 +13,12 @@ class FaultTest extends FaultContract {
   protected void prepare(TestDatabase database) {
     HibernateWorkload.createTables(database);
   }
+
+  /**
+   * On two cores a third Hibernate adds minutes, and the provider's own faults have three nodes.
+   */
+  @Override
+  protected int nodes() {
+    return Integer.getInteger("faults.nodes", 2);
+  }
 }

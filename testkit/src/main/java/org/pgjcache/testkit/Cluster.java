@@ -52,8 +52,8 @@ public final class Cluster implements AutoCloseable {
     return sides.get(1);
   }
 
-  public Jvm third() {
-    return sides.get(2);
+  public List<Jvm> allBut(Jvm one) {
+    return sides.stream().filter(side -> !side.equals(one)).toList();
   }
 
   public void killSecond() {

@@ -5,6 +5,7 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
@@ -17,10 +18,10 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.TestMethodOrder;
 
 /**
- * The faults that every workload must come through, under load from three JVMs: with no stale read,
- * no lost acknowledged increment while the server lives, and local copies in use again with no
- * restart. A fault of one node strikes the second, so that each writer still has a healthy node to
- * wait for.
+ * The faults that every workload must come through, under load from several JVMs: with no stale
+ * read, no lost acknowledged increment while the server lives, and local copies in use again with
+ * no restart. A fault of one node strikes the second, so that among three each writer still has a
+ * healthy node to wait for.
  */
 @Tag("faults")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -40,6 +41,11 @@ public abstract class FaultContract {
 
   /** Returns the main class of the workload's JVMs. */
   protected abstract Class<?> workload();
+
+  /** Returns how many JVMs run it, which is at least two. */
+  protected int nodes() {
+    return 3;
+  }
 
   /** Creates what the workload needs. */
   protected void prepare(TestDatabase schema) {}
@@ -106,7 +112,7 @@ public abstract class FaultContract {
   final void nodeIsStoppedAndResumed() throws Exception {
     startOrResume();
     cluster.second().pause();
-    Cluster.awaitMore(List.of(cluster.first(), cluster.third()), "writes", 30);
+    Cluster.awaitMore(cluster.allBut(cluster.second()), "writes", 30);
     cluster.second().resume();
     recoversAndLosesNothing();
   }
@@ -128,7 +134,7 @@ public abstract class FaultContract {
   @Tag("system")
   final void clocksAreAMinuteAheadAndBehind() throws Exception {
     startAfresh();
-    start(skewed("+60s"), skewed("-60s"), node());
+    start(skewed("+60s"), skewed("-60s"));
     assertTrue(
         Long.parseLong(cluster.first().ask("clock")) - Long.parseLong(cluster.second().ask("clock"))
             > 110_000);
@@ -141,8 +147,8 @@ public abstract class FaultContract {
     startAfresh();
     String pooled = "url=" + database.own(new PgBouncer(server, database.schema())).url();
     String direct = "listen-url=" + server.url();
-    cluster = database.own(new Cluster(node(pooled), node(pooled, direct), node(pooled, direct)));
-    Cluster.awaitMore(List.of(cluster.second(), cluster.third()), "nearHits", 1000);
+    cluster = cluster(node(pooled), node(pooled, direct), pooled, direct);
+    Cluster.awaitMore(cluster.allBut(cluster.first()), "nearHits", 1000);
     cluster.awaitMore("writes", 200);
     cluster.stopUnharmed();
     assertEquals("0", cluster.first().ask("nearHits"));
@@ -190,12 +196,20 @@ public abstract class FaultContract {
     } else {
       startAfresh();
       feedProxy = database.own(new FaultyProxy(server.port()));
-      start(node(), node("listen-url=" + PostgresServer.urlAt(feedProxy.port())), node());
+      start(node(), node("listen-url=" + PostgresServer.urlAt(feedProxy.port())));
     }
   }
 
-  private void start(Jvm first, Jvm second, Jvm third) throws IOException {
-    cluster = database.own(new Cluster(first, second, third));
+  private Cluster cluster(Jvm first, Jvm second, String... settingsOfTheRest) throws IOException {
+    var all = new ArrayList<>(List.of(first, second));
+    while (all.size() < nodes()) {
+      all.add(node(settingsOfTheRest));
+    }
+    return database.own(new Cluster(all.toArray(Jvm[]::new)));
+  }
+
+  private void start(Jvm first, Jvm second) throws IOException {
+    cluster = cluster(first, second);
     awaitFullService();
   }
 

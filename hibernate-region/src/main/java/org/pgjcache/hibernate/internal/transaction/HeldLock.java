@@ -1,6 +1,8 @@
 package org.pgjcache.hibernate.internal.transaction;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
 import org.hibernate.cache.spi.access.SoftLock;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionLock;
@@ -23,22 +25,22 @@ public record HeldLock(Region region, RegionLock lock, long askedAt) implements 
     release(region, List.of(Release.of(lock)));
   }
 
-  static void release(Region region, List<Release> releases) {
-    quietly(() -> region.locks().drop(releases));
+  /** Returns how many values were left. */
+  static int release(Region region, List<Release> releases) {
+    return quietly(() -> region.locks().drop(releases)).orElse(0);
   }
 
   /** Has the lock last a full term from now, and then lapse. Returns whether that worked. */
   boolean prolong() {
-    return quietly(() -> region.locks().take(List.of(region.locks().like(lock))));
+    return quietly(() -> region.locks().take(List.of(region.locks().like(lock)))).isPresent();
   }
 
-  private static boolean quietly(Runnable change) {
+  private static <T> Optional<T> quietly(Supplier<T> change) {
     try {
-      change.run();
-      return true;
+      return Optional.of(change.get());
     } catch (RuntimeException e) {
       LOG.warn("An entry stays locked until the database answers again: {}", e.getMessage());
-      return false;
+      return Optional.empty();
     }
   }
 }

@@ -77,17 +77,18 @@ public final class TransactionLocks {
   }
 
   /**
-   * Has a committed value left, unless another writer came between. Returns whether it is to be
-   * tried.
+   * Has a committed value left, unless another writer came between. Returns whether it was or, at a
+   * commit, is to be tried.
    */
   public boolean releaseWith(Object subject, HeldLock lock, Object value, long began) {
     if (!forget(subject, lock)) {
       return false;
     }
-    releaseSoon(lock.region(), new Release(lock.lock(), value, began));
+    var release = new Release(lock.lock(), value, began);
     if (!committing) {
-      sendReleases();
+      return HeldLock.release(lock.region(), List.of(release)) > 0;
     }
+    releaseSoon(lock.region(), release);
     return true;
   }
 
@@ -101,7 +102,8 @@ public final class TransactionLocks {
           .filter(lock -> lock.lock().isTaken())
           .forEach(lock -> releaseSoon(lock.region(), Release.of(lock.lock())));
     }
-    sendReleases();
+    releases.forEach(HeldLock::release);
+    releases.clear();
   }
 
   /** Ends a transaction that may yet commit, so that the old state must not be cached again. */
@@ -116,11 +118,6 @@ public final class TransactionLocks {
 
   private void releaseSoon(Region region, Release release) {
     releases.computeIfAbsent(region, same -> new ArrayList<>()).add(release);
-  }
-
-  private void sendReleases() {
-    releases.forEach(HeldLock::release);
-    releases.clear();
   }
 
   /** After a rollback, other nodes may not have heard of the lock yet. */

@@ -40,16 +40,8 @@ BEGIN
   END IF;
   watched := true;
   SELECT array_agg(node) INTO listeners FROM ${subscriptions} WHERE namespace = ns AND listens AND NOT caller ? 'silent';
-  IF listeners IS NULL THEN
-    RETURN;
-  END IF;
-  -- On PostgreSQL 14 the events' sequence is logged, and the commit would wait for a synchronous standby.
-  IF NOT caller ? 'patience' AND current_setting('server_version_num')::integer < 150000
-     AND (SELECT relpersistence = 'u' FROM pg_class WHERE oid = to_regclass(${entries_literal})) THEN
-    PERFORM set_config('synchronous_commit', 'off', true);
-  END IF;
   -- On Citus a worker frees a row before this transaction's events commit, and the next writer's could overtake them.
-  IF ${on_citus} THEN
+  IF listeners IS NOT NULL AND ${on_citus} THEN
     PERFORM pg_advisory_xact_lock(hashtextextended(ns || k, 0)) FROM unnest(keys) AS k;
   END IF;
 END $$;

@@ -23,6 +23,12 @@ DECLARE
   awaited bigint[];
   synchronous_event bigint;
 BEGIN
+  -- A notifying transaction holds a server-wide lock through its commit, which must not wait for a flush or a standby. It
+  -- would if it had written to the log in passing: by pruning a page of the catalog, or on PostgreSQL 14 for an event's id.
+  IF NOT caller ? 'patience' THEN
+    PERFORM set_config('synchronous_commit', 'off', true) FROM pg_catalog.pg_class
+    WHERE oid = (SELECT to_regclass(${entries_literal})) AND relpersistence = 'u';
+  END IF;
   FOR b IN
     SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
     FROM ${meta} m LEFT JOIN (
