@@ -79,50 +79,79 @@ public final class Acknowledgements {
    * had a heartbeat back that queued behind our notification, or has stopped serving.
    */
   private void awaitCopies(Ticket ticket) {
-    var deadline = new Deadline(ticket.longestLease());
-    var patience = new Patience(deadline, deadline);
-    List<Ticket.Awaited> unheard = ticket.awaited();
-    boolean hasReceipts = unheard.stream().allMatch(node -> node.receipt() != 0);
-    long horizon = Long.MAX_VALUE;
-    boolean nudged = false;
-    boolean interrupted = false;
-    List<Long> silent = List.of();
-    long early = ticket.issuedNanos() + firstLookNanos - System.nanoTime();
-    boolean timed = early > 0 || System.nanoTime() - ticket.issuedNanos() < PROMPT_NANOS;
-    if (!unheard.isEmpty()) {
-      LockSupport.parkNanos(early);
+    if (!ticket.awaited().isEmpty()) {
+      new Wait(ticket).run();
     }
-    while (!unheard.isEmpty() && !deadline.hasPassed()) {
-      // With an interrupt pending, no look could succeed.
-      interrupted |= Thread.interrupted();
-      try {
-        List<Ticket.Awaited> rest = unheard;
-        boolean late = deadline.elapsedNanos() > NUDGE_NANOS;
-        if (hasReceipts && !late) {
-          unheard = patience.during(() -> store.missing(rest, deadline));
-        } else {
-          long known = horizon;
-          AckStore.Look look = patience.during(() -> store.look(ticket, rest, known));
-          silent = look.silent();
-          horizon = Math.min(horizon, look.horizon());
-          unheard = look.pending() ? rest : List.of();
-        }
-        if (timed) {
-          timed = false;
-          adapt(unheard.isEmpty());
+  }
+
+  /** One writer's wait for the nodes that may have copies. */
+  private final class Wait {
+    private final Ticket ticket;
+    private final Deadline deadline;
+    private List<Ticket.Awaited> unheard;
+    private List<Long> silent = List.of();
+    private long horizon = Long.MAX_VALUE;
+    private boolean nudged;
+
+    Wait(Ticket ticket) {
+      this.ticket = ticket;
+      deadline = new Deadline(ticket.longestLease());
+      unheard = ticket.awaited();
+    }
+
+    void run() {
+      var patience = new Patience(deadline, deadline);
+      boolean hasReceipts = unheard.stream().allMatch(node -> node.receipt() != 0);
+      long early = ticket.issuedNanos() + firstLookNanos - System.nanoTime();
+      boolean timed = early > 0 || System.nanoTime() - ticket.issuedNanos() < PROMPT_NANOS;
+      boolean interrupted = false;
+      LockSupport.parkNanos(early);
+      while (!deadline.hasPassed()) {
+        // With an interrupt pending, no look could succeed.
+        interrupted |= Thread.interrupted();
+        try {
+          unheard =
+              patience.during(hasReceipts && !isLate() ? this::lookAtReceipts : this::lookAtRows);
+          if (timed) {
+            timed = false;
+            adapt(unheard.isEmpty());
+          }
+        } catch (CacheException e) {
+          LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
         }
         if (unheard.isEmpty()) {
           break;
         }
-        if (late && !nudged) {
-          nudged = true;
-          patience.during(() -> store.nudge(rest));
-        }
-      } catch (CacheException e) {
-        LOG.debug("Cannot see acknowledgements; the lease bounds the wait", e);
+        deadline.pause();
       }
-      deadline.pause();
+      warnOf(silent);
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
+
+    private boolean isLate() {
+      return deadline.elapsedNanos() > NUDGE_NANOS;
+    }
+
+    private List<Ticket.Awaited> lookAtReceipts() {
+      return store.missing(unheard, deadline);
+    }
+
+    /** A nudge helps only after a look, which sets the horizon that its ticket lies beyond. */
+    private List<Ticket.Awaited> lookAtRows() {
+      AckStore.Look look = store.look(ticket, unheard, horizon);
+      silent = look.silent();
+      horizon = Math.min(horizon, look.horizon());
+      if (look.pending() && isLate() && !nudged) {
+        nudged = true;
+        store.nudge(unheard);
+      }
+      return look.pending() ? unheard : List.of();
+    }
+  }
+
+  private void warnOf(List<Long> silent) {
     if (!silent.isEmpty() && lapses.allows()) {
       store.describeLater(
           silent,
@@ -132,9 +161,6 @@ public final class Acknowledgements {
                       "a write waited out the lease of "
                           + nodes
                           + ", which did not acknowledge it. It may be dead, paused or cut off; see: pgjcache nodes")));
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
     }
   }
 

@@ -46,7 +46,10 @@ abstract sealed class LockingAccess extends LoadingAccess
     prepare(session, entry);
     if (hasOwnLock(entry) && !Tenancy.isRoot(session)) {
       lockUntypedSpelling(state, entry);
-      return state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
+      HeldLock lock =
+          state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
+      state.takeLoneLock();
+      return lock;
     }
     if (!state.isInTransaction()) {
       return state.lock(key, region, region.locks().onAll());

@@ -6,7 +6,9 @@ import java.util.OptionalLong;
 import java.util.function.Supplier;
 import org.hibernate.SessionEventListener;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
+import org.hibernate.engine.spi.ActionQueue;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.event.spi.EventSource;
 import org.hibernate.resource.jdbc.internal.LogicalConnectionProvidedImpl;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
@@ -241,6 +243,25 @@ public final class SessionState implements CacheTransactionSynchronization {
     HeldLock last = locks().last(subject);
     if (last == null || last.isHalfSpentAt(timeline.now())) {
       lock(subject, region, untaken.get());
+    }
+  }
+
+  /**
+   * Takes a lock ahead of its statement if the flush has no other change to share it with. Other
+   * nodes then acknowledge while the statement runs, and not while it keeps the application's row
+   * locked.
+   */
+  public void takeLoneLock() {
+    if (session instanceof EventSource source) {
+      ActionQueue actions = source.getActionQueue();
+      if (actions.numberOfUpdates()
+              + actions.numberOfDeletions()
+              + actions.numberOfCollectionCreations()
+              + actions.numberOfCollectionUpdates()
+              + actions.numberOfCollectionRemovals()
+          == 1) {
+        takeLocks();
+      }
     }
   }
 

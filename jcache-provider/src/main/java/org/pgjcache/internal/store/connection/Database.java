@@ -206,7 +206,7 @@ public final class Database extends Session implements AutoCloseable {
   }
 
   /** Writes to one row. */
-  public final class RowWrites {
+  public final class RowWrites implements WriteTarget {
     private final LockQueues.Row row;
 
     private RowWrites(LockQueues.Row row) {
@@ -217,10 +217,12 @@ public final class Database extends Session implements AutoCloseable {
       return queues.hasQueue(row);
     }
 
+    @Override
     public <T> T repeatable(Jdbc.Work<T> work) {
       return call(work, Call.Kind.REPEATABLE, row).run();
     }
 
+    @Override
     public <T> T write(Jdbc.Work<T> work) {
       return call(work, Call.Kind.WRITE, row).run();
     }

@@ -1,7 +1,7 @@
 package org.pgjcache.internal.store.connection;
 
 /** Where statements run: each in a transaction of its own, or all in one. */
-public abstract sealed class Session permits Database, Transaction {
+public abstract sealed class Session implements WriteTarget permits Database, Transaction {
   /** Returns whether Citus spreads the entries over shards. */
   public abstract boolean isDistributed();
 
@@ -12,10 +12,4 @@ public abstract sealed class Session permits Database, Transaction {
   public <T> T survey(Jdbc.Work<T> work) {
     return read(work);
   }
-
-  /** Runs a write that may safely happen twice. */
-  public abstract <T> T repeatable(Jdbc.Work<T> work);
-
-  /** Runs a write that is not tried again unless it is known not to have happened. */
-  public abstract <T> T write(Jdbc.Work<T> work);
 }

@@ -1,64 +1,26 @@
 package org.pgjcache.internal.store.entry;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
-import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Uninterruptible;
 import org.pgjcache.internal.codec.key.Key;
-import org.pgjcache.internal.codec.key.KeyText;
-import org.pgjcache.internal.store.connection.Coalescer;
 import org.pgjcache.internal.store.connection.Database;
-import org.pgjcache.internal.store.connection.Failures;
 import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.sharing.Coalescer;
 
-/**
- * Reads one namespace. A read for a local copy first records its holding; nothing else here writes.
- */
+/** Reads one namespace by key. Concurrent reads share a statement. */
 public final class EntryReader {
-  private static final String ONE =
-      """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), ?::bigint
-      FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
-
-  /**
-   * The planner cannot turn this into a scan of the namespace, however small it takes that to be.
-   */
-  private static final String MANY =
-      """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
-      FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
-      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
-
-  /** Citus must see the keys to find their shards, and plans each statement anew. */
-  private static final String MANY_DISTRIBUTED =
-      """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
-      FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
-
   private static final String TIMED =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
@@ -68,26 +30,6 @@ public final class EntryReader {
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
 
-  private static final String HOLD =
-      "SELECT ${hold}(?::text, ?, ?::text[], ?::bigint[], ?::integer[]), ?::bigint";
-
-  private static final String HOLD_AND_ONE = HOLD + "; " + ONE;
-  private static final String HOLD_AND_MANY = HOLD + "; " + MANY;
-  private static final String HOLD_AND_MANY_DISTRIBUTED = HOLD + "; " + MANY_DISTRIBUTED;
-
-  /**
-   * New holdings keep their rows locked until the reply has been sent. So a reply that shares their
-   * round trip must fit the socket's buffer, or a paused JVM would hold up writers.
-   */
-  private static final int MOST_KEYS_WITH_HOLD = 16;
-
-  private static final int MOST_BYTES_WITH_HOLD = 16 << 10;
-
-  /** No field of PostgreSQL's is larger. */
-  private static final int WHOLE = 1 << 30;
-
-  private static final Duration PAUSE_AFTER_REFUSAL = Duration.ofSeconds(1);
-
   /** A region that has no copies reads its floor along with each key. */
   private static final int MOST_KEYS_TO_SHARE = 2;
 
@@ -95,13 +37,14 @@ public final class EntryReader {
 
   private final String namespace;
   private final int limit;
+  private final HoldingReads holding;
   private final Coalescer<Group, List<Request>, Found> gets = new Coalescer<>(this::findEach);
-  private volatile Deadline refusal = new Deadline(Duration.ZERO);
 
   /** Reads values of up to {@code limit} bytes. */
   public EntryReader(String namespace, int limit) {
     this.namespace = namespace;
     this.limit = limit;
+    holding = new HoldingReads(namespace, limit);
   }
 
   /** A live row with its times. */
@@ -169,107 +112,17 @@ public final class EntryReader {
         toHold.add(request);
       }
     }
-    var query = new Query(session.isDistributed(), asked);
-    if (toHold.isEmpty() || !refusal.hasPassed()) {
-      return new Found(query.run(jdbc, limit), Set.of());
-    }
-    try {
-      return holdAndRead(jdbc, own, toHold, query);
-    } catch (SQLException e) {
-      if (!Failures.sparesReads(e)) {
-        throw e;
-      }
-      var plain = new Found(query.run(jdbc, limit), Set.of());
-      refusal = new Deadline(PAUSE_AFTER_REFUSAL);
-      return plain;
-    }
-  }
-
-  private Found holdAndRead(Jdbc jdbc, long own, List<Request> toHold, Query query)
-      throws SQLException {
-    List<Key> keys = toHold.stream().map(Request::key).toList();
-    Object[] hold = {
-      namespace,
-      own,
-      Columns.texts(keys),
-      Columns.hashes(keys),
-      toHold.stream().mapToInt(Request::holding).toArray(),
-      Jdbc.ECHO
-    };
-    Jdbc.Mapper<Set<Integer>> numbers = row -> Set.of((Integer[]) row.getArray(1).getArray());
-    if (query.asked.size() > MOST_KEYS_WITH_HOLD) {
-      Set<Integer> made = jdbc.one(HOLD, numbers, hold);
-      return new Found(query.run(jdbc, limit), made);
-    }
-    int share = MOST_BYTES_WITH_HOLD / query.asked.size();
-    int mostBytes = Math.min(limit, share);
-    int mostKeyBytes = share / 4;
-    Jdbc.Both<Set<Integer>, Row> reply =
-        jdbc.both(
-            query.asked.size() == 1
-                ? HOLD_AND_ONE
-                : query.distributed ? HOLD_AND_MANY_DISTRIBUTED : HOLD_AND_MANY,
-            numbers,
-            query::row,
-            Stream.concat(Stream.of(hold), Stream.of(query.arguments(mostBytes, mostKeyBytes)))
-                .toArray());
-    boolean isWhole =
-        reply.second().stream()
-            .noneMatch(
-                row ->
-                    (row.isTooLarge() && mostBytes < limit)
-                        || row.key().data().length == mostKeyBytes);
-    return new Found(isWhole ? reply.second() : query.run(jdbc, limit), reply.first().get(0));
-  }
-
-  /** The statement that reads some keys. */
-  private final class Query {
-    final boolean distributed;
-    final Map<String, Key> asked;
-
-    Query(boolean distributed, Map<String, Key> asked) {
-      this.distributed = distributed;
-      this.asked = asked;
-    }
-
-    List<Row> run(Jdbc jdbc, int mostBytes) throws SQLException {
-      return jdbc.query(
-          asked.size() == 1 ? ONE : distributed ? MANY_DISTRIBUTED : MANY,
-          this::row,
-          arguments(mostBytes, WHOLE));
-    }
-
-    /** A larger value is left out, and a larger key is cut short. */
-    Object[] arguments(int mostBytes, int mostKeyBytes) {
-      String[] texts = asked.keySet().toArray(String[]::new);
-      // A string needs no stored key to vouch for it, and a long one's would be large.
-      boolean withKeys = false;
-      for (String text : texts) {
-        withKeys |= !KeyText.isString(text);
-      }
-      return new Object[] {
-        mostBytes,
-        withKeys ? mostKeyBytes : 0,
-        Jdbc.ECHO,
-        namespace,
-        texts.length == 1 ? texts[0] : texts
-      };
-    }
-
-    Row row(ResultSet row) throws SQLException {
-      return ownedRow(
-          asked.size() == 1
-              ? asked.values().iterator().next()
-              : requireNonNull(asked.get(row.getString(8))),
-          row);
-    }
+    var query = new KeyQuery(session, namespace, asked);
+    return toHold.isEmpty()
+        ? new Found(query.run(jdbc, limit), Set.of())
+        : holding.read(jdbc, own, toHold, query);
   }
 
   /** Returns the rows that one batch of keys has, without fetching their values. */
   public List<Row> probeAll(Session session, List<Key> keys) {
     var asked = new LinkedHashMap<String, Key>();
     keys.forEach(key -> asked.put(key.text(), key));
-    return session.read(jdbc -> new Query(session.isDistributed(), asked).run(jdbc, -1));
+    return session.read(jdbc -> new KeyQuery(session, namespace, asked).run(jdbc, -1));
   }
 
   /** Returns the key's row if it is live, without fetching the value. */
@@ -299,7 +152,7 @@ public final class EntryReader {
   }
 
   /** Gives the row's key the data that is stored with it, in place of the caller's. */
-  private static Row ownedRow(Key key, ResultSet row) throws SQLException {
+  static Row ownedRow(Key key, ResultSet row) throws SQLException {
     byte[] data = row.getBytes(6);
     return row(
         data == null && key.data().length == 0

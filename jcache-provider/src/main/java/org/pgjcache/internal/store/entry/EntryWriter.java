@@ -59,14 +59,13 @@ public final class EntryWriter {
             change.forAnyKey(),
             database.clock());
     Jdbc.Work<WriteResults> work = jdbc -> statement.send(jdbc, writes);
-    boolean repeatable = change.action().isRepeatable();
     if (writes.size() > 1) {
-      return repeatable ? database.repeatable(work) : database.write(work);
+      return statement.run(database, work);
     }
-    Database.RowWrites row = database.at(namespace, writes.get(0).key());
+    KeyWrite only = writes.get(0);
     return shared
-        .send(database, statement, writes.get(0))
-        .orElseGet(() -> repeatable ? row.repeatable(work) : row.write(work));
+        .send(database, statement, only)
+        .orElseGet(() -> statement.run(database.at(namespace, only.key()), work));
   }
 
   /** Sees to it that the namespace has a floor; {@code lay_floor.sql} says what that is for. */

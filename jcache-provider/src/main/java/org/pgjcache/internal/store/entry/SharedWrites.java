@@ -9,12 +9,12 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Uninterruptible;
-import org.pgjcache.internal.store.connection.Coalescer;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.Result.Kind;
+import org.pgjcache.internal.store.sharing.Coalescer;
 
 /** Lets concurrent writes of one kind, each to a single key, share a statement. */
 final class SharedWrites {
@@ -32,6 +32,7 @@ final class SharedWrites {
     boolean shares =
         write.entry().size() <= LARGEST
             && statement.change().condition() != Condition.EQUAL
+            && statement.change().condition() != Condition.EXPIRED
             && !database.isDistributed()
             && !database.at(statement.namespace(), write.key()).hasQueue();
     return shares
@@ -62,8 +63,7 @@ final class SharedWrites {
     Jdbc.Work<Optional<WriteResults>> work =
         jdbc -> jdbc.unlessContended(same -> group.statement().send(same, sent));
     Database database = group.database();
-    Supplier<Optional<WriteResults>> statement =
-        () -> change.action().isRepeatable() ? database.repeatable(work) : database.write(work);
+    Supplier<Optional<WriteResults>> statement = () -> group.statement().run(database, work);
     Optional<WriteResults> written =
         writes.size() == 1 ? statement.get() : Uninterruptible.run(database.workers(), statement);
     var answers = new ArrayList<Optional<WriteResults>>(writes.size());
@@ -98,9 +98,8 @@ final class SharedWrites {
 
   /** These functions handle all their keys in one SQL statement, which can meet a row only once. */
   private static boolean mergesTwins(Change change) {
-    return change.condition() == Condition.EXPIRED
-        || (change.condition() == Condition.ANY
-            && (change.action() == Action.STORE || change.action() == Action.DELETE));
+    return change.condition() == Condition.ANY
+        && (change.action() == Action.STORE || change.action() == Action.DELETE);
   }
 
   /**
@@ -111,7 +110,7 @@ final class SharedWrites {
   private static @Nullable Result forTwin(Result sent) {
     return switch (sent.kind()) {
       case STORED -> sent;
-      case REMOVED -> Result.of(Kind.ABSENT);
+      case REMOVED, ABSENT -> Result.of(Kind.ABSENT);
       default -> null;
     };
   }

@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.pgjcache.internal.store.connection.DatabaseClock;
 import org.pgjcache.internal.store.connection.Jdbc;
+import org.pgjcache.internal.store.connection.WriteTarget;
 import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Option;
 import org.pgjcache.internal.store.entry.Result.Kind;
@@ -34,6 +35,11 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
   private static final String LOCK =
       "SELECT *, ?::bigint FROM ${lock}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?::bytea[], ?::bytea[], ?, ?, ?, ?::text)";
 
+  /** Runs work that sends this statement, again after a failure if that does no harm. */
+  <T> T run(WriteTarget target, Jdbc.Work<T> work) {
+    return change.action().isRepeatable() ? target.repeatable(work) : target.write(work);
+  }
+
   /** Applies the change to these keys, which are in order. */
   WriteResults send(Jdbc jdbc, List<KeyWrite> writes) throws SQLException {
     var entries = new ArrayList<EncodedEntry>(writes.size());
@@ -44,7 +50,8 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
       operands[entries.size()] = write.operand();
       entries.add(write.entry());
     }
-    long[] hashes = Columns.hashes(Columns.keys(entries));
+    var hashes = new long[writes.size()];
+    Arrays.setAll(hashes, i -> entries.get(i).key().hash());
     String condition = change.condition().inSql;
     long onCreate = Columns.lifetime(change.onCreate());
     long onUpdate = Columns.lifetime(change.onUpdate());

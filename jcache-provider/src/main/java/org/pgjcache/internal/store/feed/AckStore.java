@@ -5,12 +5,12 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.codec.key.Key;
-import org.pgjcache.internal.store.connection.Coalescer;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.entry.Columns;
 import org.pgjcache.internal.store.entry.Ticket;
 import org.pgjcache.internal.store.entry.Ticket.Awaited;
+import org.pgjcache.internal.store.sharing.Coalescer;
 
 /** What a writer asks while it waits for other nodes. */
 public final class AckStore {

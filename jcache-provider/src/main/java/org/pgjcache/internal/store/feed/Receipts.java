@@ -32,12 +32,16 @@ final class Receipts {
     long now = System.nanoTime();
     List<Long> fresh = receipts.subList(Math.max(0, receipts.size() - MOST), receipts.size());
     var old = new ArrayList<Long>();
-    while (!shown.isEmpty()
-        && (shown.size() + fresh.size() > MOST || now - shown.element().sinceNanos() > OLD_NANOS)) {
-      old.add(shown.remove().receipt());
+    for (Shown one : shown) {
+      if (shown.size() - old.size() + fresh.size() <= MOST && now - one.sinceNanos() <= OLD_NANOS) {
+        break;
+      }
+      old.add(one.receipt());
     }
+    // If the statement fails, any of these may be locked, and all must be taken back.
     fresh.forEach(receipt -> shown.add(new Shown(receipt, now)));
     exchange(jdbc, fresh, old);
+    old.forEach(receipt -> shown.remove());
   }
 
   void takeBack(Jdbc jdbc) throws SQLException {

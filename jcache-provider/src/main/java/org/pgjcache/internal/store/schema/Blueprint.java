@@ -64,6 +64,7 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Routine("expiry_of", 2, Use.PLAIN),
               new Routine("last_write", 2, Use.PLAIN),
               new Routine("vacate", 2, Use.PLAIN),
+              new Routine("save", 2, Use.PLAIN),
               new Routine("forget", 2, Use.PLAIN),
               new Routine("post", 2, Use.PLAIN),
               new Routine("notify", 2, Use.PLAIN),

@@ -65,7 +65,7 @@ BEGIN
   END LOOP;
 
   IF last_event IS NOT NULL THEN
-    ticket := ${notify}(ns, caller, 'r', '{}', 'nobody', last_event);
+    ticket := ${notify}(ns, caller, 'r', '{}', 'nobody', last_event, NULL, NULL);
   END IF;
   outcome := NULL;
   RETURN NEXT;

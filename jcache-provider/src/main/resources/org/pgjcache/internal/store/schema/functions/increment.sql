@@ -43,20 +43,8 @@ BEGIN
 
       after := decode('f7', 'hex') || int8send(total::bigint) || int8send(~total::bigint);
       expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, CASE WHEN existed THEN e.expires_at END);
-      outcome := CASE WHEN existed THEN 'updated' WHEN expiry <= t THEN 'stillborn' ELSE 'created' END;
-      IF outcome = 'stillborn' THEN
-        step := ${vacate}(ns, caller, entry, present, e.fence, true);
-        CONTINUE WHEN NOT step.done;
-      ELSIF present THEN
-        UPDATE ${entries} SET
-          key_data = entry_data, value = after, updated_at = t, expires_at = expiry,
-          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = NULL
-        WHERE namespace = ns AND key = entry;
-      ELSE
-        INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at)
-        VALUES (ns, entry, entry_data, after, t, t, expiry) ON CONFLICT DO NOTHING;
-        CONTINUE WHEN NOT FOUND;
-      END IF;
+      outcome := ${save}(ns, caller, entry, entry_data, after, present, existed, e.fence, t, expiry, NULL);
+      CONTINUE WHEN outcome IS NULL;
       changed := true;
       remaining := date_part('epoch', expiry - t) * 1e6;
       IF caller ? 'old' OR a.listeners IS NOT NULL THEN

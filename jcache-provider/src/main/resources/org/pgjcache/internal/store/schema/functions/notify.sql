@@ -1,21 +1,22 @@
 -- Notifies those who must hear of a write, and returns what the writer must wait for, or null if nothing:
 -- {ticket, longest lease in ms, last event for synchronous listeners or 0, then three numbers for each node to wait for}.
 -- Those are the node, its receipt, and a bit for the place of each key that it holds, modulo 64. The parameters are those
--- of invalidate.sql.
+-- of invalidate.sql, and for each holding that it found, the subscription and the place of the key.
 --
 -- A receipt is a random number that only its node learns. The node acknowledges by taking the advisory lock of that
 -- number, which writes nothing. With a receipt of 0, it lists the ticket in its row. Node 0 stands for the quiet time.
-CREATE OR REPLACE FUNCTION ${notify}(ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint)
-RETURNS bigint[] LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION ${notify}(
+  ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint, holders bigint[], held_places bigint[]
+) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
   -- Read before the snapshot below: a lease that has run out by now was not renewed in time.
   t timestamptz := clock_timestamp();
   own bigint := caller -> 'own';
-  salt bigint := hashtextextended(ns, 0);
   -- Nodes of release 0.1.0 have lower incarnations. They make no holdings, so they hear of every key, and show no receipts.
   first_by_key CONSTANT bigint := ${first_by_key};
   b record;
   hash bigint;
+  holding integer;
   digits text;
   receipt bigint;
   places bigint;
@@ -38,9 +39,7 @@ BEGIN
       WHERE s.namespace = ns AND s.copies AND s.incarnation <> own AND CASE
         WHEN reach = 'nobody' THEN false
         WHEN s.filters OR reach = 'filters' THEN s.filters
-        WHEN s.incarnation < first_by_key OR hashes = '{}' THEN true
-        ELSE s.incarnation = ANY (ARRAY(
-          SELECT incarnation FROM unnest(hashes) AS h, LATERAL (SELECT incarnation FROM ${holdings} WHERE key_hash = h # salt OFFSET 0) held))
+        ELSE s.incarnation < first_by_key OR hashes = '{}' OR s.incarnation = ANY (holders)
       END
       OFFSET 0) told ON true
   LOOP
@@ -60,8 +59,10 @@ BEGIN
         places := -1;
         -- Callers that share a statement each wait only for the holders of their own key.
         IF caller ? 'shared' AND cardinality(hashes) > 1 AND b.by_key AND NOT b.filters THEN
-          SELECT coalesce(bit_or(1::bigint << ((i - 1) & 63)::integer), 0) INTO places FROM unnest(hashes) WITH ORDINALITY AS given (h, i)
-          WHERE (SELECT true FROM ${holdings} WHERE key_hash = h # salt AND incarnation = b.incarnation LIMIT 1);
+          places := 0;
+          FOREACH holding IN ARRAY array_positions(holders, b.incarnation) LOOP
+            places := places | (1::bigint << ((held_places[holding] - 1) & 63)::integer);
+          END LOOP;
         END IF;
         awaited := awaited || ARRAY[b.node, receipt, places];
       END IF;

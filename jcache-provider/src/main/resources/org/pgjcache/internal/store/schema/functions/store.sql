@@ -108,20 +108,8 @@ BEGIN
       END IF;
 
       expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry);
-      outcome := CASE WHEN existed THEN 'updated' WHEN expiry <= t THEN 'stillborn' ELSE 'created' END;
-      IF outcome = 'stillborn' THEN
-        step := ${vacate}(ns, caller, entry, present, e.fence, true);
-        CONTINUE WHEN NOT step.done;
-      ELSIF present THEN
-        UPDATE ${entries} SET
-          key_data = entry_data, value = fresh, updated_at = t, expires_at = expiry,
-          created_at = CASE WHEN existed THEN created_at ELSE t END, claim = NULL, claimed_until = loaded_at
-        WHERE namespace = ns AND key = entry;
-      ELSE
-        INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at)
-        VALUES (ns, entry, entry_data, fresh, t, t, expiry) ON CONFLICT DO NOTHING;
-        CONTINUE WHEN NOT FOUND;
-      END IF;
+      outcome := ${save}(ns, caller, entry, entry_data, fresh, present, existed, e.fence, t, expiry, loaded_at);
+      CONTINUE WHEN outcome IS NULL;
       -- No copy of an absent key exists, so only miss filters need to hear of a fill.
       reach := CASE WHEN mode <> 'fill' OR existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
       IF a.listeners IS NOT NULL THEN

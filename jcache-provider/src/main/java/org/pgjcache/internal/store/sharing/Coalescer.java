@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.connection;
+package org.pgjcache.internal.store.sharing;
 
 import static java.util.Objects.requireNonNull;
 
@@ -16,6 +16,7 @@ import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.config.Setting;
+import org.pgjcache.internal.store.connection.Failures;
 
 /**
  * Merges concurrent single-key calls into one statement, which costs little more than one for a

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.connection;
+package org.pgjcache.internal.store.sharing;
 
 /**
  * How many statements a {@link Coalescer} runs at once, each in a lane of its own. Next to the

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.connection;
+package org.pgjcache.internal.store.sharing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,0 +1,95 @@
+package org.pgjcache.internal.store.entry;
+
+import static java.util.Objects.requireNonNull;
+
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyText;
+import org.pgjcache.internal.store.connection.Jdbc;
+import org.pgjcache.internal.store.connection.Session;
+
+/** The statement that reads some keys. */
+final class KeyQuery {
+  private static final String ONE =
+      """
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
+        substr(key_data, 1, ?), date_part('epoch', updated_at), ?::bigint
+      FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
+
+  /**
+   * The planner cannot turn this into a scan of the namespace, however small it takes that to be.
+   */
+  private static final String MANY =
+      """
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
+             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
+        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
+      FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
+      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
+
+  /** Citus must see the keys to find their shards, and plans each statement anew. */
+  private static final String MANY_DISTRIBUTED =
+      """
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
+        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
+        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
+      FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
+
+  /** No field of PostgreSQL's is larger. */
+  private static final int WHOLE = 1 << 30;
+
+  private final boolean distributed;
+  private final String namespace;
+  private final Map<String, Key> asked;
+
+  /** The keys are given by their text. */
+  KeyQuery(Session session, String namespace, Map<String, Key> asked) {
+    this.distributed = session.isDistributed();
+    this.namespace = namespace;
+    this.asked = asked;
+  }
+
+  int size() {
+    return asked.size();
+  }
+
+  List<Row> run(Jdbc jdbc, int mostBytes) throws SQLException {
+    return jdbc.query(sql(), this::row, arguments(mostBytes, WHOLE));
+  }
+
+  String sql() {
+    return asked.size() == 1 ? ONE : distributed ? MANY_DISTRIBUTED : MANY;
+  }
+
+  /** A larger value is left out, and a larger key is cut short. */
+  Object[] arguments(int mostBytes, int mostKeyBytes) {
+    String[] texts = asked.keySet().toArray(String[]::new);
+    // A string needs no stored key to vouch for it, and a long one's would be large.
+    boolean withKeys = false;
+    for (String text : texts) {
+      withKeys |= !KeyText.isString(text);
+    }
+    return new Object[] {
+      mostBytes,
+      withKeys ? mostKeyBytes : 0,
+      Jdbc.ECHO,
+      namespace,
+      texts.length == 1 ? texts[0] : texts
+    };
+  }
+
+  Row row(ResultSet row) throws SQLException {
+    return EntryReader.ownedRow(
+        asked.size() == 1
+            ? asked.values().iterator().next()
+            : requireNonNull(asked.get(row.getString(8))),
+        row);
+  }
+}
