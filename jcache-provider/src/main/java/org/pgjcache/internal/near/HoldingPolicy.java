@@ -9,14 +9,14 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  *
  * <p>A key earns a credit for each read that a copy answers, or would have answered, and loses
  * several for each write by another node. A key that is new is held on trust, unless the cache's
- * holdings have lately been outdated or evicted before they paid. Threads race for the numbers
- * here, which at worst misjudges a key.
+ * keys have lately lost more than they earned, or been evicted before they paid. What is learnt
+ * here outlasts a subscription. Threads race for the numbers, which at worst misjudges a key.
  */
 final class HoldingPolicy {
   /**
    * What notifying a node and waiting for it costs a busy server, in reads that share statements.
    */
-  static final int WRITE_WHEN_BUSY = 8;
+  private static final int WRITE_WHEN_BUSY = 8;
 
   /**
    * While writes are few, they burden nobody but their callers, who wait about as long as for this
@@ -28,7 +28,7 @@ final class HoldingPolicy {
    * A cache is busy once this many writes by other nodes are seen between two reviews, and for some
    * reviews more.
    */
-  private static final int BUSY = 50;
+  private static final int BUSY = 12;
 
   private static final int BUSY_REVIEWS = 20;
 
@@ -39,15 +39,10 @@ final class HoldingPolicy {
   private static final int EARNED = 2;
 
   /**
-   * A key that owes this many writes is given up. It is enough to outlast a chance run of writes.
+   * A trusted key is given up once it owes this many writes. Where writes outweigh reads, a key
+   * must instead have saved up for as many before it is held. Chance seldom does either.
    */
-  private static final int MOST_WRITES_OWED = 3;
-
-  /**
-   * Where writes outweigh reads, a debt can grow so deep that a chance run of reads does not pay it
-   * off.
-   */
-  private static final int DEEP_DEBT = -100;
+  private static final int TELLING_WRITES = 3;
 
   /**
    * After this many more first reads of absent keys than of present ones, first reads hold nothing.
@@ -86,6 +81,9 @@ final class HoldingPolicy {
   private volatile int writesSeen;
   private volatile int busyReviews;
 
+  /** Only the feed's thread touches this. */
+  private long charged;
+
   HoldingPolicy(Sightings sightings) {
     this.sightings = sightings;
   }
@@ -97,7 +95,7 @@ final class HoldingPolicy {
     return seen == null
         ? trusts && absences < MOSTLY_ABSENT
         : seen.version() != Sightings.ABSENT
-            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? writeCost() : EARNED);
+            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? tellingCredit() : EARNED);
   }
 
   /**
@@ -114,13 +112,14 @@ final class HoldingPolicy {
               : Math.max(before - 4, 0);
     } else if (seen.version() == Sightings.ABSENT || seen.version() == Sightings.OWN) {
       credit = seen.credit();
-    } else if (seen.version() == version) {
-      credit = Math.min(seen.credit() + 1, WRITE_WHEN_BUSY);
     } else {
-      noteWrite();
-      int most =
-          isBusy() && outdated.isInTheRed() ? DEEP_DEBT : Math.min(seen.credit(), debtLimit());
-      credit = Math.max(seen.credit() - writeCost(), most);
+      boolean unchanged = seen.version() == version;
+      if (!unchanged) {
+        noteWrite();
+      }
+      credit = bounded(seen.credit() + (unchanged ? 1 : -writeCost()));
+      // However busy a key is, its bounded account is all that it adds to the cache's.
+      outdated.add(credit - bounded(seen.credit()));
     }
     sightings.note(hash + salt, version, credit);
   }
@@ -141,9 +140,10 @@ final class HoldingPolicy {
    */
   @Nullable Copy outdate(long hash, Copy copy) {
     noteWrite();
+    charged += writeCost();
     outdated.add(copy.reads() - writeCost());
     int credit = copy.credit() - writeCost();
-    if (credit > debtLimit()) {
+    if (credit > (outdated.isInTheRed() ? 0 : -tellingCredit())) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
     sightings.note(hash + salt, Sightings.OWN, credit);
@@ -155,16 +155,32 @@ final class HoldingPolicy {
     ended.add(Math.max(0, last.credit()) - HOLDING);
   }
 
-  /** Lets the past fade, to about half in three seconds. */
+  /**
+   * Lets the past fade, to about half in three seconds. A busy cache renews its account by itself.
+   */
   void review() {
-    outdated.fade();
+    if (!isBusy()) {
+      outdated.fade();
+    }
     ended.fade();
     int left = busyReviews;
     busyReviews = writesSeen >= BUSY ? BUSY_REVIEWS : Math.max(0, left - 1);
     writesSeen = 0;
   }
 
-  boolean isBusy() {
+  /** Returns what held keys have cost other nodes' writes so far, in reads. */
+  long charged() {
+    return charged;
+  }
+
+  /**
+   * Returns whether other nodes are busy writing right now, and most keys would lose by a holding.
+   */
+  boolean isOutweighed() {
+    return busyReviews >= BUSY_REVIEWS - 1 && outdated.isInTheRed();
+  }
+
+  private boolean isBusy() {
     return busyReviews > 0;
   }
 
@@ -172,8 +188,12 @@ final class HoldingPolicy {
     return isBusy() ? WRITE_WHEN_BUSY : WRITE_WHEN_CALM;
   }
 
-  private int debtLimit() {
-    return -MOST_WRITES_OWED * writeCost();
+  private int tellingCredit() {
+    return TELLING_WRITES * writeCost();
+  }
+
+  private int bounded(int credit) {
+    return Math.max(-tellingCredit(), Math.min(tellingCredit(), credit));
   }
 
   private void noteWrite() {
