@@ -180,6 +180,23 @@ class HoldingTest extends OwnServerTest {
   }
 
   @Test
+  void nodeLeavesACacheWhoseKeysAreAllWrittenAsOftenAsReadAndComesBack() {
+    PgCache<String, String> reader = cache();
+    makeNear(reader, "k");
+    eventually(
+        () -> {
+          for (int i = 0; i < 40; i++) {
+            String value = UUID.randomUUID().toString();
+            writer.put("busy" + i, value);
+            assertThat(reader.get("busy" + i)).isEqualTo(value);
+          }
+          assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
+              .isZero();
+        });
+    makeNear(reader, "k");
+  }
+
+  @Test
   void holdingsGoWithTheirCopiesAndWithTheirNode() {
     writer.putAll(entries("many", 400));
     PgCacheManager leaving = node("near-cache-size=10kB");
