@@ -8,7 +8,7 @@ import org.pgjcache.benchmarks.runner.Measurement;
 
 /** Draws each ratio as a bar from 1x, on a logarithmic scale so that losses show beside wins. */
 public record Chart(List<Measurement> results) {
-  private static final int LEFT = 330;
+  private static final int LEFT = 400;
   private static final int TOP = 70;
   private static final int PER_DECADE = 115;
   private static final int ROW = 18;
@@ -35,10 +35,10 @@ public record Chart(List<Measurement> results) {
     }
     return format(
         """
-        <svg xmlns="http://www.w3.org/2000/svg" width="860" height="%d" font-family="sans-serif" font-size="12">
+        <svg xmlns="http://www.w3.org/2000/svg" width="930" height="%d" font-family="sans-serif" font-size="12">
         <rect width="100%%" height="100%%" fill="white"/>
         <text x="10" y="20" font-size="14" font-weight="bold">pgjcache's rate divided by each alternative's: blue where it is faster, orange where it is slower</text>
-        <text x="10" y="38">One node, 8 threads and 256-byte values, unless a row says otherwise. The scale is logarithmic.</text>
+        <text x="10" y="38">One node, 8 threads and 256-byte values, unless a row says otherwise. Four nodes share 16 threads. The scale is logarithmic.</text>
         %s%s</svg>
         """,
         y + 20, grid(y), rows);
