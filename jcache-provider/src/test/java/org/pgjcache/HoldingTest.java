@@ -169,6 +169,7 @@ class HoldingTest extends OwnServerTest {
           for (int i = 0; i < 50; i++) {
             writer.put("k", "v" + i);
             assertThat(reader.get("k")).isEqualTo("v" + i);
+            assertThat(reader.get("warm")).isEqualTo("x");
           }
           assertThat(waits()).isEqualTo(before);
         });

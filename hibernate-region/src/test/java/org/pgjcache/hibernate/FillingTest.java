@@ -5,10 +5,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import jakarta.persistence.Entity;
-import java.sql.Connection;
-import java.sql.Statement;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.hibernate.CacheMode;
 import org.hibernate.Session;
@@ -92,30 +89,6 @@ class FillingTest extends HibernateTest {
     assertThat(books.stores().count()).isEqualTo(2);
     assertThat(other.cached(() -> other.title(Book.class, 1) + other.title(Book.class, 100)))
         .isEqualTo("newnew");
-  }
-
-  @Test
-  void loneChangeIsLockedBeforeItsStatementLocksTheApplicationsRow() throws Exception {
-    Application node = node();
-    insertBooks();
-    node.makeNear(Book.class, 1);
-    long stores = node.metrics().get("books").stores().count();
-
-    CompletableFuture<Void> update;
-    try (Connection other = database.connect();
-        Statement sql = other.createStatement()) {
-      other.setAutoCommit(false);
-      sql.execute("SELECT FROM Book WHERE id = 1 FOR UPDATE");
-      update =
-          CompletableFuture.runAsync(
-              () -> node.write(session -> session.find(Book.class, 1L).title = "new"));
-      eventually(
-          () -> assertThat(node.metrics().get("books").stores().count()).isEqualTo(stores + 1));
-      other.rollback();
-    }
-
-    update.get();
-    assertThat(node.cached(() -> node.title(Book.class, 1))).isEqualTo("new");
   }
 
   @Test

@@ -9,8 +9,9 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  *
  * <p>A key earns a credit for each read that a copy answers, or would have answered, and loses
  * several for each write by another node. A key that is new is held on trust, unless the cache's
- * keys have lately lost more than they earned, or been evicted before they paid. What is learnt
- * here outlasts a subscription. Threads race for the numbers, which at worst misjudges a key.
+ * writes outweigh its reads, or its holdings have lately been outdated or evicted before they paid.
+ * What is learnt here outlasts a subscription. Threads race for the numbers, which at worst
+ * misjudges a key.
  */
 final class HoldingPolicy {
   /**
@@ -81,8 +82,16 @@ final class HoldingPolicy {
   private volatile int writesSeen;
   private volatile int busyReviews;
 
-  /** Only the feed's thread touches this. */
+  private volatile boolean outweighed;
+
+  /** Reads of keys that are not held, which found no sign of a write. */
+  private volatile int quietReads;
+
+  // Only the feed's thread touches these.
   private long charged;
+  private long hitsBefore;
+  private long recentReads;
+  private long recentWrites;
 
   HoldingPolicy(Sightings sightings) {
     this.sightings = sightings;
@@ -90,12 +99,15 @@ final class HoldingPolicy {
 
   /** Returns whether the next read of a key that is not held should hold it. */
   boolean wants(long hash) {
-    boolean trusts = !outdated.isInTheRed() && !ended.isInTheRed();
+    boolean trusts = !outweighed && !outdated.isInTheRed() && !ended.isInTheRed();
     Sighting seen = sightings.find(hash + salt);
     return seen == null
         ? trusts && absences < MOSTLY_ABSENT
         : seen.version() != Sightings.ABSENT
-            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? tellingCredit() : EARNED);
+            && seen.credit()
+                >= (trusts
+                    ? 0
+                    : outweighed ? tellingCredit() : outdated.isInTheRed() ? writeCost() : EARNED);
   }
 
   /**
@@ -112,15 +124,15 @@ final class HoldingPolicy {
               : Math.max(before - 4, 0);
     } else if (seen.version() == Sightings.ABSENT || seen.version() == Sightings.OWN) {
       credit = seen.credit();
+    } else if (seen.version() == version) {
+      credit = Math.min(seen.credit() + 1, tellingCredit());
     } else {
-      boolean unchanged = seen.version() == version;
-      if (!unchanged) {
-        noteWrite();
-      }
-      credit = bounded(seen.credit() + (unchanged ? 1 : -writeCost()));
-      // However busy a key is, its bounded account is all that it adds to the cache's.
-      outdated.add(credit - bounded(seen.credit()));
+      noteWrite();
+      sightings.note(hash + salt, version, Math.max(seen.credit() - writeCost(), -tellingCredit()));
+      return;
     }
+    int reads = quietReads;
+    quietReads = reads + 1;
     sightings.note(hash + salt, version, credit);
   }
 
@@ -143,7 +155,7 @@ final class HoldingPolicy {
     charged += writeCost();
     outdated.add(copy.reads() - writeCost());
     int credit = copy.credit() - writeCost();
-    if (credit > (outdated.isInTheRed() ? 0 : -tellingCredit())) {
+    if (credit > (outweighed ? 0 : -tellingCredit())) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
     sightings.note(hash + salt, Sightings.OWN, credit);
@@ -156,16 +168,22 @@ final class HoldingPolicy {
   }
 
   /**
-   * Lets the past fade, to about half in three seconds. A busy cache renews its account by itself.
+   * Lets the past fade, and weighs the cache's traffic, given all the hits that it has had so far.
    */
-  void review() {
-    if (!isBusy()) {
-      outdated.fade();
-    }
+  void review(long hits) {
+    outdated.fade();
     ended.fade();
     int left = busyReviews;
     busyReviews = writesSeen >= BUSY ? BUSY_REVIEWS : Math.max(0, left - 1);
+    recentReads = recentReads * 3 / 4 + quietReads + hits - hitsBefore;
+    recentWrites = recentWrites * 3 / 4 + writesSeen;
+    hitsBefore = hits;
+    quietReads = 0;
     writesSeen = 0;
+    // Once keys are not held, some of their writes go unseen.
+    long cost = recentWrites * WRITE_WHEN_BUSY;
+    outweighed =
+        isBusy() && recentWrites >= BUSY && (outweighed ? cost * 3 / 2 : cost) > recentReads;
   }
 
   /** Returns what held keys have cost other nodes' writes so far, in reads. */
@@ -173,11 +191,9 @@ final class HoldingPolicy {
     return charged;
   }
 
-  /**
-   * Returns whether other nodes are busy writing right now, and most keys would lose by a holding.
-   */
+  /** Returns whether holding every key would cost other nodes' writes more than it saved. */
   boolean isOutweighed() {
-    return busyReviews >= BUSY_REVIEWS - 1 && outdated.isInTheRed();
+    return outweighed;
   }
 
   private boolean isBusy() {
@@ -190,10 +206,6 @@ final class HoldingPolicy {
 
   private int tellingCredit() {
     return TELLING_WRITES * writeCost();
-  }
-
-  private int bounded(int credit) {
-    return Math.max(-tellingCredit(), Math.min(tellingCredit(), credit));
   }
 
   private void noteWrite() {

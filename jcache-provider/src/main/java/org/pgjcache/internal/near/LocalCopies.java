@@ -164,9 +164,9 @@ final class LocalCopies {
     }
   }
 
-  /** Is called a few times a second. */
-  void review() {
-    policy.review();
+  /** Gives up the holdings of keys that are no longer read. */
+  void purge() {
+
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }

@@ -214,7 +214,8 @@ public final class NearCache implements CopyKeeper {
     if (copies == null) {
       return policy.isWorthIt();
     }
-    copies.review();
+    holdings.review(counts.nearHits());
+    copies.purge();
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
     }

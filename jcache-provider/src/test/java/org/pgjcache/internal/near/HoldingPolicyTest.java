@@ -18,6 +18,7 @@ class HoldingPolicyTest {
   private final Map<Long, Copy> held = new HashMap<>();
   private final Map<Long, Integer> versions = new HashMap<>();
   private final Random random = new Random(1);
+  private long hits;
 
   @Test
   void keysThatAreMostlyReadStayHeld() {
@@ -33,18 +34,30 @@ class HoldingPolicyTest {
 
     for (int round = 0; round < 60; round++) {
       IntStream.range(0, KEYS).forEach(this::read);
-      policy.review();
+      policy.review(hits);
     }
     assertThat(heldOf(0, KEYS)).isGreaterThan(KEYS * 9 / 10);
     assertThat(policy.isOutweighed()).isFalse();
   }
 
+  /** There are far more of them than the node can remember having seen. */
   @Test
-  void fewBusyKeysDoNotKeepNewOnesFromBeingHeldAtOnce() {
-    mix(3, 1);
-    IntStream.range(3, KEYS).forEach(this::read);
-    assertThat(heldOf(0, 3)).isZero();
-    assertThat(heldOf(3, KEYS)).isGreaterThan(KEYS * 9 / 10);
+  void quietKeysThatAreReadInTurnAreHeldBesideAFewBusyOnes() {
+    int busy = 32;
+    int all = 60_000;
+    for (int step = 0; step < 4 * all; step++) {
+      read(busy + step % (all - busy));
+      if (step % 30 == 0) {
+        write(step / 30 % busy);
+        read(step / 30 % busy);
+      }
+      if (step % STEPS_A_REVIEW == 0) {
+        policy.review(hits);
+        assertThat(policy.isOutweighed()).isFalse();
+      }
+    }
+    assertThat(heldOf(busy, all)).isGreaterThan(all * 9 / 10);
+    assertThat(heldOf(0, busy)).isLessThan(busy / 4);
   }
 
   private void mix(int keys, int readsAWrite) {
@@ -56,7 +69,7 @@ class HoldingPolicyTest {
         read(key);
       }
       if (step % STEPS_A_REVIEW == 0) {
-        policy.review();
+        policy.review(hits);
       }
     }
   }
@@ -66,6 +79,7 @@ class HoldingPolicyTest {
     Copy copy = held.get(hash);
     if (copy != null) {
       copy.noteRead();
+      hits++;
       return;
     }
     if (policy.wants(hash)) {

@@ -62,11 +62,14 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     SessionState state = SessionState.of(session);
     state.takeLocks();
     var entry = (EntryKey) key;
+    // Once a lock has lapsed, others may cache the state from before this transaction's change.
     Object value =
-        find(
-            entry,
-            sources.of(session, entry.tenant()),
-            type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
+        state.hasLocked(key) || state.hasLocked(region)
+            ? null
+            : find(
+                entry,
+                sources.of(session, entry.tenant()),
+                type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
     if (value == null) {
       state.noteMiss(key);
     }

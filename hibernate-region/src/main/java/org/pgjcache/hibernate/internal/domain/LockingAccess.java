@@ -46,10 +46,7 @@ abstract sealed class LockingAccess extends LoadingAccess
     prepare(session, entry);
     if (hasOwnLock(entry) && !Tenancy.isRoot(session)) {
       lockUntypedSpelling(state, entry);
-      HeldLock lock =
-          state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
-      state.takeLoneLock();
-      return lock;
+      return state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
     }
     if (!state.isInTransaction()) {
       return state.lock(key, region, region.locks().onAll());

@@ -6,9 +6,7 @@ import java.util.OptionalLong;
 import java.util.function.Supplier;
 import org.hibernate.SessionEventListener;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
-import org.hibernate.engine.spi.ActionQueue;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
-import org.hibernate.event.spi.EventSource;
 import org.hibernate.resource.jdbc.internal.LogicalConnectionProvidedImpl;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.region.Region;
@@ -246,30 +244,16 @@ public final class SessionState implements CacheTransactionSynchronization {
     }
   }
 
-  /**
-   * Takes a lock ahead of its statement if the flush has no other change to share it with. Other
-   * nodes then acknowledge while the statement runs, and not while it keeps the application's row
-   * locked.
-   */
-  public void takeLoneLock() {
-    if (session instanceof EventSource source) {
-      ActionQueue actions = source.getActionQueue();
-      if (actions.numberOfUpdates()
-              + actions.numberOfDeletions()
-              + actions.numberOfCollectionCreations()
-              + actions.numberOfCollectionUpdates()
-              + actions.numberOfCollectionRemovals()
-          == 1) {
-        takeLocks();
-      }
-    }
-  }
-
   /** Takes the locks that a flush has asked for. This must precede any read or offer. */
   public void takeLocks() {
     if (locks != null) {
       locks.take();
     }
+  }
+
+  /** Returns whether the transaction has locked this, whether or not the lock has lapsed since. */
+  public boolean hasLocked(Object subject) {
+    return locks != null && locks.first(subject) != null;
   }
 
   public TransactionLocks locks() {
