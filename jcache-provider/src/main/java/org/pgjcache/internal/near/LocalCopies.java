@@ -166,7 +166,6 @@ final class LocalCopies {
 
   /** Gives up the holdings of keys that are no longer read. */
   void purge() {
-
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }

@@ -9,8 +9,9 @@ import org.pgjcache.internal.base.Deadline;
 /**
  * Decides when a node leaves a cache altogether: once it is idle, or when what it keeps saves next
  * to nothing while other nodes are busy writing. That spares them the look for holdings, or with a
- * miss filter a notification of every write. A few busy keys cannot cause it without a filter, as
- * {@link HoldingPolicy} gives those up one by one. Only the feed's thread reviews.
+ * miss filter a notification of every write. Without a filter, the writes must outweigh all the
+ * cache's reads; short of that, {@link HoldingPolicy} gives busy keys up one by one. Only the
+ * feed's thread reviews.
  */
 final class SubscriptionPolicy {
   private static final Duration WINDOW = Duration.ofMillis(500);
