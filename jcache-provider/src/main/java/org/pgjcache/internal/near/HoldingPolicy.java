@@ -191,9 +191,12 @@ final class HoldingPolicy {
     return charged;
   }
 
-  /** Returns whether holding every key would cost other nodes' writes more than it saved. */
+  /**
+   * Returns whether other nodes are still writing, and so much that holding every key would cost
+   * more than it saved.
+   */
   boolean isOutweighed() {
-    return outweighed;
+    return outweighed && busyReviews == BUSY_REVIEWS;
   }
 
   private boolean isBusy() {

@@ -14,10 +14,11 @@ import org.pgjcache.internal.base.Deadline;
  * feed's thread reviews.
  */
 final class SubscriptionPolicy {
-  private static final Duration WINDOW = Duration.ofMillis(500);
+  /** Just under the time between two reviews, so that each of those ends one. */
+  private static final Duration WINDOW = Duration.ofMillis(200);
 
   /** Fewer writes than this in a window make a miss filter no burden. */
-  private static final int BUSY = 50;
+  private static final int BUSY = 25;
 
   /** It takes this many busy windows to leave, with none in between in which the copies paid. */
   private static final int LOSING_WINDOWS = 3;
@@ -83,7 +84,7 @@ final class SubscriptionPolicy {
         nextAbsence = FIRST_ABSENCE;
       } else if ((outweighed || (gain <= 0 && writes >= BUSY)) && ++losses >= LOSING_WINDOWS) {
         absence = new Deadline(nextAbsence);
-        nextAbsence = Collections.min(List.of(nextAbsence.multipliedBy(2), LONGEST_ABSENCE));
+        nextAbsence = Collections.min(List.of(nextAbsence.multipliedBy(4), LONGEST_ABSENCE));
         return false;
       }
       openWindow();

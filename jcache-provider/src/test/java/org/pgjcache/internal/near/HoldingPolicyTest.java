@@ -40,6 +40,16 @@ class HoldingPolicyTest {
     assertThat(policy.isOutweighed()).isFalse();
   }
 
+  @Test
+  void oneBurstOfWritesIsNoReasonToLeave() {
+    IntStream.range(0, KEYS).forEach(this::read);
+    IntStream.range(0, KEYS).forEach(this::write);
+    policy.review(hits);
+    assertThat(policy.isOutweighed()).isTrue();
+    policy.review(hits);
+    assertThat(policy.isOutweighed()).isFalse();
+  }
+
   /** There are far more of them than the node can remember having seen. */
   @Test
   void quietKeysThatAreReadInTurnAreHeldBesideAFewBusyOnes() {
