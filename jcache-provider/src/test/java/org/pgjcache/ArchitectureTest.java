@@ -44,6 +44,7 @@ class ArchitectureTest {
           "store.schema",
           "store.feed",
           "store.entry",
+          "store.sharing",
           "store.connection",
           "codec.value",
           "codec.key",
