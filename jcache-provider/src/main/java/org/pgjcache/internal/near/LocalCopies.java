@@ -45,6 +45,9 @@ final class LocalCopies {
   private final AtomicInteger numbers = new AtomicInteger();
   private volatile boolean released;
 
+  /** Only the feed's thread touches this. */
+  private long outdated;
+
   /** Keeps the same key of two caches, which often change together, on different versions. */
   private final long salt = ThreadLocalRandom.current().nextLong();
 
@@ -53,7 +56,6 @@ final class LocalCopies {
       Lease lease,
       long incarnation,
       NearCaches shared,
-      HoldingPolicy policy,
       @Nullable MissFilter filter) {
     this.lease = lease;
     this.incarnation = incarnation;
@@ -61,7 +63,7 @@ final class LocalCopies {
     namespace = cache.name();
     versions = shared.versions;
     withdrawals = shared.withdrawals;
-    this.policy = policy;
+    policy = new HoldingPolicy(shared.sightings);
     copies =
         cache.nearCache() == NearCacheMode.OFF
             ? null
@@ -159,16 +161,27 @@ final class LocalCopies {
           hash,
           old -> {
             versions.advance(hash + salt);
-            return old == null ? null : policy.outdate(hash, old);
+            if (old == null) {
+              return null;
+            }
+            outdated++;
+            return policy.outdate(hash, old);
           });
     }
   }
 
-  /** Gives up the holdings of keys that are no longer read. */
-  void purge() {
+  /**
+   * Is called a few times a second. If the cache is busy, it returns how often other nodes have
+   * written a held key since.
+   */
+  long review() {
+    policy.review();
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }
+    long writes = policy.isBusy() ? outdated : 0;
+    outdated = 0;
+    return writes;
   }
 
   long bytes() {
