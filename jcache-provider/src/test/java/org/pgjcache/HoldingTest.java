@@ -169,6 +169,7 @@ class HoldingTest extends OwnServerTest {
           for (int i = 0; i < 50; i++) {
             writer.put("k", "v" + i);
             assertThat(reader.get("k")).isEqualTo("v" + i);
+            assertThat(reader.get("warm")).isEqualTo("x");
           }
           assertThat(waits()).isEqualTo(before);
         });
@@ -176,6 +177,23 @@ class HoldingTest extends OwnServerTest {
     long hits = reader.metrics().nearHits();
     reader.get("warm");
     assertThat(reader.metrics().nearHits()).isEqualTo(hits + 1);
+    makeNear(reader, "k");
+  }
+
+  @Test
+  void nodeLeavesACacheWhoseKeysAreAllWrittenAsOftenAsReadAndComesBack() {
+    PgCache<String, String> reader = cache();
+    makeNear(reader, "k");
+    eventually(
+        () -> {
+          for (int i = 0; i < 40; i++) {
+            String value = UUID.randomUUID().toString();
+            writer.put("busy" + i, value);
+            assertThat(reader.get("busy" + i)).isEqualTo(value);
+          }
+          assertThat(database.number("SELECT count(*) FROM pgjcache_entries_subscriptions"))
+              .isZero();
+        });
     makeNear(reader, "k");
   }
 

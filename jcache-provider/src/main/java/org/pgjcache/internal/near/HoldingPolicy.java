@@ -9,14 +9,15 @@ import org.pgjcache.internal.near.Sightings.Sighting;
  *
  * <p>A key earns a credit for each read that a copy answers, or would have answered, and loses
  * several for each write by another node. A key that is new is held on trust, unless the cache's
- * holdings have lately been outdated or evicted before they paid. Threads race for the numbers
- * here, which at worst misjudges a key.
+ * writes outweigh its reads, or its holdings have lately been outdated or evicted before they paid.
+ * What is learnt here outlasts a subscription. Threads race for the numbers, which at worst
+ * misjudges a key.
  */
 final class HoldingPolicy {
   /**
    * What notifying a node and waiting for it costs a busy server, in reads that share statements.
    */
-  static final int WRITE_WHEN_BUSY = 8;
+  private static final int WRITE_WHEN_BUSY = 8;
 
   /**
    * While writes are few, they burden nobody but their callers, who wait about as long as for this
@@ -28,7 +29,7 @@ final class HoldingPolicy {
    * A cache is busy once this many writes by other nodes are seen between two reviews, and for some
    * reviews more.
    */
-  private static final int BUSY = 50;
+  private static final int BUSY = 12;
 
   private static final int BUSY_REVIEWS = 20;
 
@@ -39,15 +40,10 @@ final class HoldingPolicy {
   private static final int EARNED = 2;
 
   /**
-   * A key that owes this many writes is given up. It is enough to outlast a chance run of writes.
+   * A trusted key is given up once it owes this many writes. Where writes outweigh reads, a key
+   * must instead have saved up for as many before it is held. Chance seldom does either.
    */
-  private static final int MOST_WRITES_OWED = 3;
-
-  /**
-   * Where writes outweigh reads, a debt can grow so deep that a chance run of reads does not pay it
-   * off.
-   */
-  private static final int DEEP_DEBT = -100;
+  private static final int TELLING_WRITES = 3;
 
   /**
    * After this many more first reads of absent keys than of present ones, first reads hold nothing.
@@ -86,18 +82,32 @@ final class HoldingPolicy {
   private volatile int writesSeen;
   private volatile int busyReviews;
 
+  private volatile boolean outweighed;
+
+  /** Reads of keys that are not held, which found no sign of a write. */
+  private volatile int quietReads;
+
+  // Only the feed's thread touches these.
+  private long charged;
+  private long hitsBefore;
+  private long recentReads;
+  private long recentWrites;
+
   HoldingPolicy(Sightings sightings) {
     this.sightings = sightings;
   }
 
   /** Returns whether the next read of a key that is not held should hold it. */
   boolean wants(long hash) {
-    boolean trusts = !outdated.isInTheRed() && !ended.isInTheRed();
+    boolean trusts = !outweighed && !outdated.isInTheRed() && !ended.isInTheRed();
     Sighting seen = sightings.find(hash + salt);
     return seen == null
         ? trusts && absences < MOSTLY_ABSENT
         : seen.version() != Sightings.ABSENT
-            && seen.credit() >= (trusts ? 0 : outdated.isInTheRed() ? writeCost() : EARNED);
+            && seen.credit()
+                >= (trusts
+                    ? 0
+                    : outweighed ? tellingCredit() : outdated.isInTheRed() ? writeCost() : EARNED);
   }
 
   /**
@@ -115,13 +125,14 @@ final class HoldingPolicy {
     } else if (seen.version() == Sightings.ABSENT || seen.version() == Sightings.OWN) {
       credit = seen.credit();
     } else if (seen.version() == version) {
-      credit = Math.min(seen.credit() + 1, WRITE_WHEN_BUSY);
+      credit = Math.min(seen.credit() + 1, tellingCredit());
     } else {
       noteWrite();
-      int most =
-          isBusy() && outdated.isInTheRed() ? DEEP_DEBT : Math.min(seen.credit(), debtLimit());
-      credit = Math.max(seen.credit() - writeCost(), most);
+      sightings.note(hash + salt, version, Math.max(seen.credit() - writeCost(), -tellingCredit()));
+      return;
     }
+    int reads = quietReads;
+    quietReads = reads + 1;
     sightings.note(hash + salt, version, credit);
   }
 
@@ -141,9 +152,10 @@ final class HoldingPolicy {
    */
   @Nullable Copy outdate(long hash, Copy copy) {
     noteWrite();
+    charged += writeCost();
     outdated.add(copy.reads() - writeCost());
     int credit = copy.credit() - writeCost();
-    if (credit > debtLimit()) {
+    if (credit > (outweighed ? 0 : -tellingCredit())) {
       return Copy.vacant(copy.key()).under(copy.holding(), credit);
     }
     sightings.note(hash + salt, Sightings.OWN, credit);
@@ -155,16 +167,39 @@ final class HoldingPolicy {
     ended.add(Math.max(0, last.credit()) - HOLDING);
   }
 
-  /** Lets the past fade, to about half in three seconds. */
-  void review() {
+  /**
+   * Lets the past fade, and weighs the cache's traffic, given all the hits that it has had so far.
+   */
+  void review(long hits) {
     outdated.fade();
     ended.fade();
     int left = busyReviews;
     busyReviews = writesSeen >= BUSY ? BUSY_REVIEWS : Math.max(0, left - 1);
+    recentReads = recentReads * 3 / 4 + quietReads + hits - hitsBefore;
+    recentWrites = recentWrites * 3 / 4 + writesSeen;
+    hitsBefore = hits;
+    quietReads = 0;
     writesSeen = 0;
+    // Once keys are not held, some of their writes go unseen.
+    long cost = recentWrites * WRITE_WHEN_BUSY;
+    outweighed =
+        isBusy() && recentWrites >= BUSY && (outweighed ? cost * 3 / 2 : cost) > recentReads;
   }
 
-  boolean isBusy() {
+  /** Returns what held keys have cost other nodes' writes so far, in reads. */
+  long charged() {
+    return charged;
+  }
+
+  /**
+   * Returns whether other nodes are still writing, and so much that holding every key would cost
+   * more than it saved.
+   */
+  boolean isOutweighed() {
+    return outweighed && busyReviews == BUSY_REVIEWS;
+  }
+
+  private boolean isBusy() {
     return busyReviews > 0;
   }
 
@@ -172,8 +207,8 @@ final class HoldingPolicy {
     return isBusy() ? WRITE_WHEN_BUSY : WRITE_WHEN_CALM;
   }
 
-  private int debtLimit() {
-    return -MOST_WRITES_OWED * writeCost();
+  private int tellingCredit() {
+    return TELLING_WRITES * writeCost();
   }
 
   private void noteWrite() {

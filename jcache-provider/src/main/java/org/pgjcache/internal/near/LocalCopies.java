@@ -45,9 +45,6 @@ final class LocalCopies {
   private final AtomicInteger numbers = new AtomicInteger();
   private volatile boolean released;
 
-  /** Only the feed's thread touches this. */
-  private long outdated;
-
   /** Keeps the same key of two caches, which often change together, on different versions. */
   private final long salt = ThreadLocalRandom.current().nextLong();
 
@@ -56,6 +53,7 @@ final class LocalCopies {
       Lease lease,
       long incarnation,
       NearCaches shared,
+      HoldingPolicy policy,
       @Nullable MissFilter filter) {
     this.lease = lease;
     this.incarnation = incarnation;
@@ -63,7 +61,7 @@ final class LocalCopies {
     namespace = cache.name();
     versions = shared.versions;
     withdrawals = shared.withdrawals;
-    policy = new HoldingPolicy(shared.sightings);
+    this.policy = policy;
     copies =
         cache.nearCache() == NearCacheMode.OFF
             ? null
@@ -161,27 +159,16 @@ final class LocalCopies {
           hash,
           old -> {
             versions.advance(hash + salt);
-            if (old == null) {
-              return null;
-            }
-            outdated++;
-            return policy.outdate(hash, old);
+            return old == null ? null : policy.outdate(hash, old);
           });
     }
   }
 
-  /**
-   * Is called a few times a second. If the cache is busy, it returns how often other nodes have
-   * written a held key since.
-   */
-  long review() {
-    policy.review();
+  /** Gives up the holdings of keys that are no longer read. */
+  void purge() {
     if (copies != null) {
       copies.purge(LONGEST_VACANCY);
     }
-    long writes = policy.isBusy() ? outdated : 0;
-    outdated = 0;
-    return writes;
   }
 
   long bytes() {

@@ -28,6 +28,7 @@ public final class NearCache implements CopyKeeper {
   private final CacheSettings cache;
   private final Supplier<@Nullable MissFilter> filters;
   private final Counts counts = new Counts(this::bytes);
+  private final HoldingPolicy holdings;
   private final SubscriptionPolicy policy;
   private final Interest interest;
   private final NearCaches shared;
@@ -40,13 +41,8 @@ public final class NearCache implements CopyKeeper {
     this.filters =
         () ->
             cache.missFilter() ? new MissFilter(cache, keys, shared.workers, shared.budget) : null;
-    this.policy =
-        new SubscriptionPolicy(
-            cache.missFilter()
-                ? SubscriptionPolicy.Hearing.ALL_KEYS
-                : SubscriptionPolicy.Hearing.HELD_KEYS,
-            counts,
-            idleTimeout);
+    this.holdings = new HoldingPolicy(shared.sightings);
+    this.policy = new SubscriptionPolicy(holdings, counts, idleTimeout);
     this.interest =
         cache.missFilter()
             ? Interest.FILTER
@@ -176,7 +172,7 @@ public final class NearCache implements CopyKeeper {
   public synchronized void start(Lease lease, long incarnation) {
     stop();
     policy.begin();
-    var copies = new LocalCopies(cache, lease, incarnation, shared, filters.get());
+    var copies = new LocalCopies(cache, lease, incarnation, shared, holdings, filters.get());
     current = copies;
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
@@ -198,7 +194,7 @@ public final class NearCache implements CopyKeeper {
   @Override
   public void changed(Notification notification) {
     if (interest.filters()) {
-      policy.noteRemoteWrites(1);
+      policy.noteFilteredWrite();
     }
     if (notification.hashes().length == 0) {
       // This asks that all that has committed be heard, and we are not notified of our own writes.
@@ -218,10 +214,8 @@ public final class NearCache implements CopyKeeper {
     if (copies == null) {
       return policy.isWorthIt();
     }
-    long outdated = copies.review();
-    if (!interest.filters()) {
-      policy.noteRemoteWrites(outdated);
-    }
+    holdings.review(counts.nearHits());
+    copies.purge();
     if (copies.filter != null) {
       copies.filter.rebuildIfDue();
     }

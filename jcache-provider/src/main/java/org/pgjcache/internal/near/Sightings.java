@@ -27,9 +27,19 @@ final class Sightings {
     return packed >>> 40 == tag(hash) ? new Sighting((int) packed, (byte) (packed >>> 32)) : null;
   }
 
+  /** A key in debt gives way only bit by bit, or a run of new keys would have it trusted again. */
   void note(long hash, int version, int credit) {
+    long old = places.getOpaque(place(hash));
+    byte owed = (byte) (old >>> 32);
     places.setOpaque(
-        place(hash), tag(hash) << 40 | (credit & 0xFFL) << 32 | Integer.toUnsignedLong(version));
+        place(hash),
+        old >>> 40 != tag(hash) && owed < 0 && credit >= 0
+            ? pack(old >>> 40, (int) old, owed + 1)
+            : pack(tag(hash), version, credit));
+  }
+
+  private static long pack(long tag, int version, int credit) {
+    return tag << 40 | (credit & 0xFFL) << 32 | Integer.toUnsignedLong(version);
   }
 
   private static long tag(long hash) {

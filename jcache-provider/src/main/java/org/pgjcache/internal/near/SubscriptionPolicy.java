@@ -7,30 +7,18 @@ import org.pgjcache.internal.base.Counts;
 import org.pgjcache.internal.base.Deadline;
 
 /**
- * Decides when a node leaves a cache altogether: once it is idle, or when what it keeps goes on
- * answering too few reads for the writes that wait for it. A few busy keys cannot cause that
- * without a miss filter, as {@link HoldingPolicy} gives those up at once. Only the feed's thread
- * reviews.
+ * Decides when a node leaves a cache altogether: once it is idle, or when what it keeps saves next
+ * to nothing while other nodes are busy writing. That spares them the look for holdings, or with a
+ * miss filter a notification of every write. Without a filter, the writes must outweigh all the
+ * cache's reads; short of that, {@link HoldingPolicy} gives busy keys up one by one. Only the
+ * feed's thread reviews.
  */
 final class SubscriptionPolicy {
-  private static final Duration WINDOW = Duration.ofMillis(500);
+  /** Just under the time between two reviews, so that each of those ends one. */
+  private static final Duration WINDOW = Duration.ofMillis(200);
 
-  /**
-   * What the node hears of: below how many writes a window that is no burden, and what each costs
-   * in reads.
-   */
-  enum Hearing {
-    HELD_KEYS(10, HoldingPolicy.WRITE_WHEN_BUSY),
-    ALL_KEYS(50, HoldingPolicy.WRITE_WHEN_CALM);
-
-    final int busy;
-    final int cost;
-
-    Hearing(int busy, int cost) {
-      this.busy = busy;
-      this.cost = cost;
-    }
-  }
+  /** Fewer writes than this in a window make a miss filter no burden. */
+  private static final int BUSY = 25;
 
   /** It takes this many busy windows to leave, with none in between in which the copies paid. */
   private static final int LOSING_WINDOWS = 3;
@@ -41,7 +29,7 @@ final class SubscriptionPolicy {
   private static final Duration FIRST_ABSENCE = Duration.ofSeconds(2);
   private static final Duration LONGEST_ABSENCE = Duration.ofSeconds(30);
 
-  private final Hearing hearing;
+  private final HoldingPolicy holdings;
   private final Counts counts;
   private final Duration idleTimeout;
 
@@ -51,12 +39,13 @@ final class SubscriptionPolicy {
   private volatile Deadline absence = new Deadline(Duration.ZERO);
   private int losses;
   private long writes;
+  private long chargedBefore;
   private long hitsBefore;
   private long tableReadsBefore;
   private long readsBefore;
 
-  SubscriptionPolicy(Hearing hearing, Counts counts, Duration idleTimeout) {
-    this.hearing = hearing;
+  SubscriptionPolicy(HoldingPolicy holdings, Counts counts, Duration idleTimeout) {
+    this.holdings = holdings;
     this.counts = counts;
     this.idleTimeout = idleTimeout;
     this.idleness = new Deadline(idleTimeout);
@@ -67,8 +56,9 @@ final class SubscriptionPolicy {
     openWindow();
   }
 
-  void noteRemoteWrites(long count) {
-    writes += count;
+  /** Notes a write that this node has heard of for its miss filter. */
+  void noteFilteredWrite() {
+    writes++;
   }
 
   boolean allowsJoining() {
@@ -84,16 +74,17 @@ final class SubscriptionPolicy {
     if (window.hasPassed()) {
       long hits = hits() - hitsBefore;
       long tableReads = tableReads() - tableReadsBefore;
-      long gain = hits - hearing.cost * writes;
+      boolean outweighed = holdings.isOutweighed();
+      long gain =
+          hits
+              - HoldingPolicy.WRITE_WHEN_CALM * writes
+              - (outweighed ? holdings.charged() - chargedBefore : 0);
       if (gain > tableReads / NEGLIGIBLE) {
         losses = 0;
         nextAbsence = FIRST_ABSENCE;
-      } else if (gain <= 0
-          && (hits < tableReads || hearing == Hearing.ALL_KEYS)
-          && writes >= hearing.busy
-          && ++losses >= LOSING_WINDOWS) {
+      } else if ((outweighed || (gain <= 0 && writes >= BUSY)) && ++losses >= LOSING_WINDOWS) {
         absence = new Deadline(nextAbsence);
-        nextAbsence = Collections.min(List.of(nextAbsence.multipliedBy(2), LONGEST_ABSENCE));
+        nextAbsence = Collections.min(List.of(nextAbsence.multipliedBy(4), LONGEST_ABSENCE));
         return false;
       }
       openWindow();
@@ -104,6 +95,7 @@ final class SubscriptionPolicy {
   private void openWindow() {
     window = new Deadline(WINDOW);
     writes = 0;
+    chargedBefore = holdings.charged();
     hitsBefore = hits();
     tableReadsBefore = tableReads();
   }
