@@ -31,7 +31,10 @@ public final class HistoryNode {
   static final int KEYS = 14;
 
   private static final int ROUNDS_A_SPELL = 200;
-  private static final int READS_A_ROUND = 10;
+  private static final int READS_A_ROUND = 40;
+
+  /** Writers keep behind the reader. Otherwise copies would not pay, and nodes would keep none. */
+  private static final int ROUNDS_A_WRITE = 4;
 
   /** Paces the threads, which would otherwise starve the feeds on a small machine. */
   private static final Duration PAUSE = Duration.ofMillis(1);
@@ -113,6 +116,7 @@ public final class HistoryNode {
   }
 
   private void writeAndRead(RecordingCaller caller, Random random) {
+    long nextTurn = rounds.get() + ROUNDS_A_WRITE;
     int key = random.nextInt(KEYS);
     Operation write = random.nextInt(WRITES_A_CLEAR) == 0 ? Operation.CLEAR : any(WRITES, random);
     if (caller.call(write, key, random.nextInt(KEYS)) && key < POPULAR) {
@@ -121,6 +125,9 @@ public final class HistoryNode {
     // Every node writes each key, so it takes this many reads on one node to match them.
     for (int i = 0; i < HistoryCluster.NODES; i++) {
       caller.call(any(READS, random), random.nextInt(KEYS), random.nextInt(KEYS));
+    }
+    while (running && rounds.get() < nextTurn) {
+      LockSupport.parkNanos(PAUSE.toNanos());
     }
   }
 
