@@ -15,7 +15,7 @@ class SharedHoldersTest extends OwnServerTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"put", "remove", "increment"})
-  void twinsAndPlacesBeyond64WaitForTheirHolder(String operation) throws Exception {
+  void everyCallerAndTwinWaitsForItsHolder(String operation) throws Exception {
     FaultyProxy pool = proxy();
     PgCache<String, Object> writer = cache("near-cache=off", "url=" + via(pool));
     FaultyProxy feed = proxy();

@@ -16,7 +16,6 @@ import org.pgjcache.hibernate.internal.transaction.Errors;
 import org.pgjcache.hibernate.internal.transaction.HeldLock;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.hibernate.internal.transaction.Timeline;
-import org.pgjcache.hibernate.internal.transaction.TransactionLocks;
 import org.pgjcache.internal.region.KeyColumn.Spelling;
 import org.pgjcache.internal.region.RegionKey;
 import org.pgjcache.internal.region.RegionLock;
@@ -67,8 +66,8 @@ abstract sealed class LockingAccess extends LoadingAccess
 
   @Override
   public void remove(SharedSessionContractImplementor session, Object key) {
-    TransactionLocks locks = SessionState.of(session).locks();
-    if (locks.first(key) == null && locks.first(region) == null) {
+    SessionState state = SessionState.of(session);
+    if (!state.hasLocked(key) && !state.hasLocked(region)) {
       evict(key);
     }
   }
@@ -132,7 +131,7 @@ abstract sealed class LockingAccess extends LoadingAccess
 
   /** Locks an entry, unless the transaction has done so. */
   final void lockOnce(SharedSessionContractImplementor session, Object key) {
-    if (SessionState.of(session).locks().first(key) == null) {
+    if (!SessionState.of(session).hasLocked(key)) {
       lockItem(session, key, null);
     }
   }

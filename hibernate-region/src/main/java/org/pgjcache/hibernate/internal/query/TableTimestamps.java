@@ -6,7 +6,6 @@ import org.hibernate.cache.spi.support.AbstractRegion;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.pgjcache.hibernate.internal.transaction.Errors;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
-import org.pgjcache.hibernate.internal.transaction.TransactionLocks;
 import org.pgjcache.internal.region.Region;
 
 /**
@@ -38,10 +37,10 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
   /** Never null, which Hibernate would take to mean that the table has not changed. */
   @Override
   public Object getFromCache(Object table, SharedSessionContractImplementor session) {
-    TransactionLocks locks = SessionState.of(session).locks();
-    return locks.first(table) == null && locks.first(ANY_TABLE) == null
-        ? storage.changedAt(table.toString(), ANY_TABLE)
-        : Long.MAX_VALUE;
+    SessionState state = SessionState.of(session);
+    return state.hasLocked(table) || state.hasLocked(ANY_TABLE)
+        ? Long.MAX_VALUE
+        : storage.changedAt(table.toString(), ANY_TABLE);
   }
 
   @Override
@@ -50,7 +49,7 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
     if ((Long) time >= ANNOUNCEMENT) {
       state.writes().noteTable(table.toString());
       state.lockOnce(table, storage, () -> storage.locks().onMark(table.toString()));
-    } else if (state.locks().first(table) == null) {
+    } else if (!state.hasLocked(table)) {
       Errors.translating(() -> storage.touchMark(table.toString()));
     } else {
       state.locks().releaseAll(table);

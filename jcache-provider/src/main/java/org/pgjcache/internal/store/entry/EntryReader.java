@@ -1,14 +1,11 @@
 package org.pgjcache.internal.store.entry;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -103,11 +100,10 @@ public final class EntryReader {
 
   private Found read(Session session, Jdbc jdbc, long own, List<Request> requests)
       throws SQLException {
-    // Copies keep the caller's own key, which later look-ups can often recognize by identity.
-    var asked = new LinkedHashMap<String, Key>();
+    var asked = new ArrayList<Key>(requests.size());
     var toHold = new ArrayList<Request>(0);
     for (Request request : requests) {
-      asked.putIfAbsent(request.key().text(), request.key());
+      asked.add(request.key());
       if (request.holding() != 0) {
         toHold.add(request);
       }
@@ -120,9 +116,7 @@ public final class EntryReader {
 
   /** Returns the rows that one batch of keys has, without fetching their values. */
   public List<Row> probeAll(Session session, List<Key> keys) {
-    var asked = new LinkedHashMap<String, Key>();
-    keys.forEach(key -> asked.put(key.text(), key));
-    return session.read(jdbc -> new KeyQuery(session, namespace, asked).run(jdbc, -1));
+    return session.read(jdbc -> new KeyQuery(session, namespace, keys).run(jdbc, -1));
   }
 
   /** Returns the key's row if it is live, without fetching the value. */
@@ -138,7 +132,7 @@ public final class EntryReader {
                     TIMED,
                     row ->
                         new Timed(
-                            ownedRow(key, row),
+                            KeyQuery.ownedRow(key, row),
                             row.getObject(8, OffsetDateTime.class).toInstant(),
                             row.getObject(9, OffsetDateTime.class).toInstant(),
                             Optional.ofNullable(row.getObject(10, OffsetDateTime.class))
@@ -149,17 +143,6 @@ public final class EntryReader {
                     key.text()))
         .stream()
         .findFirst();
-  }
-
-  /** Gives the row's key the data that is stored with it, in place of the caller's. */
-  static Row ownedRow(Key key, ResultSet row) throws SQLException {
-    byte[] data = row.getBytes(6);
-    return row(
-        data == null && key.data().length == 0
-            ? key
-            : key.withData(requireNonNullElse(data, new byte[0])),
-        row,
-        Double.hashCode(row.getDouble(7)));
   }
 
   /** Maps the five columns that every query for values starts with. */

@@ -3,7 +3,9 @@ package org.pgjcache.internal.store.entry;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.codec.key.Key;
@@ -18,6 +20,8 @@ import org.pgjcache.internal.store.entry.EntryReader.Request;
 final class HoldingReads {
   private static final String HOLD =
       "SELECT ${hold}(?::text, ?, ?::text[], ?::bigint[], ?::integer[]), ?::bigint";
+
+  private static final Map<String, String> WITH_HOLD = new ConcurrentHashMap<>();
 
   /**
    * New holdings keep their rows locked until the reply has been sent. So a reply that shares their
@@ -76,7 +80,7 @@ final class HoldingReads {
     int mostKeyBytes = share / 4;
     Jdbc.Both<Set<Integer>, Row> reply =
         jdbc.both(
-            HOLD + "; " + query.sql(),
+            WITH_HOLD.computeIfAbsent(query.sql(), sql -> HOLD + "; " + sql),
             numbers,
             query::row,
             Stream.concat(Stream.of(hold), Stream.of(query.arguments(mostBytes, mostKeyBytes)))

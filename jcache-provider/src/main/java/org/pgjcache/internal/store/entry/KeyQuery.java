@@ -1,9 +1,11 @@
 package org.pgjcache.internal.store.entry;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.pgjcache.internal.codec.key.Key;
@@ -49,11 +51,12 @@ final class KeyQuery {
   private final String namespace;
   private final Map<String, Key> asked;
 
-  /** The keys are given by their text. */
-  KeyQuery(Session session, String namespace, Map<String, Key> asked) {
+  /** Rows keep the caller's own key, which later look-ups can often recognize by identity. */
+  KeyQuery(Session session, String namespace, List<Key> keys) {
     this.distributed = session.isDistributed();
     this.namespace = namespace;
-    this.asked = asked;
+    asked = new LinkedHashMap<>(2 * keys.size());
+    keys.forEach(key -> asked.putIfAbsent(key.text(), key));
   }
 
   int size() {
@@ -86,10 +89,21 @@ final class KeyQuery {
   }
 
   Row row(ResultSet row) throws SQLException {
-    return EntryReader.ownedRow(
+    return ownedRow(
         asked.size() == 1
             ? asked.values().iterator().next()
             : requireNonNull(asked.get(row.getString(8))),
         row);
+  }
+
+  /** Gives the row's key the data that is stored with it, in place of the caller's. */
+  static Row ownedRow(Key key, ResultSet row) throws SQLException {
+    byte[] data = row.getBytes(6);
+    return EntryReader.row(
+        data == null && key.data().length == 0
+            ? key
+            : key.withData(requireNonNullElse(data, new byte[0])),
+        row,
+        Double.hashCode(row.getDouble(7)));
   }
 }

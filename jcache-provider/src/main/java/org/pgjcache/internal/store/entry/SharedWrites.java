@@ -28,6 +28,7 @@ final class SharedWrites {
 
   /** Returns nothing if the write was not made, and its caller must send it alone. */
   Optional<WriteResults> send(Database database, WriteStatement statement, KeyWrite write) {
+    // A statement has one expected value, and would count an expired row once for each caller.
     // On Citus, a statement for a few shards costs more than one for each.
     boolean shares =
         write.entry().size() <= LARGEST

@@ -50,8 +50,7 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
       operands[entries.size()] = write.operand();
       entries.add(write.entry());
     }
-    var hashes = new long[writes.size()];
-    Arrays.setAll(hashes, i -> entries.get(i).key().hash());
+    long[] hashes = Columns.hashes(Columns.keys(entries));
     String condition = change.condition().inSql;
     long onCreate = Columns.lifetime(change.onCreate());
     long onUpdate = Columns.lifetime(change.onUpdate());
