@@ -146,7 +146,7 @@ public final class CacheAdmin {
   /** Removes all entries in silence, reports the running total, and returns it. */
   public long clear(LongConsumer progress) {
     var total = new AtomicLong();
-    namespace.floor().raise();
+    namespace.floor().raise(database);
     namespace
         .scanner()
         .keys(database, KeyText.Range.ALL, EntryScanner.Which.ALL, Batches.MOST_KEYS)

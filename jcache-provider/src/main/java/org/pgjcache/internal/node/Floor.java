@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.connection.Transaction;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.FenceWriter;
@@ -65,8 +67,12 @@ public final class Floor {
     return database.clock().lowerBoundAt(nanos);
   }
 
-  /** Turns away the offers of all loads that have begun, as a clear must before it deletes. */
-  public void raise() {
+  /** Turns away the loads that have begun and have no row, as a clear must before it deletes. */
+  public void raise(Session session) {
+    if (session instanceof Transaction transaction) {
+      namespace.overtakeLoads(transaction);
+      return;
+    }
     layIfWanted();
     namespace.write(
         database,

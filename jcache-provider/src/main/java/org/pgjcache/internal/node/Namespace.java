@@ -31,6 +31,7 @@ import org.pgjcache.internal.near.NearCache;
 import org.pgjcache.internal.near.TableRead;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.connection.Transaction;
 import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.EncodedEntry;
@@ -276,6 +277,11 @@ public final class Namespace implements AutoCloseable {
           write.noteResult(place, result);
         }
       }
+      if (session instanceof Transaction transaction) {
+        node.outbox().relayAfter(transaction.id());
+      } else if (written.tickets().stream().anyMatch(Ticket::isInOutbox)) {
+        node.outbox().relay();
+      }
       return written;
     } catch (RuntimeException | Error e) {
       // The write may have happened, or may yet, and this node would not be told.
@@ -288,6 +294,12 @@ public final class Namespace implements AutoCloseable {
       write.end();
       counts.stores().addSince(start);
     }
+  }
+
+  /** Keeps all loads that overlap the transaction, from now on, from being stored. */
+  void overtakeLoads(Transaction transaction) {
+    writer.overtakeLoads(transaction);
+    node.outbox().relayAfter(transaction.id());
   }
 
   /** Forgets this node's copy of a key. */
@@ -315,6 +327,7 @@ public final class Namespace implements AutoCloseable {
    * committed.
    */
   public void announce(List<Key> keys) {
+    node.outbox().relay();
     await(ackStore.announce(cache.name(), subscription.incarnation(), keys));
   }
 

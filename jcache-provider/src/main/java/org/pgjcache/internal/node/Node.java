@@ -19,6 +19,7 @@ import org.pgjcache.internal.near.MemoryBudget;
 import org.pgjcache.internal.near.NearCaches;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.feed.AckStore;
+import org.pgjcache.internal.store.feed.Outbox;
 import org.pgjcache.internal.store.schema.Startup;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,6 +40,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final MemoryBudget budget;
   private final NearCaches nearCaches;
   private final AckStore ackStore;
+  private final Outbox outbox;
   private final SharedGraphs graphs = new SharedGraphs();
   private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
 
@@ -58,9 +60,10 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     feed = new Feed(database, workers, id);
     nearCaches = new NearCaches(database, workers, budget);
     ackStore = new AckStore(database);
+    outbox = new Outbox(database);
     claims = new Claims(database, workers);
     reloads = new Semaphore(manager.poolSize());
-    sweeper = new Sweeper(database, workers, settings, namespaces);
+    sweeper = new Sweeper(database, outbox, workers, settings, namespaces);
     sweeper.reportAs(id);
     try {
       database.start();
@@ -157,6 +160,10 @@ public final class Node implements ManagerMetrics, AutoCloseable {
 
   AckStore ackStore() {
     return ackStore;
+  }
+
+  Outbox outbox() {
+    return outbox;
   }
 
   SharedGraphs graphs() {

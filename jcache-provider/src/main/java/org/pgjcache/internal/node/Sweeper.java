@@ -26,6 +26,7 @@ import org.pgjcache.internal.store.entry.KeyWrite;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.SweepStore;
 import org.pgjcache.internal.store.feed.HoldingStore;
+import org.pgjcache.internal.store.feed.Outbox;
 
 /**
  * Deletes expired rows in the background, whichever node wrote them, and on the same beat has the
@@ -42,6 +43,7 @@ public final class Sweeper {
   private static final int TICKS_A_REAPING = 6;
 
   private final Database database;
+  private final Outbox outbox;
   private final Workers workers;
   private final Settings settings;
   private final Set<Namespace> open;
@@ -56,7 +58,9 @@ public final class Sweeper {
   private long localReads;
   private Deadline idleness = new Deadline(Duration.ZERO);
 
-  Sweeper(Database database, Workers workers, Settings settings, Set<Namespace> open) {
+  Sweeper(
+      Database database, Outbox outbox, Workers workers, Settings settings, Set<Namespace> open) {
+    this.outbox = outbox;
     this.database = database;
     this.workers = workers;
     this.settings = settings;
@@ -141,7 +145,7 @@ public final class Sweeper {
           status.reportIfDue();
         }
         store.reap();
-        reapHoldings();
+        tidyIfDue();
         sweep(database, this::scope, this::isSweptInBackground, deleted -> {});
         if (idleness.hasPassed()) {
           store.nextExpiry(scope()).ifPresent(this::setAlarm);
@@ -160,8 +164,9 @@ public final class Sweeper {
     }
   }
 
-  private void reapHoldings() {
+  private void tidyIfDue() {
     if (untilReaping.hasPassed() || idleness.hasPassed()) {
+      outbox.tidy();
       var holdings = new HoldingStore(database);
       boolean more = true;
       while (more && !Thread.currentThread().isInterrupted()) {

@@ -68,7 +68,7 @@ public record Scans<K, V>(
 
   /** Takes in claimed keys too, so that a load in progress is not stored afterwards. */
   public long remove(@Nullable String prefix) {
-    turnAwayOffers();
+    namespace.floor().raise(session);
     return removeRows(prefix);
   }
 
@@ -85,16 +85,9 @@ public record Scans<K, V>(
   }
 
   public void clear() {
-    turnAwayOffers();
+    namespace.floor().raise(session);
     pages(KeyText.Range.ALL, "", EntryScanner.Which.ALL, Batches.MOST_KEYS).forEach(writes::clear);
     catchUp();
-  }
-
-  /** A load that holds no claim has no row for the scan to find. */
-  private void turnAwayOffers() {
-    if (session instanceof Database) {
-      namespace.floor().raise();
-    }
   }
 
   /** A scan does not see a key whose removal has committed but has not reached every node yet. */

@@ -80,7 +80,7 @@ final class PendingWrite implements AutoCloseable {
   /** Sends a statement for each batch. */
   List<Result> attemptAll(Change change, List<EncodedEntry> entries, Deadline deadline) {
     var results = new ArrayList<Result>(entries.size());
-    Batches.of(entries, EncodedEntry::size)
+    Batches.of(entries, EncodedEntry::size, change.mostKeys())
         .forEach(batch -> results.addAll(attempt(change, batch, deadline)));
     return results;
   }

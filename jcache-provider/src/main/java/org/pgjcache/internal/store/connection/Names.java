@@ -114,6 +114,7 @@ public final class Names {
       case "format" -> Integer.toString(FORMAT);
       // The first half of our advisory lock keys: "pgjc" in ASCII.
       case "barrier" -> Integer.toString(0x70676A63);
+      case "key_lock" -> Integer.toString(0x70676A63 + 2);
       case "lease_lock" -> Long.toString(Hashes.of(schema + '.' + table) >>> 33);
       // Sorts after all that a key can hold, in whichever encoding the database has.
       case "last_text" -> LAST_TEXT;

@@ -10,6 +10,9 @@ import org.pgjcache.internal.config.ManagerSettings;
 
 /** Statements that commit together, on one connection: ours, or the caller's. */
 public final class Transaction extends Session implements AutoCloseable {
+  private static final String ENLIST =
+      "SELECT current_setting('transaction_isolation'), pg_current_xact_id()::text::bigint, ${enlist}(?::text, ?::text[], ?)";
+
   private final Database database;
   private final Jdbc jdbc;
 
@@ -17,6 +20,7 @@ public final class Transaction extends Session implements AutoCloseable {
   private final Pool.@Nullable Giveback end;
 
   private @Nullable Backend backend;
+  private long id;
   private boolean closed;
   private boolean greeted;
   private boolean failed;
@@ -117,6 +121,41 @@ public final class Transaction extends Session implements AutoCloseable {
             settings.lockTimeout().toMillis(), settings.statementTimeout().toMillis() * 9 / 10);
   }
 
+  /** What a write does to its keys. */
+  public enum Effect {
+    LEAVES_ROWS,
+    REMOVES
+  }
+
+  /** Precedes each write, as {@code enlist.sql} says. Returns whether that needs no savepoint. */
+  public boolean enlist(String namespace, String[] keys, Effect effect) {
+    return write(
+        same ->
+            same.one(
+                ENLIST,
+                row -> {
+                  // An older snapshot would not show the nodes that have subscribed since, and they
+                  // would keep their copies.
+                  if (!row.getString(1).endsWith("committed")) {
+                    throw new CacheException(
+                        "A connection that cache writes share must be at isolation level READ COMMITTED");
+                  }
+                  id = row.getLong(2);
+                  return row.getBoolean(3);
+                },
+                namespace,
+                keys,
+                effect == Effect.REMOVES));
+  }
+
+  /**
+   * Returns the id of the transaction that was last enlisted. A caller's connection has one after
+   * another.
+   */
+  public long id() {
+    return id;
+  }
+
   /**
    * Runs a write, and undoes it, row locks included, if it fails or its result is not to be kept.
    */
@@ -124,14 +163,6 @@ public final class Transaction extends Session implements AutoCloseable {
 
     return write(
         same -> {
-          // An older snapshot would not show the nodes that have subscribed since, and they would
-          // keep their copies.
-          if (end == null
-              && same.connection().getTransactionIsolation()
-                  > Connection.TRANSACTION_READ_COMMITTED) {
-            throw new CacheException(
-                "A connection that cache writes share must be at isolation level READ COMMITTED");
-          }
           Savepoint start = same.connection().setSavepoint();
           boolean kept = false;
           try {

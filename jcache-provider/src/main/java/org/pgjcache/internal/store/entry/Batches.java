@@ -14,12 +14,16 @@ public final class Batches {
   private Batches() {}
 
   public static <T> List<List<T>> of(List<T> items, ToLongFunction<T> size) {
+    return of(items, size, MOST_KEYS);
+  }
+
+  public static <T> List<List<T>> of(List<T> items, ToLongFunction<T> size, int mostKeys) {
     var batches = new ArrayList<List<T>>();
     int start = 0;
     long bytes = 0;
     for (int i = 0; i < items.size(); i++) {
       long next = size.applyAsLong(items.get(i));
-      if (i - start == MOST_KEYS || (i > start && bytes + next > MOST_BYTES)) {
+      if (i - start == mostKeys || (i > start && bytes + next > MOST_BYTES)) {
         batches.add(items.subList(start, i));
         start = i;
         bytes = 0;

@@ -125,6 +125,16 @@ public record Change(
     return new Change(action, condition, onCreate, onUpdate, expected, 0, 0, options);
   }
 
+  /**
+   * Returns how many keys a statement may have. These take a place in the server's lock table for
+   * each.
+   */
+  public int mostKeys() {
+    return action == Action.OFFER || (action == Action.CLAIM && token > 0)
+        ? 128
+        : Batches.MOST_KEYS;
+  }
+
   public boolean has(Option option) {
     return options.contains(option);
   }

@@ -20,6 +20,9 @@ public final class EntryWriter {
       UPDATE ${entries} SET claimed_until = statement_timestamp() + ? * interval '1 microsecond'
       WHERE namespace = ?::text AND key = ANY (?::text[]) AND claim = ?""";
 
+  private static final String NOTE =
+      "SELECT watched FROM ${audience}(?::text, ?::jsonb, ?::text[])";
+
   private final SharedWrites shared = new SharedWrites();
   private final String namespace;
   private final long node;
@@ -37,19 +40,7 @@ public final class EntryWriter {
    */
   public WriteResults apply(Session session, long own, Change change, List<KeyWrite> writes) {
     if (session instanceof Transaction transaction) {
-      var statement =
-          new WriteStatement(
-              namespace,
-              caller(0, change, ",\"patience\":" + transaction.patienceMillis()),
-              change,
-              transaction.clock());
-      // Holding on to the row of a claimed key would keep the claim's owner from finishing.
-      WriteResults written =
-          transaction.tentatively(
-              jdbc -> statement.send(jdbc, writes), result -> result.count(Kind.BUSY) == 0);
-      return written.count(Kind.BUSY) == 0
-          ? written
-          : new WriteResults(Collections.nCopies(writes.size(), Result.of(Kind.BUSY)), List.of());
+      return applyIn(transaction, change, writes);
     }
     var database = (Database) session;
     var statement =
@@ -66,6 +57,15 @@ public final class EntryWriter {
     return shared
         .send(database, statement, only)
         .orElseGet(() -> statement.run(database.at(namespace, only.key()), work));
+  }
+
+  /** Has a transaction count as a remove of every key, for the loads that overlap it. */
+  public void overtakeLoads(Transaction transaction) {
+    String[] all = {FenceWriter.FLOOR.text()};
+    String caller =
+        caller(0, Change.of(Change.Action.DELETE, Change.Condition.ANY), patience(transaction));
+    transaction.enlist(namespace, all, Transaction.Effect.REMOVES);
+    transaction.tentatively(jdbc -> jdbc.test(NOTE, namespace, caller, all), noted -> true);
   }
 
   /** Sees to it that the namespace has a floor; {@code lay_floor.sql} says what that is for. */
@@ -91,6 +91,30 @@ public final class EntryWriter {
                             Columns.texts(keys),
                             token)))
         .isPresent();
+  }
+
+  private WriteResults applyIn(Transaction transaction, Change change, List<KeyWrite> writes) {
+    var statement =
+        new WriteStatement(
+            namespace, caller(0, change, patience(transaction)), change, transaction.clock());
+    Jdbc.Work<WriteResults> work = jdbc -> statement.send(jdbc, writes);
+    if (transaction.enlist(
+        namespace,
+        Columns.texts(writes.stream().map(KeyWrite::key).toList()),
+        change.action() == Change.Action.DELETE
+            ? Transaction.Effect.REMOVES
+            : Transaction.Effect.LEAVES_ROWS)) {
+      return transaction.write(work);
+    }
+    // Holding on to the row of a claimed key would keep the claim's owner from finishing.
+    WriteResults written = transaction.tentatively(work, result -> result.count(Kind.BUSY) == 0);
+    return written.count(Kind.BUSY) == 0
+        ? written
+        : new WriteResults(Collections.nCopies(writes.size(), Result.of(Kind.BUSY)), List.of());
+  }
+
+  private static String patience(Transaction transaction) {
+    return ",\"patience\":" + transaction.patienceMillis();
   }
 
   /**

@@ -15,10 +15,18 @@ import java.util.List;
  *     copies
  * @param lastEvent the last event that synchronous listeners must finish, or 0
  * @param awaited who must acknowledge
+ * @param isInOutbox whether the writer must first relay its notifications
  * @param issuedNanos when the writer got this
  */
 public record Ticket(
-    long id, Duration longestLease, long lastEvent, List<Awaited> awaited, long issuedNanos) {
+    long id,
+    Duration longestLease,
+    long lastEvent,
+    List<Awaited> awaited,
+    boolean isInOutbox,
+    long issuedNanos) {
+  private static final long OUTBOX = -1;
+
   /**
    * A node that must acknowledge.
    *
@@ -34,9 +42,9 @@ public record Ticket(
         result.kind().outdatesCopies()
             ? awaited.stream().filter(one -> (one.places() >>> place & 1) != 0).toList()
             : List.of();
-    return holders.isEmpty() && lastEvent == 0
+    return holders.isEmpty() && lastEvent == 0 && !isInOutbox
         ? List.of()
-        : List.of(new Ticket(id, longestLease, lastEvent, holders, issuedNanos));
+        : List.of(new Ticket(id, longestLease, lastEvent, holders, isInOutbox, issuedNanos));
   }
 
   public static List<Ticket> read(ResultSet row, int column) throws SQLException {
@@ -49,7 +57,14 @@ public record Ticket(
     for (int i = 3; i < parts.length; i += 3) {
       awaited.add(new Awaited(parts[i], parts[i + 1], parts[i + 2]));
     }
+    boolean isInOutbox = awaited.removeIf(one -> one.node() == OUTBOX);
     return List.of(
-        new Ticket(parts[0], Duration.ofMillis(parts[1]), parts[2], awaited, System.nanoTime()));
+        new Ticket(
+            parts[0],
+            Duration.ofMillis(parts[1]),
+            parts[2],
+            awaited,
+            isInOutbox,
+            System.nanoTime()));
   }
 }

@@ -40,12 +40,13 @@ public final class FeedConnection implements AutoCloseable {
   private static final String PROBE =
       "SELECT count(pg_notify(channel, '0 0 p ')) FROM ${nodes} WHERE node = ?";
 
+  /** It comes back behind the notifications of all that has committed, those in the outbox too. */
   private static final String HEARTBEAT =
       """
       UPDATE ${nodes} SET lease_until = clock_timestamp() + ? * interval '1 ms'
       WHERE node = ? AND (? OR lease_until > clock_timestamp())
         AND (SELECT count(*) FROM ${subscriptions} b WHERE b.node = ?) >= ?
-      RETURNING (date_part('epoch', clock_timestamp()) * 1e6)::bigint,
+      RETURNING (date_part('epoch', clock_timestamp()) * 1e6)::bigint, ${relay}(?::text),
         CASE WHEN channel IS NOT NULL THEN pg_notify(channel, concat_ws(' ', 0, ?::bigint, 'h', '')) END""";
 
   private static final String SUBSCRIBE =
@@ -92,6 +93,7 @@ public final class FeedConnection implements AutoCloseable {
   private @Nullable Backend backend;
   private boolean showsLease;
   private boolean leased;
+  private String bookmark = "";
   private boolean onCitus;
 
   /** What a node wants of one namespace. */
@@ -171,12 +173,16 @@ public final class FeedConnection implements AutoCloseable {
             same ->
                 same.query(
                     HEARTBEAT,
-                    row -> row.getLong(1),
+                    row -> {
+                      bookmark = row.getString(2);
+                      return row.getLong(1);
+                    },
                     database.settings().lease().toMillis(),
                     node,
                     !leased,
                     node,
                     subscriptions,
+                    bookmark,
                     number));
     time.forEach(micros -> database.clock().observe(micros, sent));
     leased = true;

@@ -27,6 +27,9 @@ DECLARE
 BEGIN
   IF caller ? 'patience' THEN
     PERFORM set_config('lock_timeout', caller ->> 'patience', true);
+    INSERT INTO ${late_writes} (cache, key_hash, seen_at, xid)
+    SELECT hashtextextended(ns, 0), hashtextextended(k, 0), 'infinity', pg_current_xact_id()::text::bigint FROM unnest(keys) AS k
+    ON CONFLICT DO NOTHING;
   END IF;
   SELECT bool_and(NOT listens AND NOT filters AND incarnation >= ${first_by_key}) INTO only_holders
   FROM ${subscriptions} WHERE namespace = ns AND (incarnation <> (caller -> 'own')::bigint OR listens);

@@ -20,6 +20,12 @@ BEGIN
   FOR i IN 1..cardinality(keys) LOOP
     entry := keys[i];
     token := tokens[i];
+    -- A longer transaction that has found the key unclaimed must not then lock a claimed row; see enlist.sql.
+    IF token > 0 AND NOT caller ?| '{patience, by_row}' AND NOT pg_try_advisory_xact_lock(${key_lock}, hashtext(ns || entry)) THEN
+      outcome := 'busy';
+      RETURN NEXT;
+      CONTINUE;
+    END IF;
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e

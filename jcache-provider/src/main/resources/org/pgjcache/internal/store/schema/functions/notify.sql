@@ -5,6 +5,10 @@
 --
 -- A receipt is a random number that only its node learns. The node acknowledges by taking the advisory lock of that
 -- number, which writes nothing. With a receipt of 0, it lists the ticket in its row. Node 0 stands for the quiet time.
+--
+-- A notifying transaction holds a server-wide lock through its commit, and cannot be prepared. So one that is longer, or
+-- has a log to flush, leaves its notifications in the outbox for relay.sql. Node -1 says that the writer must call that.
+-- Nodes of release 0.1.0 do not relay before they renew a lease, and on Citus the outbox would commit ahead of the entries.
 CREATE OR REPLACE FUNCTION ${notify}(
   ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint, holders bigint[], held_places bigint[]
 ) RETURNS bigint[] LANGUAGE plpgsql AS $$
@@ -21,15 +25,21 @@ DECLARE
   receipt bigint;
   places bigint;
   sent text;
+  defers boolean := caller ? 'patience';
+  channels text[];
+  payloads text[];
+  listener record;
   awaited bigint[];
   synchronous_event bigint;
 BEGIN
-  -- A notifying transaction holds a server-wide lock through its commit, which must not wait for a flush or a standby. It
-  -- would if it had written to the log in passing: by pruning a page of the catalog, or on PostgreSQL 14 for an event's id.
-  IF NOT caller ? 'patience' THEN
+  IF NOT defers THEN
+    -- A transaction may have written to the log in passing: by pruning a page of the catalog, or on PostgreSQL 14 for an
+    -- event's id. That is not worth waiting for a flush or a standby.
     PERFORM set_config('synchronous_commit', 'off', true) FROM pg_catalog.pg_class
     WHERE oid = (SELECT to_regclass(${entries_literal})) AND relpersistence = 'u';
+    defers := NOT FOUND AND pg_current_xact_id_if_assigned() IS NOT NULL;
   END IF;
+  defers := defers AND NOT caller ? 'by_row' AND NOT ${on_citus};
   FOR b IN
     SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
     FROM ${meta} m LEFT JOIN (
@@ -44,6 +54,7 @@ BEGIN
       OFFSET 0) told ON true
   LOOP
     CONTINUE WHEN b.channel IS NULL;
+    defers := defers AND b.by_key;
     IF digits IS NULL THEN
       digits := '';
       FOREACH hash IN ARRAY hashes LOOP
@@ -70,18 +81,31 @@ BEGIN
     END IF;
     -- NOTIFY takes under 8,000 bytes. Only the last message asks for an acknowledgement, which covers them all.
     FOR part IN REVERSE greatest(cardinality(hashes) - 1, 0) / 480..0 LOOP
-      sent := pg_notify(b.channel,
-        concat_ws(' ', CASE part WHEN 0 THEN receipt ELSE 0 END, b.incarnation, kind, substr(digits, part * 480 * 16 + 1, 480 * 16)));
+      channels := channels || b.channel;
+      payloads := payloads || concat_ws(' ', CASE part WHEN 0 THEN receipt ELSE 0 END, b.incarnation, kind, substr(digits, part * 480 * 16 + 1, 480 * 16));
     END LOOP;
   END LOOP;
   IF NOT FOUND THEN
     RAISE 'pgjcache''s meta row is missing. Have an administrator run: pgjcache setup';
   END IF;
   IF last_event IS NOT NULL THEN
-    SELECT max(last_event) FILTER (WHERE s.synchronous), count(pg_notify(n.channel, concat_ws(' ', 0, s.incarnation, 'm', '')))
-      FILTER (WHERE n.channel IS NOT NULL)
-    INTO synchronous_event, sent
-    FROM ${subscriptions} s JOIN ${nodes} n ON n.node = s.node WHERE s.namespace = ns AND s.listens AND n.lease_until > t;
+    FOR listener IN
+      SELECT s.incarnation, s.synchronous, n.channel
+      FROM ${subscriptions} s JOIN ${nodes} n ON n.node = s.node WHERE s.namespace = ns AND s.listens AND n.lease_until > t
+    LOOP
+      synchronous_event := CASE WHEN listener.synchronous THEN last_event ELSE synchronous_event END;
+      CONTINUE WHEN listener.channel IS NULL;
+      channels := channels || listener.channel;
+      payloads := payloads || concat_ws(' ', 0, listener.incarnation, 'm', '');
+    END LOOP;
+  END IF;
+  IF defers AND channels IS NOT NULL THEN
+    INSERT INTO ${outbox} (xid, channel, payload) SELECT pg_current_xact_id()::text::bigint, * FROM unnest(channels, payloads);
+    awaited := awaited || '{-1, 0, 0}'::bigint[];
+  ELSE
+    FOR i IN 1..coalesce(cardinality(channels), 0) LOOP
+      sent := pg_notify(channels[i], payloads[i]);
+    END LOOP;
   END IF;
   IF NOT b.settled AND reach <> 'nobody' THEN
     awaited := awaited || '{0, 0, -1}'::bigint[];

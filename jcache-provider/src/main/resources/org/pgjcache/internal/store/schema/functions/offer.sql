@@ -17,6 +17,7 @@ DECLARE
   a record := ${audience}(ns, caller, keys);
   -- Whoever moves the floor waits for this lock, and then sees our rows.
   steady boolean := pg_try_advisory_xact_lock_shared(${barrier}, hashtext(ns || ${floor}));
+  in_time boolean;
   began bigint;
   since timestamptz;
   t timestamptz;
@@ -38,6 +39,8 @@ BEGIN
     fresh := vals[i];
     began := begins[i];
     since := timestamptz 'epoch' + began * interval '1 microsecond';
+    -- A longer transaction that comes to write the key waits for this lock, and then sees our row.
+    in_time := steady AND pg_try_advisory_xact_lock(${key_lock}, hashtext(ns || entry));
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
       SELECT x.value, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
@@ -48,8 +51,8 @@ BEGIN
       expiry := t + nullif(ttl, -1) * interval '1 microsecond';
       PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND fence < began AND updated_at < since;
       outcome := CASE
-        WHEN NOT FOUND OR NOT steady OR since > t OR ttl = 0 OR e.fence >= began OR e.claimed_until > t AND e.claim > 0
-          OR e.value IS NOT NULL AND e.updated_at >= since THEN 'unmet'
+        WHEN NOT FOUND OR NOT in_time OR since > t OR ttl = 0 OR e.fence >= began OR e.claimed_until > t AND e.claim > 0
+          OR e.value IS NOT NULL AND e.updated_at >= since OR ${overtaken}(ns, entry, since) THEN 'unmet'
         WHEN existed THEN 'updated'
         ELSE 'created'
       END;

@@ -22,6 +22,7 @@ DECLARE
   step record;
   present boolean;
   expiry timestamptz;
+  claimed_at timestamptz;
   loaded_at timestamptz;
   reach text := 'nobody';
   last_event bigint;
@@ -96,15 +97,16 @@ BEGIN
         ELSE ${obstacle}(condition, tokens[i], existed, e.value = expected, e.claim, e.claimed_until > t) END;
       EXIT WHEN outcome IS NOT NULL;
 
-      IF mode = 'fill' THEN
-        -- A write after the claim would have broken it. A lock from before it may hide one.
+      IF mode = 'fill' OR condition = 'claimed' AND tokens[i] < 0 AND NOT caller ? 'patience' THEN
+        -- A write after the claim would have broken it. A lock or a longer transaction from before it may hide one.
         SELECT fence INTO step FROM ${entries} WHERE namespace = ns AND key = ${floor};
-        IF greatest(e.fence, step.fence) > date_part('epoch', CASE WHEN existed THEN t ELSE e.updated_at END) * 1e6 THEN
+        claimed_at := CASE WHEN existed THEN t ELSE e.updated_at END;
+        IF greatest(e.fence, step.fence) > date_part('epoch', claimed_at) * 1e6 OR ${overtaken}(ns, entry, claimed_at) THEN
           UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = entry;
           outcome := 'lost';
           EXIT;
         END IF;
-        loaded_at := t;
+        loaded_at := CASE WHEN mode = 'fill' THEN t END;
       END IF;
 
       expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry);

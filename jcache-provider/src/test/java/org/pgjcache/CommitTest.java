@@ -1,0 +1,160 @@
+package org.pgjcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.pgjcache.testkit.Waiting.eventually;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.internal.framework.FrameworkCache;
+import org.pgjcache.testkit.Jvm;
+import org.pgjcache.testkit.PostgresServer;
+import org.pgjcache.testkit.TestDatabase;
+
+/** What a cache write does to the transaction that it is part of, and to loads beside it. */
+class CommitTest extends DatabaseTest {
+  @AutoClose
+  private static final PostgresServer SERVER =
+      new PostgresServer(Map.of("max_prepared_transactions", "4"));
+
+  private final PgCache<String, String> writer = cache();
+  private final PgCache<String, String> reader = cache();
+
+  @Override
+  TestDatabase newDatabase() {
+    return new TestDatabase(SERVER.url());
+  }
+
+  /** A way for a transaction to get rid of the key "k". */
+  enum Removal {
+    REMOVE,
+    REMOVE_AMONG_MANY,
+    CLEAR;
+
+    void applyTo(PgCache<String, String> view) {
+      switch (this) {
+        case REMOVE -> view.remove("k");
+        case REMOVE_AMONG_MANY -> {
+          view.removeAll(entries("other", 100).keySet());
+          view.remove("k");
+        }
+        case CLEAR -> view.clear();
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void loadIsNotKeptWhileARemovalIsUncommitted(Removal removal) throws Exception {
+    Connection connection = transaction();
+    removal.applyTo(writer.withConnection(connection));
+    assertThat(reader.getOrLoad("k", key -> "old")).isEqualTo("old");
+    connection.commit();
+    writer.awaitPropagation();
+
+    assertThat(reader.get("k")).isNull();
+    reader.getOrLoad("k", key -> "new");
+    assertThat(writer.get("k")).isEqualTo("new");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void loadIsNotKeptIfARemovalCommitsWhileItRuns(Removal removal) throws Exception {
+    Connection connection = transaction();
+    removal.applyTo(writer.withConnection(connection));
+    reader.getOrLoad(
+        "k",
+        key -> {
+          assertThatCode(connection::commit).doesNotThrowAnyException();
+          return "old";
+        });
+
+    assertThat(reader.get("k")).isNull();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void offerIsRefusedIfARemovalCommittedAfterItsLoadBegan(Removal removal) throws Exception {
+    FrameworkCache offers = FrameworkCache.of(cache());
+    CacheEntry key = offers.entry("k");
+    Connection connection = transaction();
+    removal.applyTo(writer.withConnection(connection));
+    assertThat(offers.get(key)).isNull();
+    long began = System.nanoTime();
+
+    offers.fill(List.of(offers.entry(key, "old")), began);
+    connection.commit();
+    writer.awaitPropagation();
+    offers.fill(List.of(offers.entry(key, "old")), began);
+
+    assertThat(reader.get("k")).isNull();
+    eventually(
+        () -> {
+          offers.fill(List.of(offers.entry(key, "new")), System.nanoTime());
+          assertThat(reader.get("k")).isEqualTo("new");
+        });
+  }
+
+  @Test
+  void removalOfOneKeyLetsOthersBeLoaded() throws Exception {
+    writer.withConnection(transaction()).remove("k");
+    reader.getOrLoad("other", key -> "v");
+    assertThat(writer.get("other")).isEqualTo("v");
+  }
+
+  @Test
+  void putsTakeNoSubtransaction() throws Exception {
+    Connection connection = transaction();
+    entries("k", 100).forEach(writer.withConnection(connection)::put);
+    connection.commit();
+
+    assertThat(database.number("SELECT count(DISTINCT xmin::text) FROM pgjcache_entries")).isOne();
+  }
+
+  @Test
+  void preparedTransactionReachesOtherJvmsEvenIfItsNodeIsGone() throws Exception {
+    writer.put("k", "old");
+    Jvm other = otherJvm();
+    other.ask("near k");
+    Connection connection = transaction();
+    writer.withConnection(connection).put("k", "new");
+    try (Statement statement = connection.createStatement()) {
+      statement.execute("PREPARE TRANSACTION 'order'");
+    }
+    writer.getCacheManager().close();
+    reader.getCacheManager().close();
+    assertThat(other.ask("get k")).isEqualTo("old");
+
+    database.execute("COMMIT PREPARED 'order'");
+
+    eventually(() -> assertThat(other.ask("get k")).isEqualTo("new"));
+  }
+
+  @Test
+  void writeToALoggedTableIsHeardBeforeItReturns() throws Exception {
+    PgCache<String, String> logged = cache("logged=true");
+    logged.put("k", "v0");
+    for (int round = 1; round <= 3; round++) {
+      makeNear(reader, "k");
+      logged.put("k", "v" + round);
+      assertThat(reader.get("k")).isEqualTo("v" + round);
+    }
+    assertThat(database.number("SELECT count(*) FROM pgjcache_entries_outbox")).isZero();
+    assertThat(database.number("SELECT last_value FROM pgjcache_entries_outbox_id_seq"))
+        .isGreaterThanOrEqualTo(3);
+  }
+
+  private Connection transaction() throws SQLException {
+    Connection connection = database.own(database.connect());
+    connection.setAutoCommit(false);
+    return connection;
+  }
+}
