@@ -160,7 +160,9 @@ public interface PgCache<K, V> extends Cache<K, V> {
 
   /**
    * Waits until every write to this cache that has committed has reached the strong near caches and
-   * synchronous listeners of all nodes. Needed only after committing {@link #withConnection}.
+   * synchronous listeners of all nodes, and until no node serves what a committed change to a
+   * followed table has outdated. Needed only after committing {@link #withConnection}, or such a
+   * change.
    */
   void awaitPropagation();
 

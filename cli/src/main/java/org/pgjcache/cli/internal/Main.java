@@ -23,7 +23,7 @@ import picocli.CommandLine.ScopeType;
     subcommands = {
       SetupCommand.class,
       UpgradeCommand.class,
-      StatsCommand.class,
+      FollowCommand.class, UnfollowCommand.class, StatsCommand.class,
       NodesCommand.class,
       KeysCommand.class,
       GetCommand.class,

@@ -2,14 +2,19 @@ package org.pgjcache.internal.admin;
 
 import java.net.URI;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import org.pgjcache.internal.config.Settings;
+import org.pgjcache.internal.config.TableColumns;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.store.connection.Names;
 import org.pgjcache.internal.store.entry.SweepStore;
+import org.pgjcache.internal.store.follow.TriggerScripts;
 import org.pgjcache.internal.store.schema.Scripts;
 
 /** Where an operator's command starts. Nothing connects until it is used. */
@@ -40,6 +45,16 @@ public final class Admin {
     return scripts().upgrade();
   }
 
+  /** Returns the statements that {@link Installation#follow} runs, which needs no database. */
+  public String followScript(List<String> tables) {
+    return triggerScript(tables, FollowedTables::followScript);
+  }
+
+  /** Does the same for {@link Installation#unfollow}. */
+  public String unfollowScript(List<String> tables) {
+    return triggerScript(tables, (scripts, one) -> scripts.unfollow(one.table()));
+  }
+
   /** Does work on one cache's entries. */
   public <T> T withCache(String name, Function<CacheAdmin, T> work) {
     try (Node node = node()) {
@@ -58,12 +73,22 @@ public final class Admin {
     }
   }
 
+  private String triggerScript(
+      List<String> tables, BiFunction<TriggerScripts, TableColumns, String> script) {
+    var scripts = new TriggerScripts(names());
+    return FollowedTables.parse(tables).stream()
+        .map(one -> script.apply(scripts, one))
+        .collect(Collectors.joining("\n"));
+  }
+
   private Scripts scripts() {
     Settings settings = settings(Map.of());
-    return new Scripts(
-        new Names(settings.schema().orElse("public"), settings.table()),
-        settings.lockTimeout(),
-        settings.lease());
+    return new Scripts(names(), settings.lockTimeout(), settings.lease());
+  }
+
+  private Names names() {
+    Settings settings = settings(Map.of());
+    return new Names(settings.schema().orElse("public"), settings.table());
   }
 
   /**

@@ -8,15 +8,12 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
-import javax.cache.CacheException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.NearCacheMode;
 import org.pgjcache.TimeToLive;
-import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.format.PlainCodecs;
 import org.pgjcache.internal.codec.format.UndecodableException;
@@ -25,20 +22,14 @@ import org.pgjcache.internal.codec.key.KeyText;
 import org.pgjcache.internal.codec.value.Nothing;
 import org.pgjcache.internal.codec.value.ValueCodec;
 import org.pgjcache.internal.config.CacheSettings;
-import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
+import org.pgjcache.internal.node.Removals;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Batches;
-import org.pgjcache.internal.store.entry.Change;
-import org.pgjcache.internal.store.entry.Change.Action;
-import org.pgjcache.internal.store.entry.Change.Condition;
-import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.EntryReader;
 import org.pgjcache.internal.store.entry.EntryScanner;
-import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
-import org.pgjcache.internal.store.entry.WriteResults;
 import org.pgjcache.internal.store.feed.NodeStatusStore;
 
 /**
@@ -46,7 +37,6 @@ import org.pgjcache.internal.store.feed.NodeStatusStore;
  * no near cache stays stale.
  */
 public final class CacheAdmin {
-  private static final Change REMOVE = Change.of(Action.DELETE, Condition.ANY);
 
   private final Database database;
   private final Namespace namespace;
@@ -62,6 +52,7 @@ public final class CacheAdmin {
     var cache =
         new CacheSettings(
             name,
+            List.of(),
             NearCacheMode.OFF,
             1,
             given.nearCacheTotal(),
@@ -140,42 +131,13 @@ public final class CacheAdmin {
 
   /** Removes entries, which listeners hear of, and returns how many there were. */
   public long evict(List<ShownKey> keys) {
-    return remove(REMOVE, keys.stream().map(key -> key.stored).distinct().toList());
+    return new Removals(namespace, database)
+        .remove(keys.stream().map(key -> key.stored).distinct().toList());
   }
 
   /** Removes all entries in silence, reports the running total, and returns it. */
   public long clear(LongConsumer progress) {
-    var total = new AtomicLong();
-    namespace.floor().raise(database);
-    namespace
-        .scanner()
-        .keys(database, KeyText.Range.ALL, EntryScanner.Which.ALL, Batches.MOST_KEYS)
-        .forEach(
-            page ->
-                progress.accept(total.addAndGet(remove(REMOVE.with(Change.Option.SILENT), page))));
-    namespace.announce(List.of());
-    return total.get();
-  }
-
-  private long remove(Change change, List<Key> keys) {
-    long removed = 0;
-    for (List<EncodedEntry> batch :
-        Batches.of(keys.stream().sorted().map(EncodedEntry::of).toList(), EncodedEntry::size)) {
-      var deadline = new Deadline(database.settings().lockTimeout());
-      for (List<EncodedEntry> pending = batch; !pending.isEmpty(); deadline.pause()) {
-        if (deadline.hasPassed()) {
-          throw new CacheException(
-              namespace
-                  .settings()
-                  .say("a node kept a key claimed for longer than " + Setting.LOCK_TIMEOUT));
-        }
-        WriteResults written = namespace.write(database, change, pending);
-        namespace.await(written.tickets());
-        removed += written.count(Result.Kind.REMOVED);
-        pending = written.busy(pending);
-      }
-    }
-    return removed;
+    return new Removals(namespace, database).clear(progress);
   }
 
   private ShownKey show(Key key) {

@@ -61,6 +61,7 @@ public final class Doctor {
     if (attempt("privileges", this::checkPrivileges, "run: pgjcache setup --grant ROLE")
         && attempt("table", this::checkTable, "run: pgjcache setup")) {
       attempt("listen", this::checkListen, "check " + Setting.LISTEN_URL);
+      advise("following", new FollowedTables(database)::examine);
       advise("bloat", growth::bloat);
       advise("growth", growth::unboundedCaches);
       advise("publications", host::publications);

@@ -67,13 +67,22 @@ public final class Installation implements AutoCloseable {
 
   /** Lists the nodes, or throws if the tables are not there or need upgrading. */
   public Roster roster() {
-    if (checkInstalled().state() == Diagnosis.State.EARLIER) {
-      throw new CacheException(
-          "Table "
-              + name()
-              + " was set up by an earlier release. As its owner, run: pgjcache upgrade");
-    }
+    checkCurrent();
     return new RollCall(new RosterStore(database)).take();
+  }
+
+  /**
+   * Makes the triggers of tables, each named as in {@code price} or {@code price(id)}, and returns
+   * a line on each.
+   */
+  public List<String> follow(List<String> tables) {
+    checkCurrent();
+    return new FollowedTables(database).follow(tables);
+  }
+
+  /** Removes them. */
+  public List<String> unfollow(List<String> tables) {
+    return new FollowedTables(database).unfollow(tables);
   }
 
   public List<Doctor.Finding> examine() {
@@ -84,6 +93,15 @@ public final class Installation implements AutoCloseable {
   public void close() {
     try (workers) {
       database.close();
+    }
+  }
+
+  private void checkCurrent() {
+    if (checkInstalled().state() == Diagnosis.State.EARLIER) {
+      throw new CacheException(
+          "Table "
+              + name()
+              + " was set up by an earlier release. As its owner, run: pgjcache upgrade");
     }
   }
 

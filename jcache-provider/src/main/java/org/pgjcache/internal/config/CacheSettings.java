@@ -1,8 +1,11 @@
 package org.pgjcache.internal.config;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.function.Function;
+import javax.cache.CacheException;
 import org.pgjcache.CleanUpMode;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.NearCacheMode;
@@ -16,6 +19,7 @@ import org.pgjcache.internal.base.Messages;
  */
 public record CacheSettings(
     String name,
+    List<TableColumns> follows,
     NearCacheMode nearCache,
     long nearCacheSize,
     HeapLimit nearCacheTotal,
@@ -37,9 +41,12 @@ public record CacheSettings(
   private static final long LARGEST = 1L << 50;
 
   static CacheSettings of(String name, Function<Setting, Value> values, ClassLoader loader) {
+    List<TableColumns> follows = follows(values.apply(Setting.FOLLOWS));
+    NearCacheMode nearCache = nearCache(values.apply(Setting.NEAR_CACHE));
     return new CacheSettings(
         name,
-        nearCache(values.apply(Setting.NEAR_CACHE)),
+        follows,
+        follows.isEmpty() ? nearCache : whenFollowing(nearCache),
         values.apply(Setting.NEAR_CACHE_SIZE).size(LARGEST),
         values.apply(Setting.NEAR_CACHE_TOTAL).heapLimit(LARGEST),
         values.apply(Setting.MISS_FILTER).flag(),
@@ -63,9 +70,43 @@ public record CacheSettings(
         CodecSettings.of(values, loader));
   }
 
+  /**
+   * A followed table's change is served for one lease at most only if its eviction is waited for.
+   */
+  public static NearCacheMode whenFollowing(NearCacheMode mode) {
+    return mode == NearCacheMode.EVENTUAL ? NearCacheMode.STRONG : mode;
+  }
+
+  /** Refuses to store a key that no change to a followed column would evict. */
+  public void checkFollowed(Object key) {
+    if (!follows.isEmpty()
+        && !(key instanceof Long
+            || key instanceof Integer
+            || key instanceof UUID
+            || key instanceof String)
+        && follows.stream().anyMatch(rule -> !rule.columns().isEmpty())) {
+      throw new CacheException(
+          say(
+              Setting.FOLLOWS
+                  + " names a column, so a key must be a Long, Integer, UUID or String, not a "
+                  + key.getClass().getName()
+                  + ". Name only the table to have each change empty the cache"));
+    }
+  }
+
   /** Returns a message about this cache. */
   public String say(String message) {
     return Messages.inCache(name, message);
+  }
+
+  private static List<TableColumns> follows(Value value) {
+    return value
+        .unlessNone()
+        .map(
+            given ->
+                TableColumns.parse(given.text())
+                    .orElseThrow(() -> given.invalid(TableColumns.FORM)))
+        .orElse(List.of());
   }
 
   private static Optional<Duration> age(Value value) {

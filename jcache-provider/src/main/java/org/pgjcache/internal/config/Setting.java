@@ -29,6 +29,8 @@ public enum Setting {
   NAME_PREFIX(Reach.MANAGER, ""),
   MAX_CACHE_NAME_LENGTH(Reach.MANAGER, "255"),
   NEAR_CACHE_TOTAL(Reach.MANAGER, "10%"),
+  FOLLOW_TABLES(Reach.MANAGER, "false"),
+  FOLLOWS(Reach.CACHE, ""),
   NEAR_CACHE(Reach.CACHE, "strong"),
   NEAR_CACHE_SIZE(Reach.CACHE, "32MB"),
   MISS_FILTER(Reach.CACHE, "false"),

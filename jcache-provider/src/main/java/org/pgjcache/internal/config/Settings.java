@@ -85,6 +85,18 @@ public final class Settings {
     return ManagerSettings.lease(this::value);
   }
 
+  public boolean followsTables() {
+    return value(Setting.FOLLOW_TABLES).flag();
+  }
+
+  /** Returns the caches that properties name as following tables. */
+  public List<String> followingCaches() {
+    return sources.stream()
+        .flatMap(source -> source.cachesWith(Setting.FOLLOWS))
+        .distinct()
+        .toList();
+  }
+
   /** Returns what applies to a cache with no settings of its own. */
   public CacheSettings anyCache() {
     return CacheSettings.of("", this::value, loader);

@@ -23,7 +23,8 @@ final class Source {
   private static final Pattern CACHE_PROPERTY =
       Pattern.compile("cache\\.(.+)\\.([^.]+)", Pattern.DOTALL);
 
-  private record ForCache(Predicate<String> cache, Setting setting, Value value) {}
+  /** The name is empty for a variable, which does not tell its exact spelling. */
+  private record ForCache(String name, Predicate<String> cache, Setting setting, Value value) {}
 
   private final Map<Setting, Value> general = new EnumMap<>(Setting.class);
   private final List<ForCache> perCache = new ArrayList<>();
@@ -96,12 +97,20 @@ final class Source {
     return perCache.stream().map(given -> Map.entry(given.setting(), given.value()));
   }
 
+  /** Returns the caches for which a property gives this setting. */
+  Stream<String> cachesWith(Setting setting) {
+    return perCache.stream()
+        .filter(given -> given.setting() == setting && !given.name().isEmpty())
+        .map(ForCache::name);
+  }
+
   private void addProperty(Value value) {
     String name = value.name().substring(Setting.PREFIX.length());
     Matcher parts = CACHE_PROPERTY.matcher(name);
     if (parts.matches()) {
       String cache = Spelling.composed(parts.group(1));
       addForCache(
+          cache,
           candidate -> Spelling.composed(candidate).equals(cache),
           Setting.perCache(named(parts.group(2), value).key(), value.name()),
           value);
@@ -122,6 +131,7 @@ final class Source {
     }
     String cache = name.substring("CACHE_".length(), name.length() - suffix.get().name().length());
     addForCache(
+        "",
         candidate -> Spelling.same(candidate, cache),
         Setting.perCache(suffix.get().key(), value.name()),
         value);
@@ -131,8 +141,9 @@ final class Source {
     read(setting, written).ifPresent(value -> general.put(setting, value));
   }
 
-  private void addForCache(Predicate<String> cache, Setting setting, Value written) {
-    read(setting, written).ifPresent(value -> perCache.add(new ForCache(cache, setting, value)));
+  private void addForCache(String name, Predicate<String> cache, Setting setting, Value written) {
+    read(setting, written)
+        .ifPresent(value -> perCache.add(new ForCache(name, cache, setting, value)));
   }
 
   /**
@@ -163,7 +174,8 @@ final class Source {
     if (written.raw() instanceof String text && !Spelling.unquoted(text).equals(text.strip())) {
       if (setting == Setting.PASSWORD) {
         LOG.warn("{} is in quotes, which count as part of the password", setting);
-      } else {
+      } else if (setting != Setting.FOLLOWS || !text.strip().startsWith("\"")) {
+        // There, double quotes are those of SQL.
         value = new Value(written.name(), Spelling.unquoted(text));
       }
     }

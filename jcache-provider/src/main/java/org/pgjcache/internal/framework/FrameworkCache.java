@@ -70,7 +70,15 @@ public final class FrameworkCache {
   /** Returns null unless this is a cache of ours. */
   public static @Nullable FrameworkCache of(Cache<Object, Object> cache) {
     Backstage backstage = Backstage.of(cache);
-    return backstage == null ? null : new FrameworkCache(backstage, Object.class, any -> true);
+    if (backstage == null) {
+      return null;
+    }
+    var whole = new FrameworkCache(backstage, Object.class, any -> true);
+    // Such a cache cannot be taken to be new, and its first transaction could not fill it.
+    if (whole.namespace.following().isOn()) {
+      whole.prepareForLoad();
+    }
+    return whole;
   }
 
   /** Creates a cache whose readers declare their types, so that its codec need not know one. */

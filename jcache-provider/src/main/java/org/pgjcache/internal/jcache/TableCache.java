@@ -195,6 +195,7 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
 
   @Override
   public void awaitPropagation() {
+    lifecycle.namespace.following().awaitPropagation();
     lifecycle.namespace.announce(List.of());
   }
 

@@ -225,6 +225,10 @@ public final class TableCacheManager implements PgCacheManager {
     return Unwrapping.as(type, this);
   }
 
+  public Settings settings() {
+    return node.settings();
+  }
+
   void forget(String name, Lifecycle<?, ?> lifecycle) {
     caches.computeIfPresent(
         name, (same, cache) -> cache.lifecycle.equals(lifecycle) ? null : cache);

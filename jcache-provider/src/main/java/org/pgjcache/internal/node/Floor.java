@@ -46,7 +46,7 @@ public final class Floor {
     Seen last = seen;
     long current = incarnation.getAsLong();
     if (last == null || last.incarnation() != current || last.trusted().hasPassed()) {
-      namespace.writer().layFloor(database, last == null);
+      namespace.writer().layFloor(database, last == null && !namespace.following().isOn());
       seen = new Seen(current, new Deadline(TRUSTED_FOR));
     }
   }
@@ -62,9 +62,9 @@ public final class Floor {
     }
   }
 
-  /** Returns a time that the database's clock had reached at this moment. */
+  /** Returns a time, by the database's clock, from which work that began at this moment dates. */
   public long timeAt(long nanos) {
-    return database.clock().lowerBoundAt(nanos);
+    return database.clock().lowerBoundAt(namespace.following().asOf(nanos));
   }
 
   /** Turns away the loads that have begun and have no row, as a clear must before it deletes. */

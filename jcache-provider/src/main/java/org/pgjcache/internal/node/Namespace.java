@@ -68,6 +68,7 @@ public final class Namespace implements AutoCloseable {
   private final Acknowledgements acknowledgements;
   private final SizeBound bound;
   private final Floor floor;
+  private final Following following;
 
   Namespace(Node node, CacheSettings cache) {
     this.node = node;
@@ -85,6 +86,7 @@ public final class Namespace implements AutoCloseable {
     ackStore = node.ackStore();
     acknowledgements = new Acknowledgements(cache, ackStore, counts);
     bound = new SizeBound(cache, database, node.workers(), this::evict);
+    following = new Following(cache, database, node.follower());
     floor = new Floor(this, database, subscription::incarnation);
   }
 
@@ -108,12 +110,19 @@ public final class Namespace implements AutoCloseable {
     return writer;
   }
 
+  public Following following() {
+    return following;
+  }
+
   public Floor floor() {
     return floor;
   }
 
   /** Returns the key's live entry. */
   public @Nullable Copy get(Session session, Key key) {
+    if (isBehind(1)) {
+      return null;
+    }
     if (session instanceof Database) {
       Copy copy = near.find(key);
       if (copy != null) {
@@ -128,6 +137,9 @@ public final class Namespace implements AutoCloseable {
   }
 
   public Map<Key, Copy> getAll(Session session, Collection<Key> keys) {
+    if (isBehind(keys.size())) {
+      return Map.of();
+    }
     var found = new HashMap<Key, Copy>();
     var missing = new ArrayList<Key>();
     for (Key key : keys) {
@@ -144,6 +156,9 @@ public final class Namespace implements AutoCloseable {
   }
 
   public boolean contains(Session session, Key key) {
+    if (isBehind(1)) {
+      return false;
+    }
     if (session instanceof Database) {
       if (near.find(key) != null) {
         counts.nearHits.increment();
@@ -161,7 +176,7 @@ public final class Namespace implements AutoCloseable {
 
   /** Returns the local copy, without counting a hit. */
   public @Nullable Copy peek(Key key) {
-    return near.find(key);
+    return following.isServing() ? near.find(key) : null;
   }
 
   /** Reads one batch from the table, and keeps copies of what it finds. */
@@ -217,6 +232,9 @@ public final class Namespace implements AutoCloseable {
    */
   public <T> T orMiss(Session session, Supplier<T> read, T miss) {
     node.sweeper().noteUse();
+    if (isBehind(1)) {
+      return miss;
+    }
     if (cache.onError() == ErrorMode.THROW || !(session instanceof Database)) {
       return read.get();
     }
@@ -352,6 +370,7 @@ public final class Namespace implements AutoCloseable {
 
   @Override
   public void close() {
+    following.close();
     subscription.close();
     bound.close();
     node.forget(this);
@@ -363,6 +382,14 @@ public final class Namespace implements AutoCloseable {
 
   boolean isListening() {
     return subscription.isListening();
+  }
+
+  private boolean isBehind(int reads) {
+    if (following.mayServe()) {
+      return false;
+    }
+    counts.outageMisses.add(reads);
+    return true;
   }
 
   private boolean isRuledOut(Key key) {

@@ -15,6 +15,7 @@ import org.pgjcache.internal.config.ManagerSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.feed.Feed;
+import org.pgjcache.internal.follow.Follower;
 import org.pgjcache.internal.near.MemoryBudget;
 import org.pgjcache.internal.near.NearCaches;
 import org.pgjcache.internal.store.connection.Database;
@@ -41,6 +42,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final NearCaches nearCaches;
   private final AckStore ackStore;
   private final Outbox outbox;
+  private final Follower follower;
   private final SharedGraphs graphs = new SharedGraphs();
   private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
 
@@ -61,6 +63,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     nearCaches = new NearCaches(database, workers, budget);
     ackStore = new AckStore(database);
     outbox = new Outbox(database);
+    follower = new Follower(database);
     claims = new Claims(database, workers);
     reloads = new Semaphore(manager.poolSize());
     sweeper = new Sweeper(database, outbox, workers, settings, namespaces);
@@ -81,6 +84,12 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     database.settings().checkCacheName(cache.name());
     var namespace = new Namespace(this, cache);
     namespaces.add(namespace);
+    try {
+      namespace.following().start(namespace);
+    } catch (RuntimeException e) {
+      namespace.close();
+      throw e;
+    }
     return namespace;
   }
 
@@ -99,6 +108,10 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   /** Returns the permits for reloads in the background, which all caches share. */
   public Semaphore reloads() {
     return reloads;
+  }
+
+  public Follower follower() {
+    return follower;
   }
 
   public Claims claims() {
@@ -144,6 +157,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   public void close() {
     try (workers;
         database) {
+      follower.close();
       feed.close();
       sweeper.stopReporting();
       workers.stop();

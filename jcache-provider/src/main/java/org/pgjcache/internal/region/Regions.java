@@ -83,7 +83,10 @@ public final class Regions implements AutoCloseable {
     // miss.
     return new CacheSettings(
         given.name(),
-        given.nearCache(),
+        List.of(),
+        node.settings().followsTables()
+            ? CacheSettings.whenFollowing(given.nearCache())
+            : given.nearCache(),
         given.nearCacheSize(),
         given.nearCacheTotal(),
         false,

@@ -89,6 +89,7 @@ public final class KeyCodec {
    * object.
    */
   public Key describe(Object key) {
+    cache.checkFollowed(key);
     Key identity = identify(key);
     boolean inText =
         key instanceof String

@@ -143,7 +143,9 @@ final class LoadCall<K, V> {
       boolean replaces = found.isClaimed() && action == Action.STORE;
       // Only under a claim has the entry been shown to be this key's.
       V current =
-          replaces || (!found.isClaimed() && found.item().id().isGuess())
+          replaces
+                  || !loads.namespace().following().mayServe()
+                  || (!found.isClaimed() && found.item().id().isGuess())
               ? null
               : loads.entries().values().decode(found.item().id(), found.result().before());
       if (current != null) {
@@ -194,6 +196,7 @@ final class LoadCall<K, V> {
     if (items.isEmpty()) {
       return;
     }
+    loads.namespace().following().beforeLoad();
     try {
       Map<K, V> loaded =
           loads

@@ -32,6 +32,9 @@ public record Scans<K, V>(
     AccessExpiry accessExpiry,
     Statistics statistics) {
   public Stream<String> keys(String prefix, @Nullable String after, int pageSize) {
+    if (!namespace.following().mayServe()) {
+      return Stream.empty();
+    }
     KeyText.Range range = KeyText.range(prefix);
     if (after != null) {
       range = EntryScanner.after(typed.values().keys().identify(after), range);
@@ -60,6 +63,9 @@ public record Scans<K, V>(
   }
 
   public long count(@Nullable String prefix) {
+    if (!namespace.following().mayServe()) {
+      return 0;
+    }
     KeyText.Range range = prefix == null ? KeyText.Range.ALL : KeyText.range(prefix);
     return range.exact()
         ? scanner().count(session, range)

@@ -10,6 +10,7 @@ import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.integration.ExpiryRule;
 import org.pgjcache.internal.jcache.integration.ReadThrough;
 import org.pgjcache.internal.jcache.management.Statistics;
+import org.pgjcache.internal.node.Following;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.entry.Change;
@@ -33,6 +34,9 @@ public record Processors<K, V>(
         Change.of(Action.CLAIM, Condition.ANY).with(Change.Option.RETURN_OLD),
         item,
         (claimedKeys, found) -> {
+          Following following = writes.claimer().namespace().following();
+          following.checkServing();
+          following.beforeLoad();
           var entry =
               new Invocation<>(
                   entries, key, entries.values().decode(item.id(), found.before()), this::load);

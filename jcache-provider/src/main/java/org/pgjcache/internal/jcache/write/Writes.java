@@ -28,6 +28,9 @@ public record Writes<K, V>(
     Statistics statistics,
     KeyWaits waits) {
   public Outcome<V> apply(Intent<V> intent, TypedEntry<K, V> given) {
+    if (intent.looks() || intent.action() == Action.RETIME) {
+      path.namespace().following().checkServing();
+    }
     TypedEntry<K, V> item = restorable(given);
     long start = statistics.start();
     Outcome<V> outcome =

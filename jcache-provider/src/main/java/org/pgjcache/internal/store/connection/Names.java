@@ -39,6 +39,10 @@ public final class Names {
   private static final String PARSED_HASHES =
       "ARRAY(SELECT ('x' || encode(substr(bytes, i, 8), 'hex'))::bit(64)::bigint FROM decode(hashes, 'hex') AS bytes, generate_series(1, length(bytes), 8) AS i)";
 
+  /** The comment on a trigger's function, as an aggregate of the columns that it logs. */
+  private static final String FOLLOW_NOTE =
+      "concat('Logs for pgjcache:', string_agg(' ' || to_json(attname)::text || ':' || typname, '' ORDER BY attname))";
+
   private final String schema;
   private final String table;
   private final Map<String, String> rendered = new ConcurrentHashMap<>();
@@ -126,7 +130,16 @@ public final class Names {
       case "write_result" -> WRITE_RESULT;
       case "parsed_hashes" -> PARSED_HASHES;
       case "schema" -> quote(schema);
-      case "entries_literal", "revive_literal" ->
+      // What tells the objects that follow the table "table_name" of the schema "schema_name".
+      case "follow_suffix" ->
+          "left(encode(sha256(convert_to(to_json(ARRAY[%s, %s, schema_name, table_name])::text, 'UTF8')), 'hex'), 16)"
+              .formatted(literal(schema), literal(table));
+      case "follow_note" -> FOLLOW_NOTE;
+      case "entries_literal",
+          "revive_literal",
+          "changes_literal",
+          "backlog_literal",
+          "log_change_literal" ->
           "format('%I.%I', "
               + literal(schema)
               + ", "

@@ -37,7 +37,8 @@ public record Change(
     RELEASE,
     OFFER,
     LOCK,
-    UNLOCK;
+    UNLOCK,
+    EVICT;
 
     /** Returns whether this may bring a key into being. */
     public boolean stores() {

@@ -35,6 +35,9 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
   private static final String LOCK =
       "SELECT *, ?::bigint FROM ${lock}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?::bytea[], ?::bytea[], ?, ?, ?, ?::text)";
 
+  private static final String EVICT =
+      "SELECT *, ?::bigint FROM ${evict}(?::text, ?::jsonb, ?::text[], ?::bigint[])";
+
   /** Runs work that sends this statement, again after a failure if that does no harm. */
   <T> T run(WriteTarget target, Jdbc.Work<T> work) {
     return change.action().isRepeatable() ? target.repeatable(work) : target.write(work);
@@ -98,6 +101,7 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
               Columns.values(entries),
               onCreate,
               change.has(Option.MAY_WRITE));
+      case EVICT -> call(jdbc, EVICT, entries, hashes);
       case LOCK, UNLOCK ->
           call(
               jdbc,

@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.connection.SqlFiles;
 import org.pgjcache.internal.store.schema.Part.Scope;
 
 /** One line of the {@link Blueprint}. Names are those of SQL templates, such as {@code entries}. */
@@ -49,7 +50,7 @@ sealed interface Definition {
     private static final Pattern COLUMN = Pattern.compile("(?m)^  ([a-z_]+) [a-z]");
 
     Table(String name, int since, String key) {
-      this(name, since, key, SqlFiles.read("tables/" + name));
+      this(name, since, key, SqlFiles.read("schema/tables/" + name));
     }
 
     @Override
@@ -182,12 +183,13 @@ sealed interface Definition {
     }
 
     Routine(String name, int since, Use use) {
-      this(name, since, use, SqlFiles.read("functions/" + name));
+      this(name, since, use, SqlFiles.read("schema/functions/" + name));
     }
 
     /** Returns a function that only nodes of release 0.1.0 call. */
     static Routine forFirstRelease(String name) {
-      return new Routine(name, 1, Use.PLAIN, SqlFiles.read("functions/first_release/" + name));
+      return new Routine(
+          name, 1, Use.PLAIN, SqlFiles.read("schema/functions/first_release/" + name));
     }
 
     @Override

@@ -9,10 +9,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.connection.SqlFiles;
 
 /** Writes the DDL for one installation. It needs no database. */
 public final class Scripts {
-  private static final String MIGRATION = SqlFiles.read("migrate");
+  private static final String MIGRATION = SqlFiles.read("schema/migrate");
 
   private static final String FIRST_ROWS =
       """

@@ -11,6 +11,7 @@ import java.util.stream.Collectors;
 import org.pgjcache.internal.store.connection.Citus;
 import org.pgjcache.internal.store.connection.Jdbc;
 import org.pgjcache.internal.store.connection.Names;
+import org.pgjcache.internal.store.connection.SqlFiles;
 
 /**
  * What a database has of one installation.
@@ -30,7 +31,7 @@ record Survey(
     Optional<String> stranger,
     Set<String> owners,
     boolean mayChange) {
-  private static final String TEMPLATE = SqlFiles.read("survey");
+  private static final String TEMPLATE = SqlFiles.read("schema/survey");
 
   private static final String IS_DISTRIBUTED =
       "SELECT EXISTS (SELECT FROM pg_catalog.pg_dist_partition WHERE logicalrelid = to_regclass(${entries_literal}) AND partmethod = 'h')";

@@ -80,7 +80,8 @@ BEGIN
     ELSIF target = 'entry' THEN
       alone := coalesce(${last_write}(e.fence, e.value, e.updated_at, e.claimed_until), 0) < began;
     ELSE
-      alone := others = ARRAY[holder];
+      -- Where tables are followed, the writer says since when it has known the entry's state.
+      alone := others = ARRAY[holder] AND (began = 0 OR e.fence <= began);
     END IF;
     sole_holder := CASE WHEN taking AND alone THEN holder END;
 

@@ -13,7 +13,7 @@ BEGIN
   IF (SELECT min(xid) FROM ${outbox} WHERE xid >= since) IS NOT NULL
       OR (SELECT min(xid) FROM ${late_writes} WHERE seen_at = 'infinity' AND xid >= since) IS NOT NULL THEN
     -- Whoever has this lock may be sending the same, which must be on its way before this call returns.
-    PERFORM pg_advisory_xact_lock(${barrier} + 3, ${lease_lock}), set_config('synchronous_commit', 'off', true);
+    PERFORM pg_advisory_xact_lock(${barrier} + 3, hashtext(${entries_literal})), set_config('synchronous_commit', 'off', true);
     WITH gone AS (DELETE FROM ${outbox} WHERE xid >= since RETURNING id, channel, payload)
     SELECT count(pg_notify(channel, payload)) INTO bookmark FROM (SELECT * FROM gone ORDER BY id) in_order;
     UPDATE ${late_writes} SET seen_at = clock_timestamp() WHERE seen_at = 'infinity' AND xid >= since;

@@ -7,5 +7,5 @@ CREATE OR REPLACE FUNCTION ${fence}(
 BEGIN
   SELECT bool_or(r.outcome IN ('created', 'updated')), max(r.clock), min(r.remaining), max(r.ticket) INTO stored, clock, remaining, ticket
   FROM ${lock}(ns, jsonb_build_object('own', own, 'by_row', true, 'silent', true), ARRAY[entry], ARRAY[('x' || hash)::bit(64)::bigint],
-    ARRAY[holder], ARRAY[began], '{}', ARRAY[nullif(val, '')], ttl, ttl, taking, CASE WHEN is_mark THEN 'mark' ELSE 'region' END) r;
+    ARRAY[holder], ARRAY[CASE WHEN taking THEN 0 ELSE began END], '{}', ARRAY[nullif(val, '')], ttl, ttl, taking, CASE WHEN is_mark THEN 'mark' ELSE 'region' END) r;
 END $$;

@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.schema;
+package org.pgjcache.internal.store.connection;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -10,13 +10,15 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** This package's {@code .sql} resources. */
-final class SqlFiles {
+/** The store's {@code .sql} resources, by their paths within it. */
+public final class SqlFiles {
   private SqlFiles() {}
 
-  static String read(String name) {
+  public static String read(String name) {
     try (InputStream sql =
-        requireNonNull(SqlFiles.class.getResourceAsStream(name + ".sql"), name)) {
+        requireNonNull(
+            SqlFiles.class.getResourceAsStream("/org/pgjcache/internal/store/" + name + ".sql"),
+            name)) {
       return new String(sql.readAllBytes(), UTF_8).strip();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -24,7 +26,7 @@ final class SqlFiles {
   }
 
   /** Fills a file's <code>{{slots}}</code> with SQL. */
-  static String fill(String template, Map<String, String> slots) {
+  public static String fill(String template, Map<String, String> slots) {
     return Pattern.compile("\\{\\{(\\w+)}}")
         .matcher(template)
         .replaceAll(

@@ -1,0 +1,71 @@
+package org.pgjcache.internal.follow;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.pgjcache.CacheUnavailableException;
+import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Messages;
+
+/** Waits until watches have evicted what has committed so far. */
+public final class CatchUp {
+  private CatchUp() {}
+
+  /** Looks at the catalog too, and throws if that takes longer than this. */
+  public static void thoroughly(List<Watch> watches, Duration patience) {
+    watches.forEach(watch -> watch.follower.wantSurvey());
+    for (Watch late : await(watches, new Deadline(patience))) {
+      throw new CacheUnavailableException(
+          Messages.inCache(
+              late.target.namespace(), late.trouble() + ". If this lasts, run: pgjcache doctor"),
+          null);
+    }
+    // Other nodes may not have noticed yet that a trigger is gone.
+    watches.stream().filter(Watch::isAbsent).forEach(watch -> watch.target.evictAll());
+  }
+
+  /**
+   * Never throws: a watch that is late stops serving instead, and one that is not serving is not
+   * waited for.
+   */
+  static void briefly(List<Watch> watches) {
+    Map<Boolean, List<Watch>> serving =
+        watches.stream().collect(Collectors.partitioningBy(watch -> watch.progress.isServing()));
+    List<Watch> late = new ArrayList<>(requireNonNull(serving.get(false)));
+    late.addAll(await(requireNonNull(serving.get(true)), new Deadline(Progress.GRACE)));
+    for (Watch watch : late) {
+      watch.progress.stop();
+      watch.follower.wantSurvey();
+    }
+  }
+
+  /** Returns those that are late. */
+  static List<Watch> await(List<Watch> watches, Deadline deadline) {
+    List<Follower> followers = watches.stream().map(watch -> watch.follower).distinct().toList();
+    followers.forEach(Follower::wantLosses);
+    long now = System.nanoTime();
+    followers.forEach(Follower::hurry);
+    var surveys = new HashMap<Follower, Long>();
+    for (Follower follower : followers) {
+      follower
+          .awaitRound(now, deadline)
+          .ifPresent(round -> surveys.put(follower, round.catalog().askedAt()));
+    }
+    var late = new ArrayList<Watch>();
+    for (Watch watch : watches) {
+      Long survey = surveys.get(watch.follower);
+      while (survey != null && !watch.hasSettled(now, survey) && !deadline.hasPassed()) {
+        deadline.pause();
+      }
+      if (survey == null || !watch.hasSettled(now, survey)) {
+        late.add(watch);
+      }
+    }
+    return late;
+  }
+}

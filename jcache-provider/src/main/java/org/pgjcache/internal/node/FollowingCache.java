@@ -1,0 +1,90 @@
+package org.pgjcache.internal.node;
+
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import javax.cache.CacheException;
+import org.pgjcache.internal.codec.key.Key;
+import org.pgjcache.internal.codec.key.KeyCodec;
+import org.pgjcache.internal.config.TableColumns;
+import org.pgjcache.internal.follow.Rule;
+import org.pgjcache.internal.follow.Target;
+import org.pgjcache.internal.store.entry.FenceWriter;
+import org.pgjcache.internal.store.follow.RowChange;
+
+/** A cache as the target of the tables that its settings name. */
+record FollowingCache(Removals removals, KeyCodec keys) implements Target {
+  private static final Pattern WHOLE_NUMBER = Pattern.compile("(-?\\d{1,19})(?:\\.0*)?");
+  private static final Pattern UUID_TEXT =
+      Pattern.compile("\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
+  List<Rule> rules(List<TableColumns> follows) {
+    return follows.stream()
+        .map(one -> new Rule(one.table(), one.columns(), (row, table) -> keysOf(row)))
+        .toList();
+  }
+
+  @Override
+  public String namespace() {
+    return removals.namespace().settings().name();
+  }
+
+  @Override
+  public Key whole() {
+    return FenceWriter.FLOOR;
+  }
+
+  @Override
+  public boolean isDerived() {
+    return true;
+  }
+
+  @Override
+  public void evict(List<Key> outdated) {
+    removals.remove(outdated);
+  }
+
+  @Override
+  public void evictAll() {
+    removals.clear(total -> {});
+  }
+
+  private Optional<List<Key>> keysOf(RowChange row) {
+    try {
+      return Optional.of(
+          Stream.concat(row.before().stream(), row.after().stream())
+              .filter(Objects::nonNull)
+              .distinct()
+              .flatMap(text -> meanings(text).stream())
+              .map(keys::identify)
+              .toList());
+    } catch (CacheException tooLargeHere) {
+      return Optional.empty();
+    }
+  }
+
+  /** Other nodes may have keys of other types than this one. */
+  private static List<Object> meanings(String text) {
+    // A column of fixed width pads its text.
+    var meanings = new ArrayList<Object>(List.of(text, text.stripTrailing()));
+    Matcher number = WHOLE_NUMBER.matcher(text.stripTrailing());
+    if (number.matches()) {
+      var whole = new BigInteger(number.group(1));
+      if (whole.bitLength() < Long.SIZE) {
+        meanings.add(whole.longValue());
+      }
+      if (whole.bitLength() < Integer.SIZE) {
+        meanings.add(whole.intValue());
+      }
+    } else if (UUID_TEXT.matcher(text).matches()) {
+      meanings.add(UUID.fromString(text));
+    }
+    return meanings;
+  }
+}

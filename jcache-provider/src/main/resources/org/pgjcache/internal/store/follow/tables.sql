@@ -1,0 +1,49 @@
+-- What the catalog shows of followed tables. It locks none of them.
+-- A shape changes with whatever may alter rows unlogged: a rewrite, a partition, a column, or a trigger that was off a while.
+SELECT schema_name, table_name, ('x' || suffix)::bit(64)::bigint,
+  CASE
+    WHEN root.id IS NULL THEN 'it does not exist'
+    WHEN root.kind IN ('v', 'm') THEN 'it is a view; follow the tables that it reads'
+    WHEN NOT tree.is_ordinary THEN 'it is not an ordinary table, or has a partition that is not'
+    WHEN tree.is_on_citus THEN 'Citus manages it, and allows no trigger there'
+  END,
+  tree.has_triggers AND routine.oid IS NOT NULL AND losses.oid IS NOT NULL,
+  attributes.names,
+  CASE WHEN attributes.note = obj_description(routine.oid, 'pg_proc') THEN attributes.logged END,
+  hashtextextended(concat_ws(' ', tree.shape, attributes.shape, routine.xmin, losses.oid, losses.xmin), 0),
+  losses.oid::bigint, coalesce(pg_sequence_last_value(losses.oid), 0),
+  tree.ids, tree.rewrites_rows,
+  pg_has_role(root.owner, 'USAGE') AND has_schema_privilege(root.home, 'CREATE') AND (routine.oid IS NULL OR pg_has_role(routine.proowner, 'USAGE'))
+FROM unnest(?::text[], ?::text[]) WITH ORDINALITY AS given (path, name, place)
+LEFT JOIN LATERAL (
+  SELECT *, ${follow_suffix} AS suffix FROM (
+    SELECT c.oid AS id, c.relkind AS kind, c.relowner AS owner, n.oid AS home, n.nspname::text AS schema_name, c.relname::text AS table_name
+    FROM unnest(coalesce(string_to_array(nullif(given.path, ''), chr(1)), current_schemas(false)::text[])) WITH ORDINALITY AS step (name, place),
+      LATERAL (SELECT oid, nspname FROM pg_namespace WHERE nspname = step.name::name OFFSET 0) n,
+      LATERAL (SELECT oid, relkind, relowner, relname FROM pg_class WHERE relnamespace = n.oid AND relname = given.name::name OFFSET 0) c
+    ORDER BY step.place LIMIT 1) found) root ON true
+LEFT JOIN LATERAL (
+  SELECT oid, xmin, proowner FROM pg_proc WHERE proname = ('pgjcache_follow_' || suffix)::name AND pronamespace = root.home LIMIT 1) routine ON true
+LEFT JOIN LATERAL (
+  SELECT oid, xmin FROM pg_class WHERE relname = ('pgjcache_losses_' || suffix)::name AND relnamespace = root.home
+    AND CASE WHEN relkind = 'S' THEN has_sequence_privilege(oid, 'SELECT') END LIMIT 1) losses ON true,
+LATERAL (
+  WITH RECURSIVE members (id) AS (
+    SELECT root.id UNION SELECT unnest(ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = id)) FROM members)
+  SELECT array_agg(id::bigint) AS ids, bool_and(c.relkind IN ('r', 'p')) AS is_ordinary, bool_and(t.has_ours IS TRUE) AS has_triggers,
+    bool_or(t.has_citus) AS is_on_citus, bool_or(t.rewrites) AS rewrites_rows, string_agg(concat_ws(' ', id, c.relfilenode, t.version), ' ' ORDER BY id) AS shape
+  FROM members, LATERAL (SELECT relkind, relfilenode FROM pg_class WHERE oid = id OFFSET 0) c, LATERAL (
+    SELECT bool_or(tgname = 'pgjcache_follow_' || suffix AND tgenabled = 'A' AND tgfoid = routine.oid) AS has_ours,
+      max(xmin::text) FILTER (WHERE tgname = 'pgjcache_follow_' || suffix) AS version,
+      bool_or(tgfoid = to_regproc('pg_catalog.citus_truncate_trigger')) AS has_citus,
+      bool_or(tgtype & 3 = 3 AND tgenabled <> 'D') AS rewrites
+    FROM pg_trigger WHERE tgrelid = id) t) tree,
+LATERAL (
+  SELECT array_agg(attname::text) AS names, string_agg(concat_ws(' ', attnum, attname, atttypid), ' ' ORDER BY attnum) AS shape
+  FROM pg_attribute WHERE attrelid = root.id AND attnum > 0 AND NOT attisdropped) every,
+LATERAL (
+  SELECT every.names, every.shape, array_agg(attname::text) AS logged, ${follow_note} AS note
+  FROM pg_attribute, LATERAL (SELECT typname FROM pg_type WHERE oid = atttypid OFFSET 0) t
+  WHERE attrelid = root.id AND attnum > 0 AND NOT attisdropped
+    AND strpos((SELECT obj_description(routine.oid, 'pg_proc')), ' ' || to_json(attname)::text || ':') > 0) attributes
+ORDER BY given.place

@@ -1,0 +1,19 @@
+-- Removes what pgjcache has added to follow a table, which may be gone. This is one statement, which may run again.
+DO $pgjcache$
+DECLARE
+  table_name CONSTANT text := {{table}}::name;
+  schema_name text;
+  suffix text;
+BEGIN
+  FOREACH schema_name IN ARRAY {{schemas}} LOOP
+    suffix := ${follow_suffix};
+    EXECUTE format('DROP FUNCTION IF EXISTS %1$I.%2$I() CASCADE; DROP SEQUENCE IF EXISTS %1$I.%3$I',
+      schema_name, 'pgjcache_follow_' || suffix, 'pgjcache_losses_' || suffix);
+    BEGIN
+      DELETE FROM ${cursors} WHERE ('x' || suffix)::bit(64)::bigint = ANY (sources);
+    EXCEPTION WHEN undefined_table OR invalid_schema_name OR insufficient_privilege THEN
+      NULL;
+    END;
+    EXIT WHEN to_regclass(format('%I.%I', schema_name, table_name)) IS NOT NULL;
+  END LOOP;
+END $pgjcache$;
