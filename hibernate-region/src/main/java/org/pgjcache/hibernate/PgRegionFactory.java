@@ -1,5 +1,6 @@
 package org.pgjcache.hibernate;
 
+import jakarta.persistence.EntityManagerFactory;
 import java.util.Map;
 import org.hibernate.boot.spi.SessionFactoryOptions;
 import org.hibernate.cache.cfg.spi.DomainDataRegionBuildingContext;
@@ -33,6 +34,26 @@ public final class PgRegionFactory implements RegionFactory {
   /** Returns this node's counts for each region that is open, by the region's name. */
   public Map<String, CacheMetrics> regionMetrics() {
     return running().metrics();
+  }
+
+  /**
+   * Returns the region factory of a JPA entity manager factory or a session factory that uses
+   * pgjcache.
+   */
+  public static PgRegionFactory of(EntityManagerFactory factory) {
+    if (factory.unwrap(SessionFactoryImplementor.class).getCache().getRegionFactory()
+        instanceof PgRegionFactory ours) {
+      return ours;
+    }
+    throw new IllegalArgumentException("The factory's second-level cache is not pgjcache");
+  }
+
+  /**
+   * With {@code pgjcache.follow-tables}, waits until no node serves what the changes committed so
+   * far have outdated.
+   */
+  public void awaitPropagation() {
+    running().awaitPropagation();
   }
 
   @Override

@@ -13,7 +13,6 @@ import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.SharedSessionContract;
 import org.hibernate.cfg.Configuration;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
 import org.hibernate.stat.Statistics;
 import org.pgjcache.CacheMetrics;
@@ -56,9 +55,11 @@ final class Application implements AutoCloseable {
   }
 
   Map<String, CacheMetrics> metrics() {
-    return ((PgRegionFactory)
-            factory.unwrap(SessionFactoryImplementor.class).getCache().getRegionFactory())
-        .regionMetrics();
+    return PgRegionFactory.of(factory).regionMetrics();
+  }
+
+  void awaitPropagation() {
+    PgRegionFactory.of(factory).awaitPropagation();
   }
 
   void write(Consumer<Session> work) {

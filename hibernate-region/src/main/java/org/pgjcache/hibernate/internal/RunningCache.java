@@ -26,9 +26,12 @@ import org.hibernate.engine.config.spi.ConfigurationService;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.type.BasicType;
+import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheMetrics;
 import org.pgjcache.hibernate.internal.domain.DomainRegion;
 import org.pgjcache.hibernate.internal.domain.WriteListener;
+import org.pgjcache.hibernate.internal.domain.WrittenRows;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.hibernate.internal.mapping.Mappings;
 import org.pgjcache.hibernate.internal.mapping.Sources;
 import org.pgjcache.hibernate.internal.query.BasicTypeSerializer;
@@ -50,6 +53,8 @@ public final class RunningCache implements AutoCloseable {
   private final BasicTypeSerializer basicTypes = new BasicTypeSerializer();
   private final Regions regions;
   private final Timeline timeline;
+  private final @Nullable TableFollower tables;
+  private volatile @Nullable Region marks;
   private final BulkStatements bulkStatements = new BulkStatements();
   private final List<DomainRegion> domainRegions = new CopyOnWriteArrayList<>();
   private final boolean startsEmpty;
@@ -70,6 +75,7 @@ public final class RunningCache implements AutoCloseable {
                 Thread.currentThread().getContextClassLoader(), getClass().getClassLoader()),
             kryo -> kryo.addDefaultSerializer(BasicType.class, basicTypes));
     timeline = new Timeline(regions);
+    tables = regions.follower().map(TableFollower::new).orElse(null);
     // By JPA's setting, the text "create" drops nothing; Hibernate's constant of that name does.
     Object jpaAction = properties.get("jakarta.persistence.schema-generation.database.action");
     startsEmpty =
@@ -100,7 +106,11 @@ public final class RunningCache implements AutoCloseable {
             context,
             region(config.getRegionName(), context.getSessionFactory()),
             sources,
-            timeline);
+            timeline,
+            tables);
+    if (domainRegions.isEmpty()) {
+      whenBuilt(context.getSessionFactory(), () -> lookAtTables(context.getSessionFactory()));
+    }
     domainRegions.add(region);
     return region;
   }
@@ -110,14 +120,27 @@ public final class RunningCache implements AutoCloseable {
     return new QueryRegion(name, regionFactory, region(name, factory), sources, timeline);
   }
 
+  private void lookAtTables(SessionFactoryImplementor factory) {
+    sources.identify(factory, domainRegions.stream().flatMap(DomainRegion::ids).toList());
+    if (tables != null) {
+      Errors.translating(() -> tables.start(factory));
+    }
+  }
+
   private Region region(String name, SessionFactoryImplementor factory) {
     if (observing.compareAndSet(false, true)) {
       basicTypes.resolveIn(factory);
       whenBuilt(
           factory,
           () -> {
-            sources.identify(factory, domainRegions.stream().flatMap(DomainRegion::ids).toList());
+            if (domainRegions.isEmpty()) {
+              sources.identify(factory, List.of());
+            }
             WriteListener.register(factory);
+            if (tables != null) {
+              WrittenRows.register(factory);
+              tables.prepare(factory, marks);
+            }
           });
     }
     return Errors.translated(
@@ -140,14 +163,22 @@ public final class RunningCache implements AutoCloseable {
     Region region = region(name, factory);
     region.prepareMarks(List.of(TableTimestamps.ANY_TABLE));
     whenBuilt(factory, () -> region.prepareMarks(Mappings.tables(factory)));
-    return new TableTimestamps(name, regionFactory, region);
+    marks = region;
+    return new TableTimestamps(name, regionFactory, region, tables);
   }
 
   public CacheTransactionSynchronization newSession(SharedSessionContractImplementor session) {
     return new SessionState(
         timeline,
         session,
-        options.isQueryCacheEnabled() ? bulkStatements.listenerFor(session) : null);
+        options.isQueryCacheEnabled() ? bulkStatements.listenerFor(session) : null,
+        tables);
+  }
+
+  public void awaitPropagation() {
+    if (tables != null) {
+      Errors.translating(tables::awaitPropagation);
+    }
   }
 
   public long now() {
@@ -165,7 +196,10 @@ public final class RunningCache implements AutoCloseable {
     regions.close();
   }
 
-  /** Regions are built before the mapping is complete, and before the schema is exported. */
+  /**
+   * Regions are built before the mapping is complete. Work that a domain region asks for also
+   * follows the export of the schema.
+   */
   @SuppressWarnings("deprecation") // a region factory never sees the builder
   private static void whenBuilt(SessionFactoryImplementor factory, Runnable work) {
     factory.addObserver(

@@ -175,7 +175,13 @@ public final class Watch implements AutoCloseable {
     absence = reached.catalog().absence(rules).orElse(null);
     if (absence != null) {
       progress.pause();
-      complaint.make(Messages.inCache(target.namespace(), "nothing is served while " + absence));
+      // A first trigger is being made just now.
+      if (from != null
+          || rules.stream()
+              .anyMatch(
+                  rule -> reached.catalog().of(rule).obstacleFor(rule.columns()).isPresent())) {
+        complaint.make(Messages.inCache(target.namespace(), "nothing is served while " + absence));
+      }
     } else if (complaint.withdraw()) {
       LOG.info(Messages.inCache(target.namespace(), "it follows its tables again"));
     }

@@ -169,6 +169,14 @@ public final class Region {
     return mark == null ? Long.MAX_VALUE : mark.fence();
   }
 
+  String name() {
+    return namespace.settings().name();
+  }
+
+  FollowingRegion asTarget(RegionLock whole) {
+    return new FollowingRegion(database, namespace, locks, whole);
+  }
+
   private @Nullable Copy find(Key key) {
     Copy entry = reader.peek(key);
     if (entry == null) {

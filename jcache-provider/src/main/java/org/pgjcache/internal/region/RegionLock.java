@@ -20,6 +20,9 @@ public final class RegionLock {
   /** Zero until it is taken. Unlocking it then only moves the fence. */
   long holder;
 
+  /** If not zero, it leaves a value only if the entry has been left alone since this time. */
+  long knownSince;
+
   RegionLock(Key key, Target target) {
     this.key = key;
     this.target = target;
@@ -28,6 +31,10 @@ public final class RegionLock {
   /** Returns whether this is the lock of that entry alone. */
   public boolean isOn(RegionKey entry) {
     return target == Target.ENTRY && key.equals(entry.stored);
+  }
+
+  public boolean isOnMark() {
+    return target == Target.MARK;
   }
 
   public boolean isTaken() {

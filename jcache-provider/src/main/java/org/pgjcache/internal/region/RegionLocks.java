@@ -73,6 +73,16 @@ public final class RegionLocks {
     return new RegionLock(key.stored, Target.ENTRY);
   }
 
+  /**
+   * Does the same for a writer that may not overwrite all of the state, which it has known since
+   * this time.
+   */
+  public RegionLock onEntry(RegionKey key, long knownSince) {
+    RegionLock lock = onEntry(key);
+    lock.knownSince = knownSince;
+    return lock;
+  }
+
   /** Does the same for every entry at once. */
   public RegionLock onAll() {
     return new RegionLock(FenceWriter.FLOOR, Target.MARK);
@@ -95,7 +105,9 @@ public final class RegionLocks {
     for (RegionLock lock : locks) {
       steps.add(
           new Step(
-              lock, new KeyWrite(EncodedEntry.of(lock.key), FenceWriter.newHolder(database), 0)));
+              lock,
+              new KeyWrite(
+                  EncodedEntry.of(lock.key), FenceWriter.newHolder(database), lock.knownSince)));
     }
     send(Action.LOCK, steps, tickets);
     for (Step step : steps) {
@@ -113,7 +125,7 @@ public final class RegionLocks {
       steps.add(
           new Step(
               release.lock(),
-              new KeyWrite(entryOf(release), release.lock().holder, release.began())));
+              new KeyWrite(entryOf(release), release.lock().holder, since(release))));
     }
     try {
       return send(Action.UNLOCK, steps, tickets);
@@ -124,6 +136,12 @@ public final class RegionLocks {
   }
 
   private record Step(RegionLock lock, KeyWrite write) {}
+
+  private static long since(Release release) {
+    return release.lock().knownSince == 0
+        ? release.began()
+        : Math.min(release.began(), release.lock().knownSince);
+  }
 
   private EncodedEntry entryOf(Release release) {
     Key key = release.lock().key;

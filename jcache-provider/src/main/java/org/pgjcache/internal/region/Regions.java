@@ -58,6 +58,13 @@ public final class Regions implements AutoCloseable {
         namespace, same -> new Region(node, settings(namespace, shortName)));
   }
 
+  /** Returns what follows the application's tables, if the settings ask for that. */
+  public Optional<RegionFollower> follower() {
+    return node.settings().followsTables()
+        ? Optional.of(new RegionFollower(node))
+        : Optional.empty();
+  }
+
   /** Returns microseconds that the database's clock has reached, with no round trip. */
   public long now() {
     return node.database().clock().lowerBound();

@@ -2,6 +2,7 @@ package org.pgjcache.hibernate.internal.domain;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hibernate.cache.cfg.spi.CollectionDataCachingConfig;
 import org.hibernate.cache.cfg.spi.DomainDataCachingConfig;
@@ -14,9 +15,13 @@ import org.hibernate.cache.spi.access.CollectionDataAccess;
 import org.hibernate.cache.spi.access.EntityDataAccess;
 import org.hibernate.cache.spi.access.NaturalIdDataAccess;
 import org.hibernate.cache.spi.support.AbstractDomainDataRegion;
+import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.Dependencies;
+import org.pgjcache.hibernate.internal.follow.Followed;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.hibernate.internal.mapping.IdMapping;
-import org.pgjcache.hibernate.internal.mapping.Layout;
 import org.pgjcache.hibernate.internal.mapping.Mappings;
 import org.pgjcache.hibernate.internal.mapping.Sources;
 import org.pgjcache.hibernate.internal.transaction.Timeline;
@@ -28,6 +33,7 @@ public final class DomainRegion extends AbstractDomainDataRegion {
   private final Timeline timeline;
   private final List<LoadingAccess> accesses = new ArrayList<>();
   private final Region storage;
+  private final @Nullable TableFollower tables;
 
   public DomainRegion(
       DomainDataRegionConfig config,
@@ -35,8 +41,10 @@ public final class DomainRegion extends AbstractDomainDataRegion {
       DomainDataRegionBuildingContext context,
       Region storage,
       Sources sources,
-      Timeline timeline) {
+      Timeline timeline,
+      @Nullable TableFollower tables) {
     super(config, factory, null, context);
+    this.tables = tables;
     this.storage = storage;
     this.sources = sources;
     this.timeline = timeline;
@@ -66,13 +74,20 @@ public final class DomainRegion extends AbstractDomainDataRegion {
         new EntityAccess(
             this,
             config.getAccessType(),
-            () -> Mappings.layout(entity(config), getSessionFactory())));
+            () -> Mappings.layout(entity(config), getSessionFactory())),
+        nameOf(config),
+        () -> Dependencies.of(entity(config)));
   }
 
   @Override
   protected CollectionDataAccess generateCollectionAccess(CollectionDataCachingConfig config) {
     return added(
-        new CollectionAccess(this, config.getAccessType(), () -> collectionLayout(config)));
+        new CollectionAccess(
+            this,
+            config.getAccessType(),
+            () -> Mappings.layout(collection(config), getSessionFactory())),
+        nameOf(config),
+        () -> Dependencies.of(collection(config)));
   }
 
   @Override
@@ -81,7 +96,9 @@ public final class DomainRegion extends AbstractDomainDataRegion {
         new NaturalIdAccess(
             this,
             config.getAccessType(),
-            () -> Mappings.naturalIdLayout(entity(config), getSessionFactory())));
+            () -> Mappings.naturalIdLayout(entity(config), getSessionFactory())),
+        nameOf(config) + NaturalIdAccess.SUFFIX,
+        () -> Dependencies.ofNaturalId(entity(config)));
   }
 
   @Override
@@ -89,21 +106,24 @@ public final class DomainRegion extends AbstractDomainDataRegion {
     timeline.evict(storage::evictAll);
   }
 
-  private <A extends LoadingAccess> A added(A access) {
+  private <A extends LoadingAccess> A added(
+      A access, String kind, Supplier<Followed> dependencies) {
+    if (tables != null) {
+      access.follow(tables, kind, dependencies);
+    }
     accesses.add(access);
     return access;
   }
 
   private EntityPersister entity(DomainDataCachingConfig config) {
-    return getSessionFactory()
-        .getMappingMetamodel()
-        .getEntityDescriptor(config.getNavigableRole().getFullPath());
+    return getSessionFactory().getMappingMetamodel().getEntityDescriptor(nameOf(config));
   }
 
-  private Layout collectionLayout(DomainDataCachingConfig config) {
-    String role = config.getNavigableRole().getFullPath();
-    return Mappings.layout(
-        getSessionFactory().getMappingMetamodel().getCollectionDescriptor(role),
-        getSessionFactory());
+  private CollectionPersister collection(DomainDataCachingConfig config) {
+    return getSessionFactory().getMappingMetamodel().getCollectionDescriptor(nameOf(config));
+  }
+
+  private static String nameOf(DomainDataCachingConfig config) {
+    return config.getNavigableRole().getFullPath();
   }
 }

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.mapping.Layout;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.RegionLock;
 
 /** Entities. Nothing is stored before the commit. */
 final class EntityAccess extends LockingAccess implements EntityDataAccess {
@@ -94,6 +96,15 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
     return layout().hasFormulas()
         ? state.writes().isEmpty()
         : layout().id().hasOneSpelling() || !state.writes().touches(layout().tables());
+  }
+
+  /**
+   * An update may leave columns unwritten, which another writer has changed since the entity was
+   * read.
+   */
+  @Override
+  RegionLock newLock(SharedSessionContractImplementor session, Object key, RegionKey stored) {
+    return region.locks().onEntry(stored, followsTables() ? SessionState.knownSince(session) : 0);
   }
 
   @Override

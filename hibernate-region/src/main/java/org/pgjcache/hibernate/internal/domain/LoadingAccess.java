@@ -1,6 +1,7 @@
 package org.pgjcache.hibernate.internal.domain;
 
 import java.util.AbstractMap.SimpleImmutableEntry;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -9,6 +10,9 @@ import org.hibernate.cache.spi.access.AccessType;
 import org.hibernate.cache.spi.access.CachedDomainDataAccess;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.Followed;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
+import org.pgjcache.hibernate.internal.follow.Watches;
 import org.pgjcache.hibernate.internal.mapping.Layout;
 import org.pgjcache.hibernate.internal.mapping.Sources;
 import org.pgjcache.hibernate.internal.mapping.Tenancy;
@@ -33,6 +37,7 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   private final Supplier<Layout> mapping;
   private final Throttle warnings = new Throttle();
   private volatile @Nullable Layout layout;
+  private @Nullable Watches watches;
 
   /** The mapping is asked for on first use, as it is not complete yet. */
   LoadingAccess(DomainRegion owner, AccessType type, Supplier<Layout> mapping) {
@@ -64,7 +69,7 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     var entry = (EntryKey) key;
     // Once a lock has lapsed, others may cache the state from before this transaction's change.
     Object value =
-        state.hasLocked(key) || state.hasLocked(region)
+        state.hasLocked(key) || state.hasLocked(region) || !mayServe(session, entry)
             ? null
             : find(
                 entry,
@@ -79,7 +84,8 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   @Override
   public boolean contains(Object key) {
     var entry = (EntryKey) key;
-    return find(entry, sources.known(entry.tenant()), Long.MAX_VALUE) != null;
+    return (watches == null || watches.isServing(entry.tenant()))
+        && find(entry, sources.known(entry.tenant()), Long.MAX_VALUE) != null;
   }
 
   @Override
@@ -92,7 +98,11 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     var entry = (EntryKey) key;
     RegionKey cached = entry.stored();
     Long source = sources.of(session, entry.tenant());
-    if (cached == null || source == null || !state.mayOffer(session) || !isCommitted(state)) {
+    if (cached == null
+        || source == null
+        || !state.mayOffer(session)
+        || !isCommitted(state)
+        || (watches != null && !watches.isServing(session, entry.tenant()))) {
       return false;
     }
     state.takeLocks();
@@ -152,9 +162,31 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     return value;
   }
 
+  /** Returns an id that was read from its columns as {@code generateCacheKey} would pass it on. */
+  Object asKeyed(Object id) {
+    return id;
+  }
+
   /** Undoes {@link #storable}. */
   Object restored(Object value) {
     return value;
+  }
+
+  /** Has the entries follow their tables. This precedes any session. */
+  final void follow(TableFollower tables, String kind, Supplier<Followed> dependencies) {
+    watches =
+        tables.add(
+            region,
+            dependencies,
+            () -> layout().storage() + layout().state(),
+            (tenant, id) ->
+                Optional.of(key(kind, tenant, asKeyed(id)))
+                    .filter(key -> spelling(key) == Spelling.SOLE)
+                    .map(EntryKey::stored));
+  }
+
+  final boolean followsTables() {
+    return watches != null;
   }
 
   final Layout layout() {
@@ -260,6 +292,15 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     return state.isInTransaction()
         && state.isAfterOwnEviction(readAt)
         && offers.keepUntilCommit(() -> offers.batch(region, key, stored, readAt, usable));
+  }
+
+  /** A tenant's first change must find the id's columns known. */
+  private boolean mayServe(SharedSessionContractImplementor session, EntryKey key) {
+    if (watches == null || watches.isServing(key.tenant())) {
+      return true;
+    }
+    prepare(session, key);
+    return sources.of(session, key.tenant()) != null && watches.mayServe(session, key.tenant());
   }
 
   private @Nullable Object find(EntryKey key, @Nullable Long source, long notAfter) {

@@ -45,7 +45,7 @@ abstract sealed class LockingAccess extends LoadingAccess
     prepare(session, entry);
     if (hasOwnLock(entry) && !Tenancy.isRoot(session)) {
       lockUntypedSpelling(state, entry);
-      return state.lock(key, region, region.locks().onEntry(requireNonNull(entry.stored())));
+      return state.lock(key, region, newLock(session, key, requireNonNull(entry.stored())));
     }
     if (!state.isInTransaction()) {
       return state.lock(key, region, region.locks().onAll());
@@ -127,6 +127,10 @@ abstract sealed class LockingAccess extends LoadingAccess
     return key.stored() != null
         && spelling(key) == Spelling.SOLE
         && layout().tenancy().isExclusiveTo(key.tenant());
+  }
+
+  RegionLock newLock(SharedSessionContractImplementor session, Object key, RegionKey stored) {
+    return region.locks().onEntry(stored);
   }
 
   /** Locks an entry, unless the transaction has done so. */

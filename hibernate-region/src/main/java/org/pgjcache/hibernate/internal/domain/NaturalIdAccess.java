@@ -15,6 +15,8 @@ import org.pgjcache.hibernate.internal.transaction.SessionState;
 
 /** Natural ids, each with the primary key that it leads to. */
 final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess {
+  static final String SUFFIX = "#NaturalId";
+
   NaturalIdAccess(DomainRegion owner, AccessType type, Supplier<Layout> mapping) {
     super(owner, type, mapping);
   }
@@ -26,7 +28,7 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
         DefaultCacheKeysFactory.staticGetNaturalIdValues(
             DefaultCacheKeysFactory.staticCreateNaturalIdKey(values, entity, session));
     return key(
-        entity.getRootEntityName() + "#NaturalId",
+        entity.getRootEntityName() + SUFFIX,
         session.getTenantIdentifier(),
         layout().id().asLoaded(identifier));
   }
@@ -64,6 +66,11 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
   public boolean afterUpdate(
       SharedSessionContractImplementor session, Object key, Object value, @Nullable SoftLock lock) {
     return unlockWith(session, key, value, lock);
+  }
+
+  @Override
+  Object asKeyed(Object id) {
+    return layout().id().asLoaded(id);
   }
 
   /** Hibernate offers natural ids after their statement has ended, so only a miss dates one. */

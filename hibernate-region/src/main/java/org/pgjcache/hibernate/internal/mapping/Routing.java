@@ -5,13 +5,13 @@ import javax.sql.DataSource;
 import org.hibernate.engine.jdbc.connections.spi.ConnectionProvider;
 
 /** Recognizes Spring's routing data sources, which pick a database unknown to Hibernate. */
-final class Routing {
+public final class Routing {
   private static final String ROUTER =
       "org.springframework.jdbc.datasource.lookup.AbstractRoutingDataSource";
 
   private Routing() {}
 
-  static boolean isDoneBy(ConnectionProvider provider) {
+  public static boolean isDoneBy(ConnectionProvider provider) {
     if (!provider.isUnwrappableAs(DataSource.class)) {
       return false;
     }

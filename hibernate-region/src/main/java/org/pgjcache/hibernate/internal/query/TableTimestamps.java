@@ -4,6 +4,8 @@ import org.hibernate.cache.spi.RegionFactory;
 import org.hibernate.cache.spi.TimestampsRegion;
 import org.hibernate.cache.spi.support.AbstractRegion;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.hibernate.internal.transaction.Errors;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.internal.region.Region;
@@ -21,9 +23,12 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
   public static final String ANY_TABLE = "*";
 
   private final Region storage;
+  private final @Nullable TableFollower tables;
 
-  public TableTimestamps(String name, RegionFactory factory, Region storage) {
+  public TableTimestamps(
+      String name, RegionFactory factory, Region storage, @Nullable TableFollower tables) {
     super(name, factory);
+    this.tables = tables;
     this.storage = storage;
   }
 
@@ -38,7 +43,9 @@ public final class TableTimestamps extends AbstractRegion implements TimestampsR
   @Override
   public Object getFromCache(Object table, SharedSessionContractImplementor session) {
     SessionState state = SessionState.of(session);
-    return state.hasLocked(table) || state.hasLocked(ANY_TABLE)
+    return state.hasLocked(table)
+            || state.hasLocked(ANY_TABLE)
+            || (tables != null && !tables.isMarkServing(table.toString(), session))
         ? Long.MAX_VALUE
         : storage.changedAt(table.toString(), ANY_TABLE);
   }

@@ -9,6 +9,7 @@ import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.resource.jdbc.internal.LogicalConnectionProvidedImpl;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionLock;
 
@@ -27,6 +28,8 @@ public final class SessionState implements CacheTransactionSynchronization {
   private final Timeline timeline;
   private final SharedSessionContractImplementor session;
   private final @Nullable SessionEventListener listener;
+  private final @Nullable TableFollower tables;
+  private long knownSince;
   private Phase phase = Phase.OUTSIDE;
   private long began;
   private long beganAtLatest;
@@ -46,15 +49,19 @@ public final class SessionState implements CacheTransactionSynchronization {
    * The session is still under construction, and cannot be asked anything yet.
    *
    * @param listener added to the session when it first joins a transaction
+   * @param tables null unless tables are followed
    */
   public SessionState(
       Timeline timeline,
       SharedSessionContractImplementor session,
-      @Nullable SessionEventListener listener) {
+      @Nullable SessionEventListener listener,
+      @Nullable TableFollower tables) {
+    this.tables = tables;
     this.listener = listener;
     this.timeline = timeline;
     this.session = session;
     begin();
+    knownSince = began;
   }
 
   /** Returns the state of the session's transaction. */
@@ -85,6 +92,11 @@ public final class SessionState implements CacheTransactionSynchronization {
     return of(session).began;
   }
 
+  /** Returns a time at or before the reading of every entity that this very session holds. */
+  public static long knownSince(SharedSessionContractImplementor session) {
+    return own(session).knownSince;
+  }
+
   public long beganAtLatest() {
     return beganAtLatest;
   }
@@ -104,6 +116,12 @@ public final class SessionState implements CacheTransactionSynchronization {
     offers = null;
     begin();
     statements().forgetIsolation();
+    if (tables != null
+        && !session.isStatelessSession()
+        && session.getPersistenceContextInternal() != null
+        && session.getPersistenceContextInternal().getNumberOfManagedEntities() == 0) {
+      knownSince = began;
+    }
   }
 
   /** Waiting only now takes one wait for a whole flush, and by now it is mostly over. */
@@ -112,6 +130,12 @@ public final class SessionState implements CacheTransactionSynchronization {
     phase = Phase.COMMITTING;
     if (locks != null) {
       locks.beforeCommit();
+    }
+    if (tables != null && writes != null && !followsFailedCommit) {
+      locks().addTo(writes);
+      if (!writes.ownChanges().isEmpty()) {
+        tables.excuse(session, writes.ownChanges());
+      }
     }
   }
 

@@ -66,6 +66,20 @@ public final class TransactionLocks {
     awaitHeard();
   }
 
+  /** Adds the locks that are held through the commit to the transaction's own changes. */
+  void addTo(TransactionWrites writes) {
+    held.forEach(
+        (subject, locks) -> {
+          HeldLock last = last(subject);
+          if (last != null && last.lock().isTaken()) {
+            writes.ownChanges().noteLock(last.lock());
+            if (last.lock().isOnMark() || writes.isEmptied(subject)) {
+              writes.ownChanges().noteEmptied(last.region(), last.lock());
+            }
+          }
+        });
+  }
+
   public void release(Object subject, HeldLock lock) {
     if (!committing && forget(subject, lock) && lock.lock().isTaken()) {
       lock.release();

@@ -4,6 +4,8 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.Set;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.region.OwnChanges;
 
 /**
  * What one transaction has written. Locks keep out the uncommitted state of the entries that it
@@ -12,6 +14,8 @@ import org.hibernate.engine.spi.SharedSessionContractImplementor;
 public final class TransactionWrites {
   private final Set<String> tables = new HashSet<>();
   private final Set<SessionState> inserters = new HashSet<>();
+  private final Set<Object> emptied = new HashSet<>();
+  private @Nullable OwnChanges ownChanges;
   private boolean statelessInserts;
 
   public void noteTable(String table) {
@@ -21,6 +25,22 @@ public final class TransactionWrites {
   public void noteInsert(SharedSessionContractImplementor session) {
     inserters.add(SessionState.own(session));
     statelessInserts |= session.isStatelessSession();
+  }
+
+  /** Notes that the lock on this subject will leave no value. */
+  public void noteEmptied(Object subject) {
+    emptied.add(subject);
+  }
+
+  boolean isEmptied(Object subject) {
+    return emptied.contains(subject);
+  }
+
+  public OwnChanges ownChanges() {
+    if (ownChanges == null) {
+      ownChanges = new OwnChanges();
+    }
+    return ownChanges;
   }
 
   public boolean isEmpty() {
