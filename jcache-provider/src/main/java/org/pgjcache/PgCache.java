@@ -159,6 +159,17 @@ public interface PgCache<K, V> extends Cache<K, V> {
   PgCache<K, V> withConnection(Connection connection);
 
   /**
+   * Returns a view that gives these tags, besides any of this one's, to each entry that it writes
+   * or loads. Such an entry counts as expired once {@link PgCacheManager#invalidateTag} is called
+   * for any of them. Each write replaces an entry's tags, and a read leaves them as they are.
+   *
+   * @throws IllegalArgumentException if a tag is empty, or there are over 1,000
+   */
+  default PgCache<K, V> withTags(String... tags) {
+    throw new UnsupportedOperationException(getClass().getName() + " has no tags");
+  }
+
+  /**
    * Waits until every write to this cache that has committed has reached the strong near caches and
    * synchronous listeners of all nodes, and until no node serves what a committed change to a
    * followed table has outdated. Needed only after committing {@link #withConnection}, or such a

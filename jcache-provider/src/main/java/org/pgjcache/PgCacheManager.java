@@ -64,6 +64,17 @@ public interface PgCacheManager extends CacheManager {
   void runInTransaction(Consumer<CacheTransaction> work);
 
   /**
+   * Expires the entries that have this tag, in every cache. When this returns, no node serves one,
+   * and no load that has begun with the tag will be kept. It takes the same time however many there
+   * are.
+   *
+   * @see PgCache#withTags
+   */
+  default void invalidateTag(String tag) {
+    throw new UnsupportedOperationException(getClass().getName() + " has no tags");
+  }
+
+  /**
    * Makes one round trip to the database.
    *
    * @throws CacheUnavailableException if that fails

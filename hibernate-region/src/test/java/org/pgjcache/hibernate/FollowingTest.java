@@ -2,6 +2,7 @@ package org.pgjcache.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.io.StringReader;
 import java.math.BigDecimal;
@@ -260,8 +261,8 @@ class FollowingTest extends HibernateTest {
         session -> {
           session.find(Truck.class, 3L).axles = 4;
           session.find(Circle.class, 1L).label = "own";
-          session.find(Player.class, 1L).label = "own";
           team(session, 1).colours.add("own");
+          session.find(Player.class, 1L).label = "own";
         });
     node.read(session -> team(session, 1).colours.size());
     node.awaitPropagation();
@@ -338,9 +339,8 @@ class FollowingTest extends HibernateTest {
       String preparation, String change, BiFunction<Session, Integer, Object> read) {
     change(preparation);
     IntFunction<Object> row = i -> node.read(session -> read.apply(session, i));
-    // The mark of an abstract table is made by the first check of a result.
-    var unused = Stream.of(1, 2, 1).map(row::apply).toList();
-    Object first = node.cached(() -> row.apply(1));
+    eventually(() -> node.cached(() -> Arrays.asList(row.apply(1), row.apply(2))));
+    Object first = row.apply(1);
     Object second = row.apply(2);
 
     change(change);

@@ -10,9 +10,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.stream.Stream;
-import org.pgjcache.CleanUpMode;
-import org.pgjcache.ErrorMode;
-import org.pgjcache.NearCacheMode;
 import org.pgjcache.TimeToLive;
 import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.codec.format.PlainCodecs;
@@ -48,25 +45,7 @@ public final class CacheAdmin {
    */
   CacheAdmin(Node node, String name) {
     database = node.database();
-    CacheSettings given = node.settings().namespace(name);
-    var cache =
-        new CacheSettings(
-            name,
-            List.of(),
-            NearCacheMode.OFF,
-            1,
-            given.nearCacheTotal(),
-            false,
-            Optional.empty(),
-            Optional.empty(),
-            CleanUpMode.MANUAL,
-            CacheSettings.UNBOUNDED,
-            CacheSettings.UNBOUNDED,
-            ErrorMode.THROW,
-            false,
-            given.listenerTimeout(),
-            1,
-            given.codec().withoutApplicationClasses());
+    CacheSettings cache = node.settings().namespace(name).bare(name);
     namespace = node.open(cache);
     codec = new ValueCodec<>(cache, Object.class);
   }

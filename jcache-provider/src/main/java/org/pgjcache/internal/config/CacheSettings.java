@@ -94,6 +94,30 @@ public record CacheSettings(
     }
   }
 
+  /**
+   * Returns the settings for looking after a namespace's rows: no copies, expiry, bounds or
+   * following, and no application's classes.
+   */
+  public CacheSettings bare(String namespace) {
+    return new CacheSettings(
+        namespace,
+        List.of(),
+        NearCacheMode.OFF,
+        1,
+        nearCacheTotal,
+        false,
+        Optional.empty(),
+        Optional.empty(),
+        CleanUpMode.MANUAL,
+        UNBOUNDED,
+        UNBOUNDED,
+        ErrorMode.THROW,
+        false,
+        listenerTimeout,
+        1,
+        codec.withoutApplicationClasses());
+  }
+
   /** Returns a message about this cache. */
   public String say(String message) {
     return Messages.inCache(name, message);

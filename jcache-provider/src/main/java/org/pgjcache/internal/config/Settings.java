@@ -122,7 +122,7 @@ public final class Settings {
         Map.of());
   }
 
-  private String prefix() {
+  public String prefix() {
     return value(Setting.NAME_PREFIX).text();
   }
 

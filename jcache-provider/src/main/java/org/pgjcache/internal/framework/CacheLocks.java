@@ -79,7 +79,10 @@ public final class CacheLocks {
       }
       List<CacheEntry> values =
           changes.stream().filter(change -> change.hasValue() && locked.remove(change)).toList();
-      unlock(CacheEntry.ordered(values.stream()));
+      CacheEntry.byTags(values)
+          .forEach(
+              (tags, alike) ->
+                  note(operations.guarded().tagged(tags).unlock(alike, holder, began)));
       unlock(CacheEntry.ordered(locked.stream()));
       unlock(lockedAll ? WHOLE_CACHE : List.of());
     } finally {

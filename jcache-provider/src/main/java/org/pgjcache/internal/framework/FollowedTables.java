@@ -12,7 +12,7 @@ public final class FollowedTables {
   /** Returns the caches that the manager's settings name as following tables. */
   public static List<String> cachesOf(PgCacheManager manager) {
     return manager instanceof TableCacheManager ours
-        ? ours.settings().followingCaches()
+        ? ours.node().settings().followingCaches()
         : List.of();
   }
 

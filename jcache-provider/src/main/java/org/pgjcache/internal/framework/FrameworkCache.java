@@ -35,6 +35,7 @@ import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Tags;
 import org.pgjcache.internal.store.entry.WriteResults;
 
 /**
@@ -105,7 +106,15 @@ public final class FrameworkCache {
   /** Identifies a key, or throws a {@link CacheException} if no entry can have it. */
   public CacheEntry entry(Object key) {
     backstage.checkOpen();
-    return new CacheEntry(key, null, EncodedEntry.of(entries.identify(key)));
+    return new CacheEntry(key, null, EncodedEntry.of(entries.identify(key)), CacheEntry.UNTAGGED);
+  }
+
+  /**
+   * Returns the key for a value that is to have tags, which are asked for when it is encoded or
+   * about to be loaded.
+   */
+  public CacheEntry tagged(CacheEntry key, Supplier<Collection<String>> tags) {
+    return new CacheEntry(key.key, key.value, key.encoded, () -> backstage.tags(tags.get()));
   }
 
   /** Encodes a value, or throws if it or its key cannot be stored. */
@@ -116,8 +125,12 @@ public final class FrameworkCache {
       throw new CacheException(
           entries.cache().say("the key was changed while its value was being worked out"));
     }
+    Tags tags = key.tags.get();
     return new CacheEntry(
-        key.key, value, new EncodedEntry(id, entries.values().encode(id, entries.check(value))));
+        key.key,
+        value,
+        new EncodedEntry(id, entries.values().encode(id, entries.check(value))),
+        () -> tags);
   }
 
   /**
@@ -186,7 +199,8 @@ public final class FrameworkCache {
    */
   public @Nullable Object load(CacheEntry key, Supplier<@Nullable Object> loader) {
     try {
-      return operations
+      return backstage
+          .tagged(operations, key.tags.get())
           .loads()
           .fill(List.of(key.key), Loader.ofOne(same -> loader.get(), Intent.put()))
           .get(key.key);
@@ -202,13 +216,14 @@ public final class FrameworkCache {
 
   /** Offers what loads found. In an outage it does as a read does. */
   public void fill(Collection<CacheEntry> loaded, long began) {
-    if (!loaded.isEmpty()) {
-      awaitListeners(
-          namespace.readOrMiss(
-              database,
-              () -> operations.guarded().offer(CacheEntry.ordered(loaded.stream()), began),
-              NOT_WRITTEN));
-    }
+    CacheEntry.byTags(loaded)
+        .forEach(
+            (tags, alike) ->
+                awaitListeners(
+                    namespace.readOrMiss(
+                        database,
+                        () -> operations.guarded().tagged(tags).offer(alike, began),
+                        NOT_WRITTEN)));
   }
 
   /**
@@ -241,7 +256,12 @@ public final class FrameworkCache {
 
   /** Stores a value if nobody has written its key since the work began, and otherwise evicts. */
   public void put(CacheEntry entry, long began) {
-    namespace.await(operations.guarded().unlock(List.of(entry.encoded), 0, began).tickets());
+    namespace.await(
+        operations
+            .guarded()
+            .tagged(entry.tags.get())
+            .unlock(List.of(entry.encoded), 0, began)
+            .tickets());
   }
 
   /** Stores a value and tells the cache writer, unless the key has one, which it then returns. */

@@ -1,12 +1,14 @@
 package org.pgjcache.internal.jcache;
 
 import java.lang.reflect.Type;
+import java.util.Collection;
 import java.util.function.Predicate;
 import javax.cache.Cache;
 import javax.cache.configuration.Configuration;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.PgCacheManager;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.entry.Tags;
 
 /** The operations behind a cache, for a framework that needs more than the public API. */
 public final class Backstage {
@@ -16,7 +18,7 @@ public final class Backstage {
     this.cache = cache;
   }
 
-  /** Returns null for another provider's cache, and for a transaction's view of ours. */
+  /** Returns null for another provider's cache, and for a view of ours. */
   public static @Nullable Backstage of(Cache<Object, Object> cache) {
     return cache instanceof TableCache<Object, Object> ours && !ours.isView()
         ? new Backstage(ours)
@@ -31,7 +33,19 @@ public final class Backstage {
 
   /** Returns the operations for a caller that declares a type, and says which values it can use. */
   public Operations<Object, Object> expecting(Type declared, Predicate<Object> usable) {
-    return cache.lifecycle.expecting(declared, usable);
+    return cache.lifecycle.operationsFor(
+        cache.typed.values().expecting(declared, usable), Tags.NONE);
+  }
+
+  /** Returns such operations, with tags for what they store. */
+  public Operations<Object, Object> tagged(Operations<Object, Object> untagged, Tags tags) {
+    return tags.isEmpty()
+        ? untagged
+        : cache.lifecycle.operationsFor(untagged.reads().entries().values(), tags);
+  }
+
+  public Tags tags(Collection<String> names) {
+    return cache.lifecycle.node.tagging().named(Tags.NONE, names).forAnEntry();
   }
 
   /** Returns JCache's own operations, which alone tell the cache writer. */

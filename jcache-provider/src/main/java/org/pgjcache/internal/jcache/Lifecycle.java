@@ -1,9 +1,7 @@
 package org.pgjcache.internal.jcache;
 
 import java.lang.invoke.MethodType;
-import java.lang.reflect.Type;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Predicate;
 import javax.cache.Cache;
 import javax.cache.configuration.CacheEntryListenerConfiguration;
 import org.pgjcache.PgCacheConfiguration;
@@ -19,7 +17,8 @@ import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.store.connection.Database;
-import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.entry.Tags;
 
 /** One open cache's configuration, MBeans and resources, from creation to close. */
 final class Lifecycle<K, V> {
@@ -28,7 +27,7 @@ final class Lifecycle<K, V> {
   final Database database;
   final Namespace namespace;
   final TypedEntries<K, V> entries;
-  final BackgroundLoads<K, V> backgroundLoads;
+  final Node node;
 
   /** The operations outside any transaction. */
   final Operations<K, V> plain;
@@ -45,6 +44,7 @@ final class Lifecycle<K, V> {
   Lifecycle(
       TableCacheManager manager, Node node, String name, PgCacheConfiguration<K, V> configuration) {
     this.manager = manager;
+    this.node = node;
     this.name = name;
     this.configuration = configuration;
     CacheSettings settings = node.settings().cache(name, configuration.getSettings());
@@ -67,9 +67,7 @@ final class Lifecycle<K, V> {
     listeners =
         new Listeners<>(namespace, entries, node.workers(), database.settings().lockTimeout());
     wiring = new Wiring<>(node, namespace, entries, statistics, listeners, integrations);
-    plain = wiring.operationsOn(database);
-    backgroundLoads =
-        new BackgroundLoads<>(settings, plain.loads(), integrations.loader(), node.workers());
+    plain = wiring.operationsOn(database, Tags.NONE);
     statisticsBean = new MBeanRegistration("CacheStatistics", manager.getURI(), name, statistics);
     configurationBean =
         new MBeanRegistration(
@@ -86,19 +84,27 @@ final class Lifecycle<K, V> {
         .forEach(listener -> listeners.register(listener, cache));
   }
 
-  Operations<K, V> operationsIn(Transaction transaction) {
-    return wiring.operationsOn(transaction);
+  Operations<K, V> operationsOn(Session session, Tags tags) {
+    return session instanceof Database && tags.isEmpty()
+        ? plain
+        : wiring.operationsOn(session, tags);
   }
 
-  Operations<K, V> expecting(Type declared, Predicate<Object> usable) {
+  BackgroundLoads<K, V> backgroundLoads(Tags tags) {
+    return new BackgroundLoads<>(
+        entries.cache(),
+        operationsOn(database, tags).loads(),
+        integrations.loader(),
+        node.workers());
+  }
+
+  /** For a caller that has its own view of the values, and tells the writer itself. */
+  Operations<K, V> operationsFor(TypedValues<V> values, Tags tags) {
     return wiring.operationsOn(
         database,
-        new TypedEntries<>(
-            entries.cache(),
-            entries.keyType(),
-            entries.valueType(),
-            entries.values().expecting(declared, usable)),
-        null);
+        new TypedEntries<>(entries.cache(), entries.keyType(), entries.valueType(), values),
+        null,
+        tags);
   }
 
   synchronized PgCacheConfiguration<K, V> snapshot() {

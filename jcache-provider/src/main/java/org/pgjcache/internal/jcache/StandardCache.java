@@ -24,14 +24,19 @@ import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.write.Intent;
 import org.pgjcache.internal.jcache.write.Outcome;
 import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.entry.Tags;
 
 /** The methods of JSR-107's {@code Cache}, each in terms of {@link Operations}. */
 abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCache {
   final Lifecycle<K, V> lifecycle;
   final TypedEntries<K, V> typed;
-  private final @Nullable Transaction transaction;
+  final @Nullable Transaction transaction;
+  final Tags tags;
+  private final Operations<K, V> outsideTransactions;
 
-  StandardCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction) {
+  StandardCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction, Tags tags) {
+    this.tags = tags;
+    this.outsideTransactions = lifecycle.operationsOn(lifecycle.database, tags);
     this.lifecycle = lifecycle;
     this.typed = lifecycle.entries;
     this.transaction = transaction;
@@ -57,9 +62,9 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
       Set<? extends K> keys, boolean replaceExistingValues, @Nullable CompletionListener listener) {
     open();
     if (replaceExistingValues) {
-      lifecycle.backgroundLoads.replaceAll(List.copyOf(keys), listener);
+      lifecycle.backgroundLoads(tags).replaceAll(List.copyOf(keys), listener);
     } else {
-      lifecycle.backgroundLoads.addAll(List.copyOf(keys), listener);
+      lifecycle.backgroundLoads(tags).addAll(List.copyOf(keys), listener);
     }
   }
 
@@ -171,8 +176,7 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
   public void registerCacheEntryListener(CacheEntryListenerConfiguration<K, V> listener) {
     open();
     lifecycle.register(
-        listener,
-        transaction == null ? this : requireNonNull(lifecycle.manager.<K, V>getCache(getName())));
+        listener, !isView() ? this : requireNonNull(lifecycle.manager.<K, V>getCache(getName())));
   }
 
   @Override
@@ -191,10 +195,10 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
     return lifecycle.manager;
   }
 
-  /** Closing a transaction's view leaves the cache open. */
+  /** Closing a view leaves the cache open. */
   @Override
   public void close() {
-    if (transaction == null) {
+    if (!isView()) {
       lifecycle.close();
     }
   }
@@ -218,12 +222,12 @@ abstract sealed class StandardCache<K, V> implements Cache<K, V> permits TableCa
       throw new IllegalStateException(typed.cache().say("it is closed"));
     }
     return transaction == null || !transaction.isOpen()
-        ? lifecycle.plain
-        : lifecycle.operationsIn(transaction);
+        ? outsideTransactions
+        : lifecycle.operationsOn(transaction, tags);
   }
 
   final boolean isView() {
-    return transaction != null;
+    return transaction != null || !tags.isEmpty();
   }
 
   final Outcome<V> write(Intent<V> intent, K key) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.sql.Connection;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,14 +30,15 @@ import org.pgjcache.internal.jcache.write.Outcome;
 import org.pgjcache.internal.store.connection.Transaction;
 import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.Expiry;
+import org.pgjcache.internal.store.entry.Tags;
 
 /**
- * A cache, or its view inside one transaction: the key-value toolkit on top of the standard
- * methods.
+ * A cache, or its view inside one transaction or with tags: the key-value toolkit on top of the
+ * standard methods.
  */
 final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V> {
-  TableCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction) {
-    super(lifecycle, transaction);
+  TableCache(Lifecycle<K, V> lifecycle, @Nullable Transaction transaction, Tags tags) {
+    super(lifecycle, transaction, tags);
   }
 
   @Override
@@ -190,7 +192,16 @@ final class TableCache<K, V> extends StandardCache<K, V> implements PgCache<K, V
   public PgCache<K, V> withConnection(Connection connection) {
     open();
     return new TableCache<>(
-        lifecycle, lifecycle.database.join(requireNonNull(connection, "connection")));
+        lifecycle, lifecycle.database.join(requireNonNull(connection, "connection")), tags);
+  }
+
+  @Override
+  public PgCache<K, V> withTags(String... more) {
+    open();
+    return new TableCache<>(
+        lifecycle,
+        transaction,
+        lifecycle.node.tagging().named(tags, Arrays.asList(more)).forAnEntry());
   }
 
   @Override

@@ -26,6 +26,7 @@ import org.pgjcache.internal.base.Messages;
 import org.pgjcache.internal.base.Unwrapping;
 import org.pgjcache.internal.config.Settings;
 import org.pgjcache.internal.node.Node;
+import org.pgjcache.internal.store.entry.Tags;
 
 /** The caches that one node has open. */
 public final class TableCacheManager implements PgCacheManager {
@@ -89,7 +90,8 @@ public final class TableCacheManager implements PgCacheManager {
                     ? new PgCacheConfiguration<>((CompleteConfiguration<K, V>) configuration)
                     : new PgCacheConfiguration<>(
                         configuration.getKeyType(), configuration.getValueType())),
-            null);
+            null,
+            Tags.NONE);
     try {
       cache.lifecycle.start(cache);
     } catch (RuntimeException e) {
@@ -173,6 +175,12 @@ public final class TableCacheManager implements PgCacheManager {
   }
 
   @Override
+  public void invalidateTag(String tag) {
+    checkOpen();
+    node.tagging().invalidate(node.tagging().named(Tags.NONE, Collections.singletonList(tag)));
+  }
+
+  @Override
   public void ping() {
     checkOpen();
     node.database().ping();
@@ -225,8 +233,8 @@ public final class TableCacheManager implements PgCacheManager {
     return Unwrapping.as(type, this);
   }
 
-  public Settings settings() {
-    return node.settings();
+  public Node node() {
+    return node;
   }
 
   void forget(String name, Lifecycle<?, ?> lifecycle) {

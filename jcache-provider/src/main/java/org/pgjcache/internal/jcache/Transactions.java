@@ -42,7 +42,7 @@ final class Transactions {
                             cache.getName(), "it belongs to another manager than the transaction"));
                   }
                   touched.add(ours.lifecycle.namespace);
-                  return new TableCache<>(ours.lifecycle, transaction);
+                  return new TableCache<>(ours.lifecycle, transaction, ours.tags);
                 }
               });
       transaction.commit();

@@ -26,6 +26,7 @@ import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.node.Node;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.entry.Batches;
+import org.pgjcache.internal.store.entry.Tags;
 
 /** Puts one cache's operations together, giving each class just what it uses. */
 final class Wiring<K, V> {
@@ -56,17 +57,17 @@ final class Wiring<K, V> {
     this.refreshes = new Refreshes(namespace.settings(), node.workers(), node.reloads());
   }
 
-  Operations<K, V> operationsOn(Session session) {
-    return operationsOn(session, entries, integrations.writeThrough());
+  Operations<K, V> operationsOn(Session session, Tags tags) {
+    return operationsOn(session, entries, integrations.writeThrough(), tags);
   }
 
   /**
    * Does the same for a caller that has its own view of the values, and tells the writer itself.
    */
   Operations<K, V> operationsOn(
-      Session session, TypedEntries<K, V> entries, @Nullable WriteThrough<K, V> writer) {
+      Session session, TypedEntries<K, V> entries, @Nullable WriteThrough<K, V> writer, Tags tags) {
     ExpiryRule rule = integrations.expiryRule();
-    var path = new WritePath(namespace, session, statistics, listeners, waits);
+    var path = new WritePath(namespace, session, statistics, listeners, waits, tags);
     var accessExpiry = new AccessExpiry(namespace, rule, path);
     var claimer =
         new Claimer(namespace, entries.values(), claims, queues, waits, path, Batches.MOST_KEYS);

@@ -34,6 +34,7 @@ public final class Copy {
   private final long deadline;
   private final String key;
   private volatile @Nullable Object shared;
+  private final HeardTags.@Nullable Check tags;
   private final long storedAt;
   private final byte @Nullable [] stored;
   private final byte[] keyData;
@@ -56,6 +57,11 @@ public final class Copy {
 
   /** The row's time left counts from when it was asked for, so that the copy never outlives it. */
   public Copy(Row row, long askedNanos) {
+    this(row, askedNanos, null);
+  }
+
+  Copy(Row row, long askedNanos, HeardTags.@Nullable Check tags) {
+    this.tags = tags;
     key = row.key().text();
     stored = row.value();
     keyData = row.key().data();
@@ -67,6 +73,7 @@ public final class Copy {
   private Copy(String key) {
     this.key = key;
     stored = null;
+    tags = null;
     keyData = NO_DATA;
     fence = 0;
     storedAt = System.nanoTime();
@@ -103,7 +110,7 @@ public final class Copy {
   }
 
   public boolean isLiveAt(long nanos) {
-    return nanos - deadline < 0;
+    return nanos - deadline < 0 && (tags == null || tags.passesAt(nanos));
   }
 
   /** Returns about how long ago the value was stored. */
@@ -154,6 +161,7 @@ public final class Copy {
           Math.toIntExact(
               OVERHEAD
                   + HeapSize.of(key)
+                  + (tags == null ? 0 : tags.weight())
                   + (keyData.length == 0 ? 0 : HeapSize.of(keyData))
                   + (stored == null ? 0 : HeapSize.of(stored)));
     }
@@ -169,6 +177,9 @@ public final class Copy {
   }
 
   void noteRead() {
+    if (tags != null) {
+      tags.noteRead();
+    }
     // Writing every time would have the processors fight over a popular copy.
     if (chances != CHANCES) {
       chances = CHANCES;
@@ -211,7 +222,9 @@ public final class Copy {
    * Returns for how long the copy has been vacant or expired, which is not positive if it is live.
    */
   long deadNanos(long now) {
-    return isLiveAt(now) ? 0 : Math.min(now - deadline, now - storedAt);
+    return isLiveAt(now)
+        ? 0
+        : tags != null ? now - storedAt : Math.min(now - deadline, now - storedAt);
   }
 
   /** Returns whether the copy was read lately enough to be spared once more. */

@@ -17,6 +17,7 @@ import org.pgjcache.internal.feed.Lease;
 import org.pgjcache.internal.feed.Subscription;
 import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
+import org.pgjcache.internal.store.entry.Tags;
 import org.pgjcache.internal.store.feed.Interest;
 import org.pgjcache.internal.store.feed.Notification;
 
@@ -71,7 +72,13 @@ public final class NearCache implements CopyKeeper {
         stored(
             place,
             new Row(
-                keys.get(place), result.after(), result.remainingMicros(), result.fence(), 0, 0));
+                keys.get(place),
+                result.after(),
+                result.remainingMicros(),
+                result.fence(),
+                0,
+                0,
+                Tags.NONE));
       } else {
         drop(keys.get(place));
       }
@@ -160,7 +167,7 @@ public final class NearCache implements CopyKeeper {
   }
 
   public TableRead beginRead(List<Key> keys) {
-    return new TableRead(current, keys);
+    return new TableRead(current, keys, shared.tags);
   }
 
   /** Forgets a copy. */

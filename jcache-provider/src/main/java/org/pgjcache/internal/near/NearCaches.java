@@ -9,6 +9,7 @@ import org.pgjcache.internal.store.feed.HoldingStore;
 /** What all the near caches of one node share. */
 public final class NearCaches {
   final MemoryBudget budget;
+  final HeardTags tags;
   final Workers workers;
   final Versions versions = new Versions();
   final Sightings sightings = new Sightings();
@@ -16,7 +17,8 @@ public final class NearCaches {
   final Withdrawals withdrawals;
   private final Duration idleTimeout;
 
-  public NearCaches(Database database, Workers workers, MemoryBudget budget) {
+  public NearCaches(Database database, Workers workers, MemoryBudget budget, HeardTags tags) {
+    this.tags = tags;
     this.budget = budget;
     this.workers = workers;
     this.withdrawals = new Withdrawals(new HoldingStore(database), workers);

@@ -17,12 +17,14 @@ import org.pgjcache.internal.store.entry.Row;
 /** One read of the table, from before its statement until copies are kept of what it found. */
 public final class TableRead {
   private final @Nullable LocalCopies copies;
+  private final @Nullable HeardTags tags;
   private final List<Request> requests;
   private final List<Standing> standings;
   private final long asked = System.nanoTime();
 
-  TableRead(@Nullable LocalCopies copies, List<Key> keys) {
+  TableRead(@Nullable LocalCopies copies, List<Key> keys, @Nullable HeardTags tags) {
     this.copies = copies;
+    this.tags = tags;
     requests = new ArrayList<>(keys.size());
     standings = new ArrayList<>(copies == null ? 0 : keys.size());
     for (Key key : keys) {
@@ -38,7 +40,7 @@ public final class TableRead {
 
   /** Returns a read that keeps nothing. */
   public static TableRead withoutCopies(List<Key> keys) {
-    return new TableRead(null, keys);
+    return new TableRead(null, keys, null);
   }
 
   /** Runs the statement, and returns the rows that it found. A failure leaves no holding behind. */
@@ -59,7 +61,14 @@ public final class TableRead {
     var versions = new HashMap<Key, Integer>();
     for (Row row : found.rows()) {
       if (wanted.test(row)) {
-        kept.put(row.key(), new Copy(row, asked));
+        kept.put(
+            row.key(),
+            new Copy(
+                row,
+                asked,
+                copies == null || tags == null || row.tags().isEmpty()
+                    ? null
+                    : tags.checkFor(row.tags(), asked)));
         if (copies != null) {
           versions.put(row.key(), row.version());
         }

@@ -42,6 +42,7 @@ public final class Node implements ManagerMetrics, AutoCloseable {
   private final NearCaches nearCaches;
   private final AckStore ackStore;
   private final Outbox outbox;
+  private final Tagging tagging;
   private final Follower follower;
   private final SharedGraphs graphs = new SharedGraphs();
   private final Set<Namespace> namespaces = ConcurrentHashMap.newKeySet();
@@ -60,7 +61,8 @@ public final class Node implements ManagerMetrics, AutoCloseable {
     workers = new Workers(name, settings.loader());
     database = new Database(name, manager, workers, Startup.forCaching(manager));
     feed = new Feed(database, workers, id);
-    nearCaches = new NearCaches(database, workers, budget);
+    tagging = new Tagging(this);
+    nearCaches = new NearCaches(database, workers, budget, tagging.heard());
     ackStore = new AckStore(database);
     outbox = new Outbox(database);
     follower = new Follower(database);
@@ -112,6 +114,10 @@ public final class Node implements ManagerMetrics, AutoCloseable {
 
   public Follower follower() {
     return follower;
+  }
+
+  public Tagging tagging() {
+    return tagging;
   }
 
   public Claims claims() {

@@ -48,6 +48,7 @@ public final class Sweeper {
   private final Settings settings;
   private final Set<Namespace> open;
   private final SweepStore store;
+  private final TagSweeper tags;
   private final BackgroundTask ticking;
   private final boolean sweepsByDefault;
   private final Set<String> exempt = ConcurrentHashMap.newKeySet();
@@ -66,6 +67,7 @@ public final class Sweeper {
     this.settings = settings;
     this.open = open;
     this.store = new SweepStore(database);
+    this.tags = new TagSweeper(database);
     this.ticking = new BackgroundTask(workers, this::tick);
     this.sweepsByDefault = settings.anyCache().cleanUp() == CleanUpMode.BACKGROUND;
   }
@@ -167,6 +169,9 @@ public final class Sweeper {
   private void tidyIfDue() {
     if (untilReaping.hasPassed() || idleness.hasPassed()) {
       outbox.tidy();
+      if (!idleness.hasPassed()) {
+        tags.request();
+      }
       var holdings = new HoldingStore(database);
       boolean more = true;
       while (more && !Thread.currentThread().isInterrupted()) {

@@ -9,6 +9,7 @@ import java.util.concurrent.TimeoutException;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.entry.Row;
+import org.pgjcache.internal.store.entry.Tags;
 
 class CopyMapTest {
   /**
@@ -28,7 +29,8 @@ class CopyMapTest {
               resumed.join();
             });
     Key key = Key.of("k");
-    var copy = new Copy(new Row(key, new byte[1], Row.ETERNAL, 0, 0, 0), System.nanoTime());
+    var copy =
+        new Copy(new Row(key, new byte[1], Row.ETERNAL, 0, 0, 0, Tags.NONE), System.nanoTime());
     map.put(key.hash(), none -> copy);
     new Thread(copy::evict).start();
     departing.join();

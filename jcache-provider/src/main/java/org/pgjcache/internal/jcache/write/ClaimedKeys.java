@@ -15,6 +15,7 @@ import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Tags;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,10 +60,20 @@ public final class ClaimedKeys<K, V> implements AutoCloseable {
    * as lost.
    */
   public List<Result> write(Change change, List<TypedEntry<K, V>> items) {
+    // The values date from the claim.
+    Tags tags =
+        pending
+            .tags()
+            .asOf(
+                found.stream()
+                    .mapToLong(one -> one.result().fence())
+                    .filter(time -> time != 0)
+                    .min()
+                    .orElse(1));
     var results = new ArrayList<Result>();
     for (List<EncodedEntry> batch :
         Batches.of(items.stream().map(TypedEntry::encoded).toList(), EncodedEntry::size)) {
-      results.addAll(pending.attempt(change.underClaim(token), batch));
+      results.addAll(pending.attempt(change.underClaim(token).tagged(tags), batch));
       batch.forEach(entry -> unwritten.remove(entry.key()));
     }
     return results;

@@ -9,6 +9,7 @@ import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Tags;
 import org.pgjcache.internal.store.entry.WriteResults;
 
 /**
@@ -17,6 +18,10 @@ import org.pgjcache.internal.store.entry.WriteResults;
  * waits for other nodes: the results have the tickets for that.
  */
 public record GuardedWrites(WritePath path, Floor floor, ExpiryRule rule) {
+  public GuardedWrites tagged(Tags tags) {
+    return tags.isEmpty() ? this : new GuardedWrites(path.tagged(tags), floor, rule);
+  }
+
   /** Offers loaded values to distinct keys, in order. */
   public WriteResults offer(List<EncodedEntry> entries, long beganNanos) {
     return apply(change(Action.OFFER, beganNanos), entries);

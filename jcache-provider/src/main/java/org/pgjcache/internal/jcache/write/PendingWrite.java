@@ -17,6 +17,7 @@ import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.Change.Option;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.Result;
+import org.pgjcache.internal.store.entry.Tags;
 import org.pgjcache.internal.store.entry.Ticket;
 import org.pgjcache.internal.store.entry.WriteResults;
 
@@ -85,6 +86,10 @@ final class PendingWrite implements AutoCloseable {
     return results;
   }
 
+  Tags tags() {
+    return path.tags();
+  }
+
   /** Leaves the wait for other nodes to the caller, or to nobody. */
   List<Ticket> takeTickets() {
     List<Ticket> taken = List.copyOf(tickets);
@@ -136,7 +141,9 @@ final class PendingWrite implements AutoCloseable {
 
   private List<Result> send(Change change, List<EncodedEntry> entries, Deadline deadline) {
     WriteResults written =
-        Patience.forLocks(deadline, () -> path.namespace().write(path.session(), change, entries));
+        Patience.forLocks(
+            deadline,
+            () -> path.namespace().write(path.session(), change.tagged(path.tags()), entries));
     tickets.addAll(written.tickets());
     written.results().forEach(result -> path.statistics().noteWrite(change, result));
     return written.results();

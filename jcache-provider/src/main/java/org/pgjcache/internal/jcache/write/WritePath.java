@@ -7,6 +7,7 @@ import org.pgjcache.internal.node.Namespace;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.EncodedEntry;
+import org.pgjcache.internal.store.entry.Tags;
 
 /**
  * The one road that every write takes: the statement, then statistics and listeners from its
@@ -17,7 +18,13 @@ public record WritePath(
     Session session,
     Statistics statistics,
     Listeners<?, ?> listeners,
-    KeyWaits waits) {
+    KeyWaits waits,
+    Tags tags) {
+
+  WritePath tagged(Tags others) {
+    return new WritePath(namespace, session, statistics, listeners, waits, others);
+  }
+
   PendingWrite begin() {
     return new PendingWrite(this);
   }

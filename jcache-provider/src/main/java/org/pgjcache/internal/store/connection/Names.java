@@ -22,6 +22,9 @@ public final class Names {
    */
   public static final long FIRST_INCARNATION = 3L << 61;
 
+  /** The namespace of the marks of invalidated tags. */
+  public static final String TAGS = "\u0001tags";
+
   private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(\\w+)}");
 
   private static final String LAST_TEXT =
@@ -45,11 +48,24 @@ public final class Names {
 
   private final String schema;
   private final String table;
+  private final boolean hasTags;
   private final Map<String, String> rendered = new ConcurrentHashMap<>();
 
   public Names(String schema, String table) {
+    this(schema, table, true);
+  }
+
+  private Names(String schema, String table, boolean hasTags) {
     this.schema = schema;
     this.table = table;
+    this.hasTags = hasTags;
+  }
+
+  /**
+   * Returns the names for a distributed table, whose shards could not look at the marks of tags.
+   */
+  public Names withoutTags() {
+    return new Names(schema, table, false);
   }
 
   /** Returns the entry table's name for a message. */
@@ -125,6 +141,15 @@ public final class Names {
       case "fence_retention" -> "interval '5 minutes'";
       // The key of the row that stands for a whole cache.
       case "floor" -> "(chr(1) || 'floor')";
+      case "tags" -> "(chr(1) || 'tags')";
+      // An entry's expiry, which has passed if one of its tags was invalidated. No function's body
+      // may have this.
+      case "expires" ->
+          hasTags
+              ? "(CASE WHEN (holders[1] < 0) IS NOT TRUE THEN expires_at WHEN "
+                  + expand("outdated")
+                  + "(holders) THEN 'epoch' ELSE expires_at END)"
+              : "expires_at";
       case "first_by_key" -> Long.toString(FIRST_INCARNATION);
       case "on_citus" -> "(to_regclass('pg_catalog.pg_dist_partition') IS NOT NULL)";
       case "write_result" -> WRITE_RESULT;

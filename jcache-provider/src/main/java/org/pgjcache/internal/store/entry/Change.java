@@ -22,7 +22,8 @@ public record Change(
     byte[] expected,
     long operand,
     long token,
-    Set<Option> options) {
+    Set<Option> options,
+    Tags tags) {
   private static final byte[] NOTHING = {};
 
   /** What happens to the entry. */
@@ -84,19 +85,22 @@ public record Change(
   }
 
   public static Change of(Action action, Condition condition) {
-    return new Change(action, condition, Expiry.NEVER, Expiry.KEEP, NOTHING, 0, 0, Set.of());
+    return new Change(
+        action, condition, Expiry.NEVER, Expiry.KEEP, NOTHING, 0, 0, Set.of(), Tags.NONE);
   }
 
   public Change expiring(Expiry created, Expiry updated) {
-    return new Change(action, condition, created, updated, expected, operand, token, options);
+    return new Change(action, condition, created, updated, expected, operand, token, options, tags);
   }
 
   public Change ifEqualTo(byte[] bytes) {
-    return new Change(action, Condition.EQUAL, onCreate, onUpdate, bytes, operand, token, options);
+    return new Change(
+        action, Condition.EQUAL, onCreate, onUpdate, bytes, operand, token, options, tags);
   }
 
   public Change by(long amount) {
-    return new Change(action, condition, onCreate, onUpdate, expected, amount, token, options);
+    return new Change(
+        action, condition, onCreate, onUpdate, expected, amount, token, options, tags);
   }
 
   public Change underClaim(long claim) {
@@ -108,22 +112,34 @@ public record Change(
         expected,
         operand,
         claim,
-        options);
+        options,
+        tags);
   }
 
   public Change heldBy(long holder) {
-    return new Change(action, condition, onCreate, onUpdate, expected, operand, holder, options);
+    return new Change(
+        action, condition, onCreate, onUpdate, expected, operand, holder, options, tags);
   }
 
   public Change with(Option option) {
     Set<Option> more = EnumSet.of(option);
     more.addAll(options);
-    return new Change(action, condition, onCreate, onUpdate, expected, operand, token, more);
+    return new Change(action, condition, onCreate, onUpdate, expected, operand, token, more, tags);
+  }
+
+  /** Has the values that this stores, if any, get these tags. */
+  public Change tagged(Tags given) {
+    return given.isEmpty()
+            || !tags.isEmpty()
+            || !(action.stores() || action == Action.OFFER || action == Action.UNLOCK)
+        ? this
+        : new Change(
+            action, condition, onCreate, onUpdate, expected, operand, token, options, given);
   }
 
   /** Leaves out what each {@link KeyWrite} says for itself. */
   Change forAnyKey() {
-    return new Change(action, condition, onCreate, onUpdate, expected, 0, 0, options);
+    return new Change(action, condition, onCreate, onUpdate, expected, 0, 0, options, tags);
   }
 
   /**

@@ -23,9 +23,9 @@ public final class EntryReader {
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
         (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        key_data, 0::float8, created_at, updated_at, expires_at, ?::bigint
+        key_data, 0::float8, holders, created_at, updated_at, expires_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
-        AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
+        AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE""";
 
   /** A region that has no copies reads its floor along with each key. */
   private static final int MOST_KEYS_TO_SHARE = 2;
@@ -133,9 +133,9 @@ public final class EntryReader {
                     row ->
                         new Timed(
                             KeyQuery.ownedRow(key, row),
-                            row.getObject(8, OffsetDateTime.class).toInstant(),
                             row.getObject(9, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(10, OffsetDateTime.class))
+                            row.getObject(10, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(11, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
                     Jdbc.ECHO,
@@ -146,7 +146,7 @@ public final class EntryReader {
   }
 
   /** Maps the five columns that every query for values starts with. */
-  static Row row(Key key, ResultSet row, int version) throws SQLException {
+  static Row row(Key key, ResultSet row, int version, Tags tags) throws SQLException {
     byte[] value = row.getBytes(1);
     return new Row(
         key,
@@ -154,6 +154,7 @@ public final class EntryReader {
         Columns.remaining(row, 3),
         row.getLong(4),
         row.getLong(5),
-        version);
+        version,
+        tags);
   }
 }

@@ -18,7 +18,7 @@ public final class EntryScanner {
       """
       SELECT key, key_data FROM ${entries}
       WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
-        AND (value IS NOT NULL AND (? OR expires_at IS NULL OR expires_at > statement_timestamp())
+        AND (value IS NOT NULL AND (? OR (${expires} <= statement_timestamp()) IS NOT TRUE)
           OR ? AND claim IS NOT NULL AND claimed_until IS NOT NULL)
       ORDER BY key LIMIT ?""";
 
@@ -32,7 +32,7 @@ public final class EntryScanner {
         FROM (
           SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries}
           WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
-            AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())
+            AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE
           ORDER BY key LIMIT ?) page) sized
       WHERE bytes_before < ? ORDER BY key""";
 
@@ -40,7 +40,7 @@ public final class EntryScanner {
       """
       SELECT count(*) FROM ${entries}
       WHERE namespace = ?::text AND key >= ?::text AND key < ?::text || ${last_text}
-        AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())""";
+        AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE""";
 
   /** Which keys a scan yields. None takes in locks, tombstones or marks. */
   public enum Which {
@@ -94,7 +94,7 @@ public final class EntryScanner {
                 jdbc ->
                     jdbc.query(
                         ROWS,
-                        row -> EntryReader.row(Columns.key(row, 6), row, 0),
+                        row -> EntryReader.row(Columns.key(row, 6), row, 0, Tags.NONE),
                         limit,
                         namespace,
                         rest.from(),

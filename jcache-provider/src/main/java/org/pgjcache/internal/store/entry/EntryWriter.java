@@ -125,6 +125,7 @@ public final class EntryWriter {
         + own
         + (change.has(Option.TELLS_OWN_LISTENERS) ? ",\"me\":" + node : "")
         + more
+        + change.tags().inCaller()
         + (change.has(Option.RETURN_OLD) ? ",\"old\":true" : "")
         + (change.has(Option.SILENT) ? ",\"silent\":true" : "")
         + "}";

@@ -18,9 +18,9 @@ final class KeyQuery {
   private static final String ONE =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   /**
@@ -29,19 +29,19 @@ final class KeyQuery {
   private static final String MANY =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-             (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+             (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, key, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
-      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
+      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence, holders FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
   /** Citus must see the keys to find their shards, and plans each statement anew. */
   private static final String MANY_DISTRIBUTED =
       """
       SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
+        (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
         (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), key, ?::bigint
+        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   /** No field of PostgreSQL's is larger. */
@@ -92,7 +92,7 @@ final class KeyQuery {
     return ownedRow(
         asked.size() == 1
             ? asked.values().iterator().next()
-            : requireNonNull(asked.get(row.getString(8))),
+            : requireNonNull(asked.get(row.getString(9))),
         row);
   }
 
@@ -104,6 +104,7 @@ final class KeyQuery {
             ? key
             : key.withData(requireNonNullElse(data, new byte[0])),
         row,
-        Double.hashCode(row.getDouble(7)));
+        Double.hashCode(row.getDouble(7)),
+        Tags.among(row.getArray(8)));
   }
 }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param after the value now stored, if the write stored one
  * @param remainingMicros a time that the entry has left at least
  * @param queued whether this node's own listeners hear of it through the table
- * @param fence when an offer or unlock was made, which a value that it left has as its fence
+ * @param fence when a claim, offer or unlock was made, which a value that it left has as its fence
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Result(

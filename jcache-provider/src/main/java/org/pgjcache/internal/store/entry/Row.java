@@ -23,7 +23,8 @@ public record Row(
     long remainingMicros,
     long fence,
     long ageMicros,
-    int version) {
+    int version,
+    Tags tags) {
   public static final long ETERNAL = Long.MAX_VALUE;
 
   /** Stands, by identity, for a value that was not fetched. */

@@ -40,7 +40,7 @@ public final class SweepStore {
         SELECT key, row_number() OVER newest_first AS entries, sum(size) OVER newest_first AS bytes
         FROM (
           SELECT key, updated_at, octet_length(key)::bigint + octet_length(value) AS size FROM ${entries}
-          WHERE namespace = ?::text AND value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())) live
+          WHERE namespace = ?::text AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE) live
         WINDOW newest_first AS (ORDER BY updated_at DESC, key DESC)) ranked
       WHERE entries > ? OR bytes > ? ORDER BY entries DESC LIMIT ?""";
 

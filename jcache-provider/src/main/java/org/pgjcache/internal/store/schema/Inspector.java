@@ -15,12 +15,12 @@ public final class Inspector {
         count(*) FILTER (WHERE value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())),
         count(*) FILTER (WHERE value IS NOT NULL AND expires_at <= statement_timestamp()),
         coalesce(sum(octet_length(key)::bigint + octet_length(value)), 0)
-      FROM ${entries} GROUP BY namespace""";
+      FROM ${entries} WHERE namespace <> ${tags} GROUP BY namespace""";
 
   private static final String SUBSCRIBERS =
       """
       SELECT b.namespace, count(*) FROM ${subscriptions} b JOIN ${nodes} n ON n.node = b.node
-      WHERE n.lease_until > statement_timestamp() GROUP BY b.namespace""";
+      WHERE n.lease_until > statement_timestamp() AND b.namespace <> ${tags} GROUP BY b.namespace""";
 
   private static final String TABLE =
       """

@@ -78,7 +78,9 @@ public final class Startup {
           warnOfOtherInstallations(jdbc);
         }
         return new Tables(
-            jdbc.names(),
+            features.contains(Layout.Feature.DISTRIBUTED)
+                ? jdbc.names().withoutTags()
+                : jdbc.names(),
             features.contains(Layout.Feature.DISTRIBUTED),
             found.logged(),
             Optional.of(jdbc.names().sql(GREETING)));

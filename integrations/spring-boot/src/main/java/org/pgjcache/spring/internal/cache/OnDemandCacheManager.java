@@ -10,9 +10,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import javax.cache.configuration.Configuration;
 import org.pgjcache.PgCacheManager;
+import org.pgjcache.internal.framework.FollowedTables;
 import org.pgjcache.internal.framework.FrameworkCache;
 import org.pgjcache.spring.internal.transaction.Background;
 import org.springframework.beans.factory.BeanFactory;
@@ -58,7 +60,11 @@ public final class OnDemandCacheManager extends JCacheCacheManager implements Be
 
   @Override
   protected Collection<Cache> loadCaches() {
-    return StreamSupport.stream(manager.getCacheNames().spliterator(), false)
+    // A table that cannot be followed fails the start, and not the first call.
+    return Stream.concat(
+            StreamSupport.stream(manager.getCacheNames().spliterator(), false),
+            FollowedTables.cachesOf(manager).stream())
+        .distinct()
         .map(this::getMissingCache)
         .toList();
   }

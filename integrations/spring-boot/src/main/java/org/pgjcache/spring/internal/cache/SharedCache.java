@@ -7,6 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import javax.cache.Cache;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
@@ -92,7 +93,7 @@ public final class SharedCache extends JCacheCache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return any.get(key, loader, same -> true, Scopes.current(), use);
+    return any.get(key, UnaryOperator.identity(), loader, same -> true, Scopes.current(), use);
   }
 
   /** A put may follow on any thread, so it cannot be known for a load. */

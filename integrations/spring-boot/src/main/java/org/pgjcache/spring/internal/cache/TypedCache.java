@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.base.Messages;
@@ -168,11 +169,17 @@ public final class TypedCache {
    * Returns the value, and loads it if need be. Outside a transaction one caller in the cluster
    * does. Inside one, others could not use the value yet, and must not wait for the commit.
    *
+   * @param tagging gives the key the tags of a value that is loaded
    * @param loads tells whether the loader still gives this key's value
    */
   @SuppressWarnings("unchecked")
   public <T> @Nullable T get(
-      Object key, Callable<T> loader, Predicate<CacheEntry> loads, Scope scope, CacheUse use) {
+      Object key,
+      UnaryOperator<CacheEntry> tagging,
+      Callable<T> loader,
+      Predicate<CacheEntry> loads,
+      Scope scope,
+      CacheUse use) {
     Supplier<@Nullable Object> load =
         () -> {
           try {
@@ -191,8 +198,8 @@ public final class TypedCache {
     }
     return (T)
         (scope == Immediate.NO_TRANSACTION
-            ? loadOnce(id, load, use)
-            : loadAlone(id, load, scope, use));
+            ? loadOnce(tagging.apply(id), load, use)
+            : loadAlone(tagging.apply(id), load, scope, use));
   }
 
   /**

@@ -31,7 +31,7 @@ public final class StandardAnnotations {
         return new LazyOperationSource((DefaultJCacheOperationSource) bean, beans);
       }
       if (name.equals("jCacheInterceptor") && bean.getClass() == JCacheInterceptor.class) {
-        var interceptor = new StandardInterceptor();
+        var interceptor = new StandardInterceptor(beans);
         interceptor.setCacheOperationSource(((JCacheInterceptor) bean).getCacheOperationSource());
         interceptor.setErrorHandler(new LazyErrorHandler(beans));
         return interceptor;

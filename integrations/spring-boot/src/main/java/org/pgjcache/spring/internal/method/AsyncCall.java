@@ -8,12 +8,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.spring.internal.transaction.CacheUse;
+import org.pgjcache.spring.internal.transaction.Ending;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.pgjcache.spring.internal.transaction.Scopes;
 import org.springframework.aop.ProxyMethodInvocation;
@@ -22,10 +22,6 @@ import org.springframework.core.KotlinDetector;
 /** What a call needs besides if its result arrives later, on a thread that must not wait. */
 final class AsyncCall {
   private record Read(CacheUse cache, CacheEntry key) {}
-
-  private static final Pattern IN_DOUBT =
-      Pattern.compile(
-          "org\\.springframework\\.(transaction\\.|r2dbc\\.Uncategorized|dao\\.(?!DataIntegrity|DuplicateKey|EmptyResult|Optimistic))");
 
   final LateWrites writes = new LateWrites();
   private final MethodCall call;
@@ -85,8 +81,8 @@ final class AsyncCall {
    * A cancellation, or a failure of this kind, may hide the commit of the method's own transaction.
    */
   void noteEnd(@Nullable Throwable failure) {
-    String kind = failure == null ? "" : failure.getClass().getName();
-    if (subscribers == null && (failure == null || IN_DOUBT.matcher(kind).lookingAt())) {
+
+    if (subscribers == null && (failure == null || Ending.mayHideACommit(failure))) {
       call.giveUpInDoubt();
     }
   }

@@ -5,8 +5,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.spring.CacheTags;
 import org.pgjcache.spring.internal.cache.SharedCache;
 import org.pgjcache.spring.internal.cache.TypedCache;
+import org.pgjcache.spring.internal.tag.TagExpressions;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
@@ -18,11 +21,13 @@ final class CachedMethod {
   private final Method method;
   private final Class<?> owner;
   private final boolean asynchronous;
+  private final @Nullable TagExpressions tags;
 
   /** Most methods use one cache. Threads race for this, which at worst repeats a look-up. */
   private @Nullable TypedCache lastView;
 
-  CachedMethod(Method method, Class<?> owner) {
+  CachedMethod(Method method, Class<?> owner, BeanFactory beans) {
+    this.tags = TagExpressions.on(method, owner, CacheTags.class, CacheTags::value, beans);
     this.method = method;
     this.owner = owner;
     this.asynchronous =
@@ -56,6 +61,10 @@ final class CachedMethod {
       return returned.getGeneric();
     }
     return returned;
+  }
+
+  @Nullable TagExpressions tags() {
+    return tags;
   }
 
   ResolvableType returnType() {

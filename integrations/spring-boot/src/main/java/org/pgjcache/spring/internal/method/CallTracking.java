@@ -1,5 +1,6 @@
 package org.pgjcache.spring.internal.method;
 
+import org.pgjcache.spring.internal.tag.TagAdvice;
 import org.pgjcache.spring.internal.transaction.TransactionStarts;
 import org.pgjcache.spring.internal.transaction.WebRequestFilter;
 import org.springframework.beans.factory.BeanFactory;
@@ -17,6 +18,11 @@ public final class CallTracking {
   @Bean
   static InterceptorReplacement pgjcacheInterceptorReplacement(BeanFactory beans) {
     return new InterceptorReplacement(beans);
+  }
+
+  @Bean
+  static TagAdvice pgjcacheTagAdvice() {
+    return new TagAdvice();
   }
 
   @Configuration(proxyBeanMethods = false)

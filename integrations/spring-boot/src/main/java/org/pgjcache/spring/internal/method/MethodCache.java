@@ -6,9 +6,11 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.spring.internal.cache.TypedCache;
+import org.pgjcache.spring.internal.tag.TagExpressions;
 import org.pgjcache.spring.internal.transaction.CacheUse;
 import org.pgjcache.spring.internal.transaction.Scope;
 import org.springframework.cache.Cache;
@@ -64,7 +66,7 @@ final class MethodCache implements Cache {
 
   @Override
   public <T> @Nullable T get(Object key, Callable<T> loader) {
-    return cache.get(key, loader, this::isStillFor, call.scope(), use);
+    return cache.get(key, this::taggedForLoad, loader, this::isStillFor, call.scope(), use);
   }
 
   @Override
@@ -80,7 +82,10 @@ final class MethodCache implements Cache {
 
   @Override
   public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-    return cache.async().get(toRetrieve(key), loader, this::isStillFor, call.scope(), use);
+    CacheEntry id = toRetrieve(key);
+    return cache
+        .async()
+        .get(id == null ? null : taggedForLoad(id), loader, this::isStillFor, call.scope(), use);
   }
 
   @Override
@@ -89,7 +94,7 @@ final class MethodCache implements Cache {
     if (id == null) {
       return;
     }
-    CacheEntry entry = call.rolledBack() ? id : cache.with(id, value);
+    CacheEntry entry = call.rolledBack() ? id : cache.with(tagged(id, value), value);
     long began = call.began();
     if (role != Role.LOAD) {
       Object stored = cache.toStored(value);
@@ -127,6 +132,27 @@ final class MethodCache implements Cache {
   public boolean invalidate() {
     evictFirst(scope -> cache.clearNow(scope, use), later -> later.clear(use));
     return false;
+  }
+
+  private CacheEntry tagged(CacheEntry key, @Nullable Object result) {
+    TagExpressions tags = call.method().tags();
+    return tags == null
+        ? key
+        : use.view()
+            .tagged(
+                key,
+                () ->
+                    Stream.concat(tags.before(call).stream(), tags.after(call, result).stream())
+                        .toList());
+  }
+
+  private CacheEntry taggedForLoad(CacheEntry key) {
+    TagExpressions tags = call.method().tags();
+    if (tags != null && tags.needsResult()) {
+      throw new IllegalStateException(
+          "@CacheTags on " + call.method() + " cannot use #result together with sync = true");
+    }
+    return tagged(key, null);
   }
 
   private void evictFirst(Consumer<Scope> now, Consumer<Scope> again) {

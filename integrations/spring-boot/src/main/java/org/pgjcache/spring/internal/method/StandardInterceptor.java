@@ -7,6 +7,7 @@ import javax.cache.annotation.CacheResult;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
@@ -18,7 +19,11 @@ import org.springframework.cache.jcache.interceptor.JCacheOperation;
  */
 @SuppressWarnings("serial")
 public final class StandardInterceptor extends JCacheInterceptor {
-  private final CachedMethods methods = new CachedMethods();
+  private final CachedMethods methods;
+
+  public StandardInterceptor(BeanFactory beans) {
+    methods = new CachedMethods(beans);
+  }
 
   @Override
   public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {

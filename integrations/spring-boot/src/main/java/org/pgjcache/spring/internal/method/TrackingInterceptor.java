@@ -27,10 +27,11 @@ final class TrackingInterceptor extends CacheInterceptor {
   private static final Pattern RESULT = Pattern.compile("#result\\b");
 
   private final MethodCaches caches;
-  private final CachedMethods methods = new CachedMethods();
+  private final CachedMethods methods;
 
   TrackingInterceptor(CacheInterceptor plain, BeanFactory beans) {
     caches = new MethodCaches(beans);
+    methods = new CachedMethods(beans);
     configure(plain::getErrorHandler, plain::getKeyGenerator, plain::getCacheResolver, null);
     setCacheOperationSource(plain.getCacheOperationSource());
     setBeanFactory(beans);

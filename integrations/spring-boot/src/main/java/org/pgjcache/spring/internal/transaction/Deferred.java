@@ -14,6 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
 import org.pgjcache.internal.framework.FrameworkSettings;
+import org.pgjcache.internal.framework.TagLocks;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +34,7 @@ public final class Deferred implements Scope {
   private final @Nullable Deferred enclosing;
   private final List<Runnable> followUps = new ArrayList<>(0);
   private final Map<Object, CacheChanges> caches = new LinkedHashMap<>(4);
+  private final List<TagLocks> tags = new ArrayList<>(0);
   private final ReentrantLock guard = new ReentrantLock();
   private long step;
   private volatile boolean locking;
@@ -137,6 +139,19 @@ public final class Deferred implements Scope {
     guarded(() -> outcome == null && followUps.size() < MOST_FOLLOW_UPS && followUps.add(work));
   }
 
+  /**
+   * Has locks on tags released when the transaction ends, and returns false if it has. Its own
+   * values may have those tags.
+   */
+  public boolean keepUntilEnd(TagLocks locks) {
+    return guarded(
+        () -> {
+          caches.values().forEach(changes -> changes.undoAfter(0));
+          return (enclosing != null && enclosing.keepUntilEnd(locks))
+              || (outcome == null && tags.add(locks));
+        });
+  }
+
   /** Returns whether the commit would store a value. */
   boolean hasValues() {
     return guarded(
@@ -163,13 +178,15 @@ public final class Deferred implements Scope {
         () -> {
           locking = true;
           caches.values().forEach(CacheChanges::lock);
+          tags.forEach(TagLocks::renewIfAging);
           return true;
         });
   }
 
   /** Returns whether any lock has been taken. */
   public boolean holdsLocks() {
-    return guarded(() -> caches.values().stream().anyMatch(CacheChanges::holdsLocks));
+    return guarded(
+        () -> !tags.isEmpty() || caches.values().stream().anyMatch(CacheChanges::holdsLocks));
   }
 
   /** Returns whether the locks might not last through another commit. */
@@ -195,23 +212,34 @@ public final class Deferred implements Scope {
               outcome = outcome == null ? how : outcome;
               return open;
             });
+    if (how != Ending.UNKNOWN) {
+      tags.forEach(locks -> quietly(locks::release));
+    }
+    tags.clear();
     for (CacheChanges changes : all) {
-      try {
-        changes.end(how);
-        if (enclosing != null && how == Ending.COMMITTED) {
-          changes.passLoadsTo(enclosing);
-        }
-      } catch (RuntimeException e) {
-        LOG.warn(
-            "A cache could not be brought up to date after a transaction; the keys that it locked miss until {}lock-timeout has passed",
-            FrameworkSettings.PREFIX,
-            e);
-      }
+      quietly(
+          () -> {
+            changes.end(how);
+            if (enclosing != null && how == Ending.COMMITTED) {
+              changes.passLoadsTo(enclosing);
+            }
+          });
     }
     if (how == Ending.COMMITTED) {
       followUps.forEach(this::followUp);
     }
     followUps.clear();
+  }
+
+  private static void quietly(Runnable publishing) {
+    try {
+      publishing.run();
+    } catch (RuntimeException e) {
+      LOG.warn(
+          "A cache could not be brought up to date after a transaction; the keys that it locked miss until {}lock-timeout has passed",
+          FrameworkSettings.PREFIX,
+          e);
+    }
   }
 
   private void followUp(Runnable work) {

@@ -2,6 +2,7 @@ package org.pgjcache.spring.internal.transaction;
 
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.FollowedTables;
 import org.springframework.transaction.reactive.TransactionContext;
 import org.springframework.transaction.reactive.TransactionSynchronization;
 import org.springframework.transaction.reactive.TransactionSynchronizationManager;
@@ -49,11 +50,13 @@ final class ReactiveTransaction implements TransactionSynchronization {
   public Mono<Void> afterCompletion(int status) {
     // Once a commit has been sent, any failure leaves it in doubt.
     return inBackground(
-        () ->
-            changes.end(
-                status == STATUS_COMMITTED
-                    ? Ending.COMMITTED
-                    : changes.holdsLocks() ? Ending.UNKNOWN : Ending.FAILED));
+        () -> {
+          changes.end(
+              status == STATUS_COMMITTED
+                  ? Ending.COMMITTED
+                  : changes.holdsLocks() ? Ending.UNKNOWN : Ending.FAILED);
+          FollowedTables.catchUp();
+        });
   }
 
   private static Mono<Void> inBackground(Runnable work) {

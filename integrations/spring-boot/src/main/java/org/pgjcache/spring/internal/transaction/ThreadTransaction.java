@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.framework.FollowedTables;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 
@@ -135,6 +136,9 @@ final class ThreadTransaction implements TransactionSynchronization {
   @Override
   public void afterCommit() {
     changes.end(aborted ? Ending.FAILED : Ending.COMMITTED);
+    if (!readOnly) {
+      FollowedTables.catchUp();
+    }
   }
 
   /** Spring also reports a rollback where a commit threw, and so may yet succeed. */

@@ -8,6 +8,8 @@
 -- settings keep a plan made for an empty table from scanning a full one. It copies an array's element to a variable before
 -- a statement uses it: for a subscript Citus sends the whole array to the worker, and in an UPDATE it may crash.
 --
+-- It reports no time remaining for a tagged entry, of which the writer must keep no copy.
+--
 -- It first takes a shared advisory lock on the namespace, and only then looks for subscribers. Nobody takes that lock
 -- exclusively: a new subscriber watches pg_locks until the writers that may have missed it are gone.
 --
@@ -17,6 +19,8 @@
 --   patience  inside a longer transaction, how many milliseconds to wait for a row
 --   old       it wants the values that were there before
 --   silent    no listener is to hear of the write
+--   tags      the numbers of the tags that its values get; see tagged.sql
+--   as_of     the time from which those values date, if it is not that of the write
 --   shared    its keys may be those of several callers
 --   by_row    it can see acknowledgements only in the nodes' rows, as release 0.1.0 does
 CREATE OR REPLACE FUNCTION ${audience}(

@@ -28,11 +28,15 @@ BEGIN
     END IF;
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
-      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
       until := t + length * interval '1 microsecond';
+      clock := date_part('epoch', t) * 1e6;
+      IF e.holders[1] < 0 THEN
+        e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+      END IF;
       existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
       outcome := CASE
         WHEN existed AND condition = 'absent' THEN 'unmet'

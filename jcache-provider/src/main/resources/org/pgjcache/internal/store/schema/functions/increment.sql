@@ -24,10 +24,13 @@ BEGIN
     entry_data := nullif(key_datas[i], '');
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
-      SELECT x.value, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
+      IF e.holders[1] < 0 THEN
+        e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+      END IF;
       existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
       bits := CASE WHEN length(e.value) = 17 THEN ('x' || encode(e.value, 'hex'))::bit(136) END;
       total := CASE
@@ -46,6 +49,10 @@ BEGIN
       outcome := ${save}(ns, caller, entry, entry_data, after, present, existed, e.fence, t, expiry, NULL);
       CONTINUE WHEN outcome IS NULL;
       changed := true;
+      IF outcome <> 'stillborn' AND (caller ? 'tags' OR e.holders[1] < 0) THEN
+        PERFORM ${retag}(ns, caller, entry, e.holders, (date_part('epoch', t) * 1e6)::bigint);
+        expiry := t;
+      END IF;
       remaining := date_part('epoch', expiry - t) * 1e6;
       IF caller ? 'old' OR a.listeners IS NOT NULL THEN
         before := CASE WHEN existed THEN e.value END;

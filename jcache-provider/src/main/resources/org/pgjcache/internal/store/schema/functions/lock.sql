@@ -60,6 +60,9 @@ BEGIN
     END LOOP;
     t := clock_timestamp();
     clock := date_part('epoch', t) * 1e6;
+    IF e.holders[1] < 0 THEN
+      e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+    END IF;
     existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
     IF target = 'entry' AND (e.claimed_until > t AND e.claim > 0 OR e.updated_at IS NULL) THEN
       outcome := CASE WHEN is_floor THEN 'absent' ELSE 'busy' END;
@@ -105,6 +108,10 @@ BEGIN
       e.key_data := nullif(key_datas[i], '');
       e.created_at := CASE WHEN existed THEN e.created_at ELSE t END;
       remaining := date_part('epoch', expiry - t) * 1e6;
+      IF caller ? 'tags' THEN
+        others := ${tagged}(caller, others, began);
+        remaining := 0;
+      END IF;
     ELSE
       outcome := CASE WHEN existed THEN 'removed' ELSE 'absent' END;
       expiry := CASE WHEN NOT is_floor AND target <> 'mark' THEN greatest(

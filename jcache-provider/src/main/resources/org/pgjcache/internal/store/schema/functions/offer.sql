@@ -43,10 +43,13 @@ BEGIN
     in_time := steady AND pg_try_advisory_xact_lock(${key_lock}, hashtext(ns || entry));
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
-      SELECT x.value, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
+      IF e.holders[1] < 0 THEN
+        e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+      END IF;
       existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
       expiry := t + nullif(ttl, -1) * interval '1 microsecond';
       PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND fence < began AND updated_at < since;
@@ -81,6 +84,10 @@ BEGIN
         INSERT INTO ${entries} (namespace, key, key_data, value, created_at, updated_at, expires_at, claimed_until)
         VALUES (ns, entry, entry_data, fresh, t, t, expiry, loaded_at) ON CONFLICT DO NOTHING;
         CONTINUE WHEN NOT FOUND;
+      END IF;
+      IF caller ? 'tags' OR e.holders[1] < 0 THEN
+        PERFORM ${retag}(ns, caller, entry, e.holders, began);
+        expiry := t;
       END IF;
       reach := CASE WHEN existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
       IF a.listeners IS NOT NULL THEN

@@ -52,7 +52,7 @@ BEGIN
         array_agg(x.id) FILTER (WHERE x.goes), max(x.written_at) FILTER (WHERE x.goes)
       INTO outcomes, doomed, written
       FROM unnest(keys) WITH ORDINALITY AS given (k, i) LEFT JOIN LATERAL (
-        SELECT ctid AS id, claim IS NULL AND fence IS NULL AND (NOT sweeps OR expires_at <= t) AS goes,
+        SELECT ctid AS id, claim IS NULL AND fence IS NULL AND CASE WHEN sweeps THEN expires_at <= t ELSE holders IS NULL OR caller ? 'silent' END AS goes,
           CASE WHEN value IS NULL OR expires_at <= t THEN 'absent' ELSE 'removed' END AS verdict, nullif(updated_at, claimed_until) AS written_at
         FROM ${entries} WHERE namespace = ns AND key = k FOR UPDATE) x ON true;
       IF doomed IS NOT NULL THEN
@@ -69,10 +69,13 @@ BEGIN
     existed := outcome = 'removed';
     WHILE outcome IS NULL LOOP
       entry := keys[i];
-      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
+      IF e.holders[1] < 0 THEN
+        e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+      END IF;
       -- A claim's holder writes as of the moment it claimed.
       existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
       outcome := CASE WHEN sweeps AND (e.expires_at <= t AND (e.claimed_until > t) IS NOT TRUE) IS NOT TRUE THEN 'unmet'

@@ -17,9 +17,12 @@ DECLARE
 BEGIN
   FOR i IN 1..cardinality(keys) LOOP
     entry := keys[i];
-    SELECT x.value, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+    SELECT x.value, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
     FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
     t := clock_timestamp();
+    IF e.holders[1] < 0 THEN
+      e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+    END IF;
     -- A claim's holder writes as of the moment it claimed.
     existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
     outcome := ${obstacle}(condition, tokens[i], existed, NULL, e.claim, e.claimed_until > t AND NOT for_read);

@@ -30,7 +30,7 @@ DECLARE
 BEGIN
   -- When nobody needs to know what was there, one statement stores all the keys that are not claimed. It reads
   -- the clock before it waits for a row, which inside a longer transaction could take much of an entry's life.
-  IF condition = 'any' AND a.listeners IS NULL AND NOT caller ?| '{old, patience}'
+  IF condition = 'any' AND a.listeners IS NULL AND NOT caller ?| '{old, patience, tags}'
      AND (on_create > 0 OR on_create = -1) AND on_update >= -2 THEN
     born := t + nullif(on_create, -1) * interval '1 microsecond';
     renewed := t + nullif(on_update, -1) * interval '1 microsecond';
@@ -47,7 +47,7 @@ BEGIN
         updated_at = t,
         created_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN t ELSE x.created_at END,
         expires_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN born WHEN on_update = -2 THEN x.expires_at ELSE renewed END
-      WHERE x.claim IS NULL
+      WHERE x.claim IS NULL AND x.holders IS NULL
       RETURNING 1, x.expires_at INTO written, expiry;
     ELSE
       WITH stored AS (
@@ -59,7 +59,7 @@ BEGIN
           updated_at = t,
           created_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN t ELSE x.created_at END,
           expires_at = CASE WHEN x.expires_at <= t OR x.value IS NULL THEN born WHEN on_update = -2 THEN x.expires_at ELSE renewed END
-        WHERE x.claim IS NULL
+        WHERE x.claim IS NULL AND x.holders IS NULL
         RETURNING x.expires_at)
       SELECT count(*), min(expires_at) INTO written, expiry FROM stored;
     END IF;
@@ -67,9 +67,9 @@ BEGIN
       reach := 'copies';
       least_remaining := date_part('epoch', expiry - t) * 1e6;
       skipped := '{}';
-      -- ON CONFLICT has locked the rows that it passed over, so they are still claimed.
+      -- ON CONFLICT has locked the rows that it passed over, so they are still claimed, locked or tagged.
       IF written < cardinality(keys) THEN
-        SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND claim IS NOT NULL;
+        SELECT array_agg(key) INTO skipped FROM ${entries} WHERE namespace = ns AND key = ANY (keys) AND (claim IS NOT NULL OR holders IS NOT NULL);
       END IF;
     END IF;
   END IF;
@@ -86,10 +86,13 @@ BEGIN
     fresh := vals[i];
     -- Repeats only if another writer inserts the key between the look-up and the insert.
     LOOP
-      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence INTO e
+      SELECT x.value, x.key_data, x.updated_at, x.expires_at, x.claim, x.claimed_until, x.fence, x.holders INTO e
       FROM ${entries} x WHERE x.namespace = ns AND x.key = entry FOR UPDATE;
       present := FOUND;
       t := clock_timestamp();
+      IF e.holders[1] < 0 THEN
+        e.expires_at := CASE WHEN e.value IS NOT NULL AND ${outdated}(e.holders) THEN 'epoch' ELSE e.expires_at END;
+      END IF;
       -- A claim's holder writes as of the moment it claimed.
       existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
       expiry := CASE WHEN existed THEN e.expires_at END;
@@ -112,6 +115,13 @@ BEGIN
       expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry);
       outcome := ${save}(ns, caller, entry, entry_data, fresh, present, existed, e.fence, t, expiry, loaded_at);
       CONTINUE WHEN outcome IS NULL;
+      IF caller ? 'tags' OR e.holders[1] < 0 THEN
+        expiry := t;
+        -- A refresh keeps the entry's tags, whoever's read has started it.
+        IF outcome <> 'stillborn' AND (caller ? 'tags' OR NOT existed OR mode <> 'fill') THEN
+          PERFORM ${retag}(ns, caller, entry, e.holders, NULL);
+        END IF;
+      END IF;
       -- No copy of an absent key exists, so only miss filters need to hear of a fill.
       reach := CASE WHEN mode <> 'fill' OR existed OR reach = 'copies' THEN 'copies' ELSE 'filters' END;
       IF a.listeners IS NOT NULL THEN
