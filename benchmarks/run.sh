@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: benchmarks/run.sh [quick | full | growth | churn | memory | weights | snapshot [SECONDS] | smoke [CASES] | CASES]
+# Usage: benchmarks/run.sh [quick | full | growth | churn | following | memory | weights | snapshot [SECONDS] | smoke [CASES] | CASES]
 # CASES is a regular expression for whole names. A smoke run only shows that its cases work.
 # Needs redis-server on the path. docs/performance.md explains the modes.
 set -euo pipefail

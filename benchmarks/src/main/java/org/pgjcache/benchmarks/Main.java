@@ -15,6 +15,7 @@ import org.pgjcache.benchmarks.endurance.Growth;
 import org.pgjcache.benchmarks.endurance.HeldSnapshot;
 import org.pgjcache.benchmarks.endurance.ManyCaches;
 import org.pgjcache.benchmarks.endurance.Weights;
+import org.pgjcache.benchmarks.following.Following;
 import org.pgjcache.benchmarks.report.Chart;
 import org.pgjcache.benchmarks.report.Report;
 import org.pgjcache.benchmarks.runner.Comparison;
@@ -39,6 +40,7 @@ public final class Main {
       switch (mode) {
         case "growth" -> publish("growth", Growth.measure(List.of(100_000, 1_000_000, 10_000_000)));
         case "churn" -> publish("churn", Churn.measure());
+        case "following" -> publish("following", Following.measure());
         case "memory" -> publish("memory", ManyCaches.measure());
         case "weights" -> publish("weights", Weights.measure());
         case "full" -> {

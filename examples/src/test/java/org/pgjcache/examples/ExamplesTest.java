@@ -73,6 +73,22 @@ class ExamplesTest {
         .containsExactly(4L, 0L, 1L);
   }
 
+  @Test
+  void changedProductTakesItsPagesInEveryLanguage() {
+    PgCacheManager manager = node();
+    var shop =
+        new Pages(
+            manager,
+            manager.createCache("pages", new MutableConfiguration<>()),
+            key -> "<p>" + key);
+    assertThat(List.of(shop.page(1, "en"), shop.page(1, "de"), shop.page(2, "en")))
+        .doesNotHaveDuplicates();
+
+    shop.productChanged(1);
+
+    assertThat(shop.pages().keys("")).containsExactly("2/en");
+  }
+
   private PgCacheManager node() {
     return database.own(PgCacheManager.open(database.settings()));
   }

@@ -3,6 +3,7 @@ package org.pgjcache.benchmarks.servers;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.io.IOException;
+import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -18,7 +19,7 @@ import java.util.concurrent.ScheduledExecutorService;
  * on a long wire, bytes do not wait for those before them to arrive, so a stream of notifications
  * is no later than a single reply.
  */
-final class DelayingProxy implements AutoCloseable {
+public final class DelayingProxy implements AutoCloseable {
   private static final int BUFFER = 64 * 1024;
   private static final int BACKLOG = 200;
 
@@ -30,14 +31,14 @@ final class DelayingProxy implements AutoCloseable {
   private final ScheduledExecutorService wire =
       Executors.newSingleThreadScheduledExecutor(DelayingProxy::daemon);
 
-  DelayingProxy(int target, Duration delay) throws IOException {
+  public DelayingProxy(int target, Duration delay) throws IOException {
     this.target = target;
     delayNanos = delay.toNanos();
     listener = new ServerSocket(0, BACKLOG, InetAddress.getLoopbackAddress());
     spawn(this::accept);
   }
 
-  int port() {
+  public int port() {
     return listener.getLocalPort();
   }
 
@@ -50,7 +51,13 @@ final class DelayingProxy implements AutoCloseable {
   private Void accept() throws IOException {
     while (true) {
       Socket client = listener.accept();
-      var server = new Socket(InetAddress.getLoopbackAddress(), target);
+      Socket server;
+      try {
+        server = new Socket(InetAddress.getLoopbackAddress(), target);
+      } catch (ConnectException notUpYet) {
+        client.close();
+        continue;
+      }
       client.setTcpNoDelay(true);
       server.setTcpNoDelay(true);
       spawn(() -> forwardRequests(client, server));

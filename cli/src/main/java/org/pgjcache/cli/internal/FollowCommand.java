@@ -3,7 +3,10 @@ package org.pgjcache.cli.internal;
 import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.admin.Installation;
 
-@Command(name = "follow", description = "Makes the triggers by which caches follow tables. They log the columns of primary, unique and foreign keys, or those named as in 'price(id, sku)'. Safe to repeat.")
+@Command(
+    name = "follow",
+    description =
+        "Makes the triggers by which caches follow tables. They log the columns of primary, unique and foreign keys, or those named as in 'price(id, sku)'. Safe to repeat.")
 final class FollowCommand extends TriggerCommand {
   @Override
   public Integer call() {

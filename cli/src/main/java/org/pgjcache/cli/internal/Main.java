@@ -23,7 +23,9 @@ import picocli.CommandLine.ScopeType;
     subcommands = {
       SetupCommand.class,
       UpgradeCommand.class,
-      FollowCommand.class, UnfollowCommand.class, StatsCommand.class,
+      FollowCommand.class,
+      UnfollowCommand.class,
+      StatsCommand.class,
       NodesCommand.class,
       KeysCommand.class,
       GetCommand.class,

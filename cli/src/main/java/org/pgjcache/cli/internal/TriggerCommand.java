@@ -7,13 +7,20 @@ import org.pgjcache.internal.admin.Installation;
 
 /** A command that changes the triggers of the application's tables. */
 abstract class TriggerCommand extends BaseCommand {
-  @Option(names = "--print", description = "Print the SQL, for a migration, and connect to nothing.")
+  @Option(
+      names = "--print",
+      description = "Print the SQL, for a migration, and connect to nothing.")
   private boolean print;
 
-  @Parameters(arity = "1..*", paramLabel = "TABLE", description = "A table as SQL names it, such as price or shop.\"Price\".")
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "TABLE",
+      description = "A table as SQL names it, such as price or shop.\"Price\".")
   private List<String> tables = List.of();
 
-  final int run(BiFunction<Admin, List<String>, String> script, BiFunction<Installation, List<String>, List<String>> work) {
+  final int run(
+      BiFunction<Admin, List<String>, String> script,
+      BiFunction<Installation, List<String>, List<String>> work) {
     if (print) {
       output.raw(script.apply(connection.offline(), tables));
       return 0;

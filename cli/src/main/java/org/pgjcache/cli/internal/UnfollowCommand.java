@@ -3,7 +3,10 @@ package org.pgjcache.cli.internal;
 import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.admin.Installation;
 
-@Command(name = "unfollow", description = "Removes the triggers by which caches follow tables. Take the setting off the nodes first.")
+@Command(
+    name = "unfollow",
+    description =
+        "Removes the triggers by which caches follow tables. Take the setting off the nodes first.")
 final class UnfollowCommand extends TriggerCommand {
   @Override
   public Integer call() {

@@ -473,6 +473,30 @@ class CliTest {
     return process.waitFor();
   }
 
+  @Test
+  void followMakesTriggersOrPrintsThemAndUnfollowRemovesThem() {
+    database.execute(
+        "CREATE TABLE price (id bigint PRIMARY KEY, sku text UNIQUE, cents integer); CREATE VIEW cheap AS TABLE price");
+    String triggers = "SELECT count(*) FROM pg_trigger WHERE tgrelid = 'price'::regclass";
+    assertThat(run("follow", "price").err()).contains("pgjcache setup");
+    run("setup");
+    assertThat(run("follow", "price", "cheap").err()).contains("is a view");
+    assertThat(run("follow", "price;").err()).contains("such as price(id)");
+    assertThat(database.number(triggers)).isZero();
+
+    assertThat(run("follow", "price").out()).contains(".price(id, sku)");
+    assertThat(run("follow", "PRICE(cents)").out()).contains(".price(cents, id, sku)");
+    assertThat(run("doctor").out()).contains("1 table has its trigger");
+    assertThat(run("unfollow", "price").out()).contains("no longer followed");
+    assertThat(database.number(triggers)).isZero();
+
+    database.execute(
+        exactly("follow", "price(id)", "--schema", database.schema(), "--print").out());
+    assertThat(database.number(triggers)).isEqualTo(2);
+    database.execute(exactly("unfollow", "price", "--schema", database.schema(), "--print").out());
+    assertThat(database.number(triggers)).isZero();
+  }
+
   private String persistenceAfter(String option) {
     assertThat(run("setup", option).code()).isZero();
     return database

@@ -27,6 +27,7 @@ import org.pgjcache.internal.config.Settings;
 import org.pgjcache.testkit.Jvm;
 import org.pgjcache.testkit.PostgresServer;
 import org.pgjcache.testkit.TestDatabase;
+import org.pgjcache.testkit.Waiting;
 
 /** Two JVMs share a second-level cache, in a schema that is dropped afterwards. */
 public final class Demo {
@@ -70,8 +71,36 @@ public final class Demo {
         System.out.println(
             "  node A commits " + cents + ", and node B's very next find gives " + second.ask("1"));
       }
+      showFollowing(database, first, second);
       List.of("2", "3").forEach(second::ask);
     }
+  }
+
+  private static void showFollowing(TestDatabase database, Shop first, Jvm second) {
+    System.out.println("\nPlain SQL, which neither node is told of:");
+    System.out.println(
+        "  nodes A and B have product 1 cached at "
+            + first.price(1)
+            + " and "
+            + second.ask("1")
+            + " cents");
+    String update = "UPDATE product SET cents = 555 WHERE id = 1";
+    database.execute(update);
+    long committed = System.nanoTime();
+    Waiting.eventually(
+        () -> {
+          if (first.price(1) != 555 || !second.ask("1").equals("555")) {
+            throw new AssertionError("A node still has the old price");
+          }
+        });
+    System.out.println("  " + update);
+    System.out.println(
+        "  "
+            + (System.nanoTime() - committed) / 1_000_000
+            + " ms later, their finds give "
+            + first.price(1)
+            + " and "
+            + second.ask("1"));
   }
 
   private static void showRows(TestDatabase database) {

@@ -23,6 +23,7 @@ public final class Shop implements AutoCloseable {
     configuration.getProperties().put("jakarta.persistence.nonJtaDataSource", pool);
     // Without this, a PGJCACHE_URL would put the cache's tables outside the demo's schema.
     configuration.setProperty("pgjcache.url", url);
+    configuration.setProperty("pgjcache.follow-tables", "true");
     factory = configuration.buildSessionFactory();
   }
 

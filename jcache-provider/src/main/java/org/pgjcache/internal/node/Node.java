@@ -1,6 +1,7 @@
 package org.pgjcache.internal.node;
 
 import java.security.SecureRandom;
+import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
@@ -8,6 +9,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.ErrorMode;
 import org.pgjcache.ManagerMetrics;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.codec.kryo.SharedGraphs;
 import org.pgjcache.internal.config.CacheSettings;
@@ -167,6 +169,11 @@ public final class Node implements ManagerMetrics, AutoCloseable {
       feed.close();
       sweeper.stopReporting();
       workers.stop();
+      // Closing the pool under a poll or a sweep would have it log a broken connection.
+      for (var brief = new Deadline(Duration.ofMillis(200));
+          database.activeConnections() > 0 && !brief.hasPassed(); ) {
+        brief.pause();
+      }
     }
   }
 
