@@ -2,6 +2,7 @@ package org.pgjcache.cli.internal;
 
 import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.admin.Installation;
+import picocli.CommandLine.Command;
 
 @Command(
     name = "follow",

@@ -4,6 +4,8 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.pgjcache.internal.admin.Admin;
 import org.pgjcache.internal.admin.Installation;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 /** A command that changes the triggers of the application's tables. */
 abstract class TriggerCommand extends BaseCommand {
