@@ -6,36 +6,21 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.pgjcache.internal.admin.Doctor;
-import org.pgjcache.internal.admin.Installation;
 import org.pgjcache.internal.framework.FrameworkCache;
 import org.pgjcache.testkit.Jvm;
 
 /** What a change to a followed table does to a cache. */
-class FollowingTest extends DatabaseTest {
-  private static final String BY_ID = "cache.c.follows=price(id)";
-
-  @BeforeEach
-  void createTables() {
-    database.execute(
-        """
-        CREATE TABLE price (id bigint PRIMARY KEY, cents integer); INSERT INTO price SELECT i, i FROM generate_series(1, 3000) AS i;
-        CREATE TABLE discount (percent integer)""");
-  }
-
+class FollowingTest extends FollowedTablesTest {
   @Test
   void changeEvictsItsOldAndNewKeyOnEveryJvmAndNoOther() throws Exception {
     PgCache<Object, String> cache = cache(BY_ID);
@@ -83,7 +68,11 @@ class FollowingTest extends DatabaseTest {
         "DROP TABLE price; CREATE TABLE price (id integer PRIMARY KEY, cents integer)",
         "ALTER TABLE price RENAME TO retired; CREATE TABLE price (LIKE retired)",
         "BEGIN; UPDATE price SET cents = 0 WHERE id = 1; DELETE FROM pgjcache_entries_changes; COMMIT",
-        "DROP TABLE pgjcache_entries_changes; UPDATE price SET cents = 0 WHERE id = 1"
+        "DROP TABLE pgjcache_entries_changes; UPDATE price SET cents = 0 WHERE id = 1",
+"""
+CREATE TEMP TABLE dump AS TABLE pgjcache_entries_changes; DELETE FROM pgjcache_entries_changes;
+INSERT INTO pgjcache_entries_changes TABLE dump; DROP TABLE dump;
+INSERT INTO discount VALUES (1); UPDATE pgjcache_entries_changes SET xid = '999999999' WHERE source <> 0"""
       })
   void whatCannotBeMappedEmptiesTheCacheWhichThenFollowsOn(String change) {
     PgCache<Object, String> cache = filled(BY_ID + ", discount");
@@ -194,6 +183,78 @@ class FollowingTest extends DatabaseTest {
   }
 
   @Test
+  void manyKeysAtOnceLeaveNoTombstonesAndStillDefeatLoads() {
+    PgCache<Object, Object> cache = cache(BY_ID);
+    cache.putAll(Map.of(1L, "old", 2000L, "kept"));
+    FrameworkCache offers = FrameworkCache.of(cache);
+    var late = offers.entry(offers.entry(3L), "old");
+    long began = System.nanoTime();
+
+    cache.getOrLoad(
+        2L,
+        key -> {
+          database.execute("UPDATE price SET cents = 0 WHERE id <= 900");
+          cache.awaitPropagation();
+          return "old";
+        });
+    offers.fill(List.of(late), began);
+
+    assertThat(cache.getAll(Set.of(1L, 2L, 3L, 2000L))).containsOnlyKeys(2000L);
+    assertThat(database.number("SELECT count(*) FROM pgjcache_entries")).isLessThan(10);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"citext", "text COLLATE blind"})
+  void changeEvictsEverySpellingThatFindsTheRow(String type) {
+    database.execute(
+        """
+      CREATE EXTENSION IF NOT EXISTS citext; CREATE COLLATION blind (provider = icu, locale = '@colStrength=primary', deterministic = false);
+      CREATE TABLE person (mail %s); INSERT INTO person VALUES ('ann@example.org')"""
+            .formatted(type));
+    PgCache<Object, String> cache = cache("follows=person(mail)");
+    cache.put("Ann@example.org", "old");
+
+    database.execute("DELETE FROM person");
+    cache.awaitPropagation();
+
+    assertThat(cache.get("Ann@example.org")).isNull();
+  }
+
+  @Test
+  void renamedLabelEmptiesTheCache() {
+    database.execute(
+        "CREATE TYPE kind AS ENUM ('net'); ALTER TABLE price ADD kind kind DEFAULT 'net'");
+    PgCache<Object, String> cache = filled(BY_ID);
+
+    database.execute("ALTER TYPE kind RENAME VALUE 'net' TO 'gross'");
+    cache.awaitPropagation();
+
+    assertThat(cache.get(1L)).isNull();
+  }
+
+  @Test
+  void partitionIsGoneOnceItsDetachingHasBegun() throws Exception {
+    database.execute(
+        """
+      DROP TABLE price; CREATE TABLE price (id bigint) PARTITION BY RANGE (id);
+      CREATE TABLE low PARTITION OF price FOR VALUES FROM (0) TO (100); INSERT INTO price VALUES (1)""");
+    PgCache<Object, String> cache = filled(BY_ID);
+    Connection reader = holding("TABLE price");
+    try (Connection connection = database.connect();
+        Statement statement = connection.createStatement()) {
+      statement.execute("SET lock_timeout = '200ms'");
+      assertThatThrownBy(
+              () -> statement.execute("ALTER TABLE price DETACH PARTITION low CONCURRENTLY"))
+          .hasMessageContaining("lock timeout");
+    }
+
+    cache.awaitPropagation();
+
+    assertThat(cache.get(1L)).isNull();
+    reader.rollback();
+  }
+
+  @Test
   void loadThatReadsASlowerCacheOfTheSameTableKeepsNothingOld() throws Exception {
     PgCache<Object, String> slow = filled(BY_ID, "lease=20s");
     PgCache<Object, Object> derived =
@@ -211,142 +272,5 @@ class FollowingTest extends DatabaseTest {
           .isEqualTo("new");
       blocker.rollback();
     }
-  }
-
-  @Test
-  void lockedLogBlocksNoWriterAndItsChangeIsEvictedWhenItCommits() throws Exception {
-    PgCache<Object, String> cache = filled(BY_ID, "lease=500ms");
-    Connection blocker = holding("LOCK TABLE pgjcache_entries_changes, pgjcache_entries_cursors");
-    Connection writer = holding("UPDATE price SET cents = 0 WHERE id = 1");
-    eventually(() -> assertThat(cache.get(2L)).isNull());
-    assertThat(cache.getOrLoad(2L, key -> "loaded")).isEqualTo("loaded");
-    assertThatThrownBy(() -> cache.putIfAbsent(2L, "v"))
-        .isInstanceOf(CacheUnavailableException.class);
-
-    blocker.rollback();
-    cache.awaitPropagation();
-    cache.put(1L, "old");
-    writer.commit();
-    cache.awaitPropagation();
-
-    assertThat(cache.get(1L)).isNull();
-  }
-
-  @Test
-  void logIsBoundedWhileNoNodeRunsAndTrimmedOnceOneDoes() {
-    filled(BY_ID).getCacheManager().close();
-    database.execute("UPDATE price SET cents = 0");
-    assertThat(logged()).isOne();
-    database.execute(
-        "DELETE FROM pgjcache_entries_changes WHERE source <> 0; SELECT setval('pgjcache_entries_backlog', 199998)");
-
-    database.execute("UPDATE price SET cents = 1 WHERE id > 2990");
-    database.execute("UPDATE price SET cents = 1 WHERE id = 1");
-
-    assertThat(logged()).isEqualTo(2);
-    PgCache<Object, String> cache = cache(BY_ID);
-    assertThat(cache.get(1L)).isNull();
-    eventually(
-        () ->
-            assertThat(
-                    logged() + database.number("SELECT last_value FROM pgjcache_entries_backlog"))
-                .isOne());
-  }
-
-  @Test
-  void cacheThatIsLeftBehindIsEmptiedRatherThanFillTheLog() {
-    filled(BY_ID).getCacheManager().close();
-    node("follows=discount").createCache("other", new MutableConfiguration<>());
-    IntStream.range(0, 25)
-        .forEach(i -> database.execute("UPDATE price SET cents = 0 WHERE id BETWEEN 3 AND 1000"));
-
-    eventually(() -> assertThat(logged()).isZero());
-    assertThat(cache(BY_ID).count()).isZero();
-  }
-
-  @Test
-  void writerNeedsNoRightsNoCacheAndOneSubtransaction() {
-    filled(BY_ID).getCacheManager().close();
-    String role = database.schema();
-    database.execute(
-        "CREATE ROLE %1$s; GRANT USAGE ON SCHEMA %1$s TO %1$s; GRANT ALL ON price TO %1$s"
-            .formatted(role));
-    database.own(() -> database.execute("DROP OWNED BY %1$s; DROP ROLE %1$s".formatted(role)));
-
-    database.execute("SET ROLE " + role + "; UPDATE price SET cents = 7 WHERE id <= 200");
-    assertThat(logged()).isEqualTo(200);
-    assertThat(
-            database.number(
-                "SELECT count(DISTINCT xmin::text) FROM pgjcache_entries_changes WHERE source <> 0"))
-        .isEqualTo(2);
-
-    database.execute(
-        "DROP FUNCTION pgjcache_entries_log_change; ALTER TABLE price RENAME id TO number");
-    database.execute("SET ROLE " + role + "; UPDATE price SET cents = -7 WHERE number <= 200");
-    assertThat(database.number("SELECT count(*) FROM price WHERE cents = -7")).isEqualTo(200);
-  }
-
-  @Test
-  void nodeThatMayNotMakeTriggersNamesTheCommandAndServesOnlyWhileThereIsOne() {
-    node();
-    String[] settings = {BY_ID, "auto-create=false"};
-    assertThatThrownBy(() -> cache(settings))
-        .hasMessageContaining("pgjcache follow '" + database.schema() + ".price(id)'");
-    database.execute(admin(database).followScript(List.of("price")));
-    PgCache<Object, String> cache = filled(settings);
-    Installation installation = database.own(admin(database).installation());
-
-    database.execute("ALTER TABLE price DISABLE TRIGGER ALL");
-    eventually(() -> assertThat(cache.get(1L)).isNull());
-    assertThat(installation.examine())
-        .filteredOn(finding -> finding.verdict() == Doctor.Verdict.FAILURE)
-        .singleElement()
-        .satisfies(finding -> assertThat(finding.remedy()).contains("pgjcache follow"));
-
-    assertThat(installation.follow(List.of("price")))
-        .containsExactly("Following " + database.schema() + ".price(id).");
-    eventually(
-        () -> {
-          cache.put(1L, "new");
-          assertThat(cache.get(1L)).isEqualTo("new");
-        });
-    cache.getCacheManager().close();
-    installation.unfollow(List.of("price"));
-    assertThat(database.number("SELECT count(*) FROM pg_trigger WHERE tgrelid = 'price'::regclass"))
-        .isZero();
-    assertThat(installation.examine()).noneMatch(finding -> finding.check().equals("following"));
-  }
-
-  @Test
-  void whatCannotBeFollowedFailsTheStartWithTheReason() {
-    database.execute("CREATE VIEW cheap AS SELECT * FROM price");
-    assertThatThrownBy(() -> cache("follows=cheap(id)")).hasMessageContaining("is a view");
-    assertThatThrownBy(() -> cache("follows=prices")).hasMessageContaining("does not exist");
-    assertThatThrownBy(() -> cache("follows=price(sku)")).hasMessageContaining("no column \"sku\"");
-    assertThatThrownBy(() -> cache("follows=price; DROP TABLE price"))
-        .hasMessageContaining("such as price(id)");
-    assertThatThrownBy(() -> cache(BY_ID).put(List.of(1L), "v"))
-        .hasMessageContaining("must be a Long, Integer, UUID or String");
-  }
-
-  private PgCache<Object, String> filled(String... settings) {
-    PgCache<Object, String> cache = cache(settings);
-    cache.putAll(Map.of(1L, "old", 2L, "old"));
-    assertThat(cache.getAll(Set.of(1L, 2L))).hasSize(2);
-    return cache;
-  }
-
-  private long logged() {
-    return database.number("SELECT count(*) FROM pgjcache_entries_changes WHERE source <> 0");
-  }
-
-  /** Returns an open transaction that has run this. */
-  private Connection holding(String sql) throws SQLException {
-    Connection connection = database.own(database.connect());
-    connection.setAutoCommit(false);
-    try (Statement statement = connection.createStatement()) {
-      statement.execute(sql);
-    }
-    return connection;
   }
 }

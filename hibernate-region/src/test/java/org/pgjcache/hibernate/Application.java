@@ -1,5 +1,7 @@
 package org.pgjcache.hibernate;
 
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
 
@@ -55,7 +57,8 @@ final class Application implements AutoCloseable {
   }
 
   Map<String, CacheMetrics> metrics() {
-    return PgRegionFactory.of(factory).regionMetrics();
+    // Nodes of the last release run this too.
+return ((PgRegionFactory) factory.unwrap(SessionFactoryImplementor.class).getCache().getRegionFactory()).regionMetrics();
   }
 
   void awaitPropagation() {

@@ -42,7 +42,7 @@ final class ConnectionOptions {
   @Option(
       names = "--schema",
       paramLabel = "NAME",
-      description = "The tables' schema. Default: by the search path.")
+      description = "The schema of pgjcache's own tables. Default: by the search path.")
   private @Nullable String schema;
 
   @Option(

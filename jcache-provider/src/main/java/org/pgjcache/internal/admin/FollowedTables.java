@@ -72,7 +72,7 @@ final class FollowedTables {
               + table.name()
               + (table.hasTrigger()
                   ? " is no longer followed."
-                  : table.source() == 0 ? " does not exist." : " was not followed."));
+                  : table.source() == 0 ? " does not exist." : " is not followed."));
     }
     return lines;
   }
@@ -103,6 +103,17 @@ final class FollowedTables {
     List<TableName> known = store.known();
     Map<TableName, FollowedTable> found = store.survey(known);
     var findings = new ArrayList<Doctor.Finding>();
+    store
+        .obstacle()
+        .filter(any -> !known.isEmpty())
+        .ifPresent(
+            why ->
+                findings.add(
+                    new Doctor.Finding(
+                        "following",
+                        Doctor.Verdict.FAILURE,
+                        "no table can be followed, because " + why,
+                        "undo that, or run pgjcache unfollow for each table")));
     for (TableName name : known) {
       FollowedTable table = requireNonNull(found.get(name));
       String forget =
@@ -123,6 +134,14 @@ final class FollowedTables {
                     + name
                     + " is gone or disabled, so nothing of it is served from the cache",
                 "as its owner, run: " + table.command(List.of()) + "; or, " + forget));
+      } else if (table.isOutdated()) {
+        findings.add(
+            Doctor.Finding.warning(
+                "following",
+                "a column that the trigger on table "
+                    + name
+                    + " logs has been altered or dropped, so each change may empty a cache",
+                "run: " + table.command(List.of())));
       }
     }
     return findings.isEmpty() && !known.isEmpty()
@@ -161,7 +180,7 @@ final class FollowedTables {
                   + table
                   + " is as it was: "
                   + Failures.reason(cause)
-                  + ". Run this as a superuser, or as its owner after: pgjcache setup --grant OWNER",
+                  + ". Run this as a superuser. Unless one has made its triggers, its owner can run it after: pgjcache setup --grant OWNER",
               e)
           : e;
     }

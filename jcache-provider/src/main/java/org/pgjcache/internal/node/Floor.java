@@ -1,6 +1,7 @@
 package org.pgjcache.internal.node;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -11,6 +12,7 @@ import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.entry.Batches;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.EncodedEntry;
 import org.pgjcache.internal.store.entry.FenceWriter;
@@ -23,6 +25,9 @@ import org.pgjcache.internal.store.entry.Row;
 public final class Floor {
   /** Within this, clocks drift apart by less than a statement takes. */
   private static final Duration TRUSTED_FOR = Duration.ofMillis(100);
+
+  /** The most absent keys that get a tombstone each, as in {@code remove.sql}. */
+  private static final int MOST_TOMBSTONES = 128;
 
   private record Seen(long incarnation, Deadline trusted) {}
 
@@ -78,6 +83,22 @@ public final class Floor {
         database,
         Change.of(Change.Action.UNLOCK, Change.Condition.ANY),
         List.of(EncodedEntry.of(FenceWriter.FLOOR)));
+  }
+
+  /**
+   * Returns those of some outdated keys that must be evicted one by one. Most of a busy table's
+   * rows are not cached, and moving the floor evicts all such keys at once.
+   */
+  public List<Key> sift(List<Key> keys) {
+    if (keys.size() <= MOST_TOMBSTONES) {
+      return keys;
+    }
+    var present = new ArrayList<Key>();
+    Batches.of(keys, key -> 0)
+        .forEach(batch -> present.addAll(namespace.writer().sift(database, batch)));
+    // A node may still have a copy of a key that has just been removed.
+    namespace.announce(List.of());
+    return present;
   }
 
   /**

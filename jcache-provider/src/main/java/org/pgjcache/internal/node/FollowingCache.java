@@ -2,7 +2,9 @@ package org.pgjcache.internal.node;
 
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
@@ -16,6 +18,7 @@ import org.pgjcache.internal.config.TableColumns;
 import org.pgjcache.internal.follow.Rule;
 import org.pgjcache.internal.follow.Target;
 import org.pgjcache.internal.store.entry.FenceWriter;
+import org.pgjcache.internal.store.follow.FollowedTable;
 import org.pgjcache.internal.store.follow.RowChange;
 
 /** A cache as the target of the tables that its settings name. */
@@ -25,9 +28,7 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
       Pattern.compile("\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
   List<Rule> rules(List<TableColumns> follows) {
-    return follows.stream()
-        .map(one -> new Rule(one.table(), one.columns(), (row, table) -> keysOf(row)))
-        .toList();
+    return follows.stream().map(one -> new Rule(one.table(), one.columns(), this::keysOf)).toList();
   }
 
   @Override
@@ -47,7 +48,7 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
 
   @Override
   public void evict(List<Key> outdated) {
-    removals.remove(outdated);
+    removals.remove(removals.namespace().floor().sift(outdated));
   }
 
   @Override
@@ -55,7 +56,10 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
     removals.clear(total -> {});
   }
 
-  private Optional<List<Key>> keysOf(RowChange row) {
+  private Optional<List<Key>> keysOf(RowChange row, FollowedTable table) {
+    if (!Collections.disjoint(row.columns(), table.lenient())) {
+      return Optional.empty();
+    }
     try {
       return Optional.of(
           Stream.concat(row.before().stream(), row.after().stream())
@@ -84,6 +88,7 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
       }
     } else if (UUID_TEXT.matcher(text).matches()) {
       meanings.add(UUID.fromString(text));
+      meanings.add(text.toUpperCase(Locale.ROOT));
     }
     return meanings;
   }

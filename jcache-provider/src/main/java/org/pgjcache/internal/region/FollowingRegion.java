@@ -45,7 +45,7 @@ record FollowingRegion(Database database, Namespace rows, RegionLocks locks, Reg
 
   @Override
   public void evict(List<Key> keys) {
-    evictOnce(evictOnce(keys));
+    evictOnce(evictOnce(rows.floor().sift(keys)));
   }
 
   @Override

@@ -160,6 +160,11 @@ public final class Names {
           "left(encode(sha256(convert_to(to_json(ARRAY[%s, %s, schema_name, table_name])::text, 'UTF8')), 'hex'), 16)"
               .formatted(literal(schema), literal(table));
       case "follow_note" -> FOLLOW_NOTE;
+      // The change log's generation, or null; see changes.sql.
+      case "generation" ->
+          "(SELECT after[1] FROM "
+              + expand("changes")
+              + " WHERE xid = '0' AND before[1] = xmin::text LIMIT 1)";
       case "entries_literal",
           "revive_literal",
           "changes_literal",

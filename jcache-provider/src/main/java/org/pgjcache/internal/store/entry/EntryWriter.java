@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
@@ -22,6 +23,8 @@ public final class EntryWriter {
 
   private static final String NOTE =
       "SELECT watched FROM ${audience}(?::text, ?::jsonb, ?::text[])";
+
+  private static final String SIFT = "SELECT ${sift}(?::text, ?::text[])";
 
   private final SharedWrites shared = new SharedWrites();
   private final String namespace;
@@ -75,6 +78,19 @@ public final class EntryWriter {
           jdbc.test("SELECT ${lay_floor}(?::text, ?)", namespace, justOpened);
           return database.clock().calibrate(jdbc);
         });
+  }
+
+  /** Does what {@code sift.sql} says, for one batch, and returns the keys that hold something. */
+  public List<Key> sift(Database database, List<Key> keys) {
+    Integer[] places =
+        database.repeatable(
+            jdbc ->
+                jdbc.one(
+                    SIFT,
+                    row -> (Integer[]) row.getArray(1).getArray(),
+                    namespace,
+                    Columns.texts(keys)));
+    return Stream.of(places).map(keys::get).toList();
   }
 
   /** Extends claims, unless a transaction has locked one of their rows; then it returns false. */

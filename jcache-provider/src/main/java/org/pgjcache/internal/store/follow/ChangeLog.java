@@ -32,7 +32,7 @@ public record ChangeLog(Database database) {
   private static final String GLANCE =
       """
       WITH given AS MATERIALIZED (SELECT coalesce(nullif(?::text, '')::pg_snapshot, pg_current_snapshot()) AS seen)
-      SELECT pg_current_snapshot()::text, coalesce((SELECT after[1] FROM ${changes} WHERE xid = '0' LIMIT 1), ''),
+      SELECT pg_current_snapshot()::text, coalesce(${generation}, ''),
         ARRAY(SELECT source FROM ${changes} WHERE xid >= (SELECT pg_snapshot_xmax(seen) FROM given)
           UNION SELECT source FROM ${changes} WHERE xid = ANY (ARRAY(SELECT pg_snapshot_xip(seen) FROM given))),
         (SELECT sum(pg_sequence_last_value((SELECT oid FROM pg_class WHERE oid = counter::oid))) FROM unnest(?::bigint[]) AS counter)::bigint""";
@@ -43,7 +43,7 @@ public record ChangeLog(Database database) {
         SELECT c.*, CASE WHEN pg_snapshot_xmax(own) > pg_snapshot_xmax(snapshot) THEN own ELSE snapshot END AS seen, followed
         FROM ${cursors} c, (SELECT nullif(?::text, '')::pg_snapshot AS own, ?::bigint[] AS followed) given WHERE id = ?)
       SELECT '0', 0::bigint, ARRAY[birth::text, basis::text, snapshot::text], suspects::text[], ARRAY[pg_current_snapshot()::text,
-        (SELECT after[1] FROM ${changes} WHERE xid = '0' LIMIT 1), (date_part('epoch', clock_timestamp()) * 1e6)::bigint::text]
+        ${generation}, (date_part('epoch', clock_timestamp()) * 1e6)::bigint::text]
       FROM place
       UNION ALL (
         SELECT xid::text, source, columns, before, after FROM (

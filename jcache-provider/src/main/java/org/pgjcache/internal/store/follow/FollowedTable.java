@@ -13,11 +13,16 @@ import org.pgjcache.internal.config.TableName;
  * @param name with its one schema, if it exists
  * @param source what the change log knows it by, or 0 if it does not exist
  * @param obstacle why it cannot be followed
- * @param logged the columns that its trigger is known to log
+ * @param logged the columns that its trigger was made to log
  * @param lossCounter the sequence that counts the transactions which could not log, or 0
  * @param relations itself and its partitions
- * @param rewritesRows whether another trigger may change what a statement writes
+ * @param rewritesRows whether another trigger or a generated column may change what a statement
+ *     writes
  * @param mayAlter whether this role has the rights to make its trigger
+ * @param isOutdated whether one of the logged columns has since been dropped, renamed or given
+ *     another type
+ * @param lenient the logged columns whose values can be equal to other texts, as where case is
+ *     ignored
  */
 public record FollowedTable(
     TableName name,
@@ -31,7 +36,9 @@ public record FollowedTable(
     long losses,
     List<Long> relations,
     boolean rewritesRows,
-    boolean mayAlter) {
+    boolean mayAlter,
+    boolean isOutdated,
+    Set<String> lenient) {
 
   /** Returns why the table cannot be followed by these columns, whoever tries. */
   public Optional<String> obstacleFor(List<String> wanted) {
@@ -44,7 +51,7 @@ public record FollowedTable(
   }
 
   public boolean logs(List<String> wanted) {
-    return hasTrigger && logged.containsAll(wanted);
+    return hasTrigger && !isOutdated && logged.containsAll(wanted);
   }
 
   /** Returns the command that makes its trigger. */

@@ -28,6 +28,8 @@ public record TriggerStore(Database database) {
         WHEN ${on_citus} AND EXISTS (
           SELECT FROM pg_trigger WHERE tgrelid = to_regclass(${entries_literal}) AND tgfoid = to_regproc('pg_catalog.citus_truncate_trigger'))
           THEN 'Citus distributes the cache'
+        WHEN NOT has_function_privilege('public', 'pg_catalog.set_config(text, text, boolean)', 'EXECUTE')
+          THEN 'the triggers have each writer call set_config, which has been revoked from PUBLIC'
         ELSE '' END""";
 
   private static final String KNOWN =
@@ -51,7 +53,16 @@ public record TriggerStore(Database database) {
 
   /** The table's writers queue behind a request for its lock, so the request soon gives way. */
   private static final String BRIEFLY =
-      "SET LOCAL lock_timeout = '30ms'; SELECT pg_advisory_xact_lock(${barrier} + 5, ${lease_lock})";
+      "SET LOCAL lock_timeout = '30ms'; SET LOCAL idle_in_transaction_session_timeout = '5s'; SELECT pg_advisory_xact_lock(${barrier} + 5, ${lease_lock})";
+
+  /**
+   * Which counters of losses a survey reads. Finding the locked ones costs a look at all of the
+   * server's locks.
+   */
+  private enum Counters {
+    ALL,
+    UNLOCKED
+  }
 
   public TriggerScripts scripts() {
     return new TriggerScripts(database.start());
@@ -64,7 +75,9 @@ public record TriggerStore(Database database) {
   }
 
   public Map<TableName, FollowedTable> survey(List<TableName> tables) {
-    return ChangeLog.unlessLocked(database, jdbc -> survey(jdbc, tables));
+    return database
+        .repeatable(jdbc -> jdbc.unlessContended(same -> survey(same, tables, Counters.ALL)))
+        .orElseGet(() -> database.repeatable(jdbc -> survey(jdbc, tables, Counters.UNLOCKED)));
   }
 
   /** Returns the tables that have our trigger, or that a node has followed. */
@@ -92,8 +105,9 @@ public record TriggerStore(Database database) {
   public boolean tryFollow(TableName table, List<String> columns) {
     return tryTo(
         jdbc -> {
-          if (!requireNonNull(survey(jdbc, List.of(table)).get(table)).logs(columns)) {
-            jdbc.script(scripts().follow(table, columns));
+          if (!requireNonNull(survey(jdbc, List.of(table), Counters.ALL).get(table))
+              .logs(columns)) {
+            runAndCommit(jdbc, scripts().follow(table, columns));
           }
           return true;
         });
@@ -103,9 +117,14 @@ public record TriggerStore(Database database) {
   public boolean tryRun(String script) {
     return tryTo(
         jdbc -> {
-          jdbc.script(script);
+          runAndCommit(jdbc, script);
           return true;
         });
+  }
+
+  /** In one message, so that the table's writers never wait for this JVM. */
+  private static void runAndCommit(Jdbc jdbc, String script) throws SQLException {
+    jdbc.script(script + "COMMIT");
   }
 
   private boolean tryTo(Jdbc.Work<Boolean> change) {
@@ -122,8 +141,8 @@ public record TriggerStore(Database database) {
         .isPresent();
   }
 
-  private static Map<TableName, FollowedTable> survey(Jdbc jdbc, List<TableName> tables)
-      throws SQLException {
+  private static Map<TableName, FollowedTable> survey(
+      Jdbc jdbc, List<TableName> tables, Counters counters) throws SQLException {
     var found = new HashMap<TableName, FollowedTable>();
     Iterator<TableName> asked = tables.iterator();
     jdbc.query(
@@ -135,7 +154,8 @@ public record TriggerStore(Database database) {
             tables.stream()
                 .map(table -> String.join("\u0001", table.schemas()))
                 .toArray(String[]::new),
-            tables.stream().map(TableName::name).toArray(String[]::new))
+            tables.stream().map(TableName::name).toArray(String[]::new),
+            counters == Counters.UNLOCKED)
         .forEach(table -> found.put(table.getKey(), table.getValue()));
     return found;
   }
@@ -154,6 +174,8 @@ public record TriggerStore(Database database) {
         row.getLong(10),
         exists ? List.of((Long[]) row.getArray(11).getArray()) : List.of(),
         row.getBoolean(12),
-        row.getBoolean(13));
+        row.getBoolean(13),
+        row.getBoolean(14),
+        Jdbc.texts(row, 15));
   }
 }

@@ -43,11 +43,14 @@ BEGIN
     is_logged := false;
   END;
   IF is_safe THEN
+    -- All that is left to wait for is another writer's turn to extend the log, and that must not fail this one.
+    state := set_config('lock_timeout', '0', true);
     is_logged := ${log_change}(pg_current_xact_id(), %5$L, names, before, after);
   END IF;
   IF NOT is_logged THEN
     BEGIN
-      PERFORM nextval(%6$L);
+      -- By its name, the counter could be reached only with a right on its schema.
+      PERFORM nextval(c.oid) FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = %6$L AND relname = 'pgjcache_losses_%1$s';
     EXCEPTION WHEN OTHERS THEN
       -- Nodes serve nothing of a table that has no such counter.
       NULL;
@@ -90,11 +93,12 @@ BEGIN
   END IF;
 
   IF to_regclass(losses) IS NULL THEN
-    EXECUTE format('CREATE SEQUENCE %1$s; GRANT SELECT ON SEQUENCE %1$s TO PUBLIC', losses);
+    EXECUTE 'CREATE SEQUENCE ' || losses;
   END IF;
-  -- Its settings keep a writer's own from choosing what it calls, and how it spells a key.
+  -- Its settings keep a writer's own from choosing what it calls, and how it spells a key. The time-out is for locks
+  -- on indexes and sequences, which cannot be taken with NOWAIT.
   EXECUTE format(
-    'CREATE OR REPLACE FUNCTION %s RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp %s AS %L',
+    'CREATE OR REPLACE FUNCTION %s RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = 100 %s AS %L',
     routine,
     (SELECT 'SET TimeZone = UTC SET DateStyle = ISO SET IntervalStyle = postgres SET extra_float_digits = 3 SET bytea_output = hex'
      FROM pg_catalog.pg_attribute WHERE attrelid = followed AND attname = ANY (logged)
@@ -102,7 +106,7 @@ BEGIN
     format(body, suffix, logged,
       (SELECT string_agg(format('CASE WHEN num_nulls(OLD.%1$I) = 0 THEN concat(OLD.%1$I) END', name), ', ') FROM unnest(logged) AS name),
       (SELECT string_agg(format('CASE WHEN num_nulls(NEW.%1$I) = 0 THEN concat(NEW.%1$I) END', name), ', ') FROM unnest(logged) AS name),
-      ('x' || suffix)::bit(64)::bigint, losses));
+      ('x' || suffix)::bit(64)::bigint, schema_name));
   EXECUTE format('COMMENT ON FUNCTION %s IS %L', routine, note);
   -- Otherwise the owner of the cache's tables could have its own code run as a superuser.
   IF current_setting('is_superuser')::boolean THEN
@@ -111,6 +115,10 @@ BEGIN
   ELSIF NOT has_function_privilege(${log_change_literal} || '(xid8, bigint, text[], text[], text[])', 'EXECUTE') THEN
     RAISE insufficient_privilege USING MESSAGE = format('role %s may not write to the change log of pgjcache', quote_ident(current_user));
   END IF;
+  -- The table's owner needs the function for each new partition.
+  EXECUTE (SELECT format('GRANT SELECT ON SEQUENCE %1$s TO PUBLIC; GRANT USAGE ON SEQUENCE %1$s TO %2$s; GRANT EXECUTE ON FUNCTION %3$s TO %4$s',
+      losses, proowner::regrole, routine, relowner::regrole)
+    FROM pg_catalog.pg_proc p, pg_catalog.pg_class c WHERE p.oid = to_regprocedure(routine) AND c.oid = followed);
 
   FOR relation IN
     WITH RECURSIVE tree (id, depth) AS (
@@ -121,11 +129,12 @@ BEGIN
       RAISE 'pgjcache cannot follow %, which is not an ordinary table', relation.id;
     END IF;
     -- The condition counts a transaction's rows. From the 1,001st the whole table counts as changed, and no more are queued.
+    -- Each statement parses it anew, so it is short. It has no function of ours, as the writer would need a right on that.
     IF NOT relation.has_clone THEN
       EXECUTE format(
         'CREATE OR REPLACE TRIGGER %I AFTER INSERT OR UPDATE OR DELETE ON %s FOR EACH ROW
-         WHEN (CASE WHEN pg_catalog.current_setting(%3$L, true) = ''1001'' THEN false ELSE pg_catalog.set_config(%3$L,
-           (coalesce(nullif(pg_catalog.current_setting(%3$L, true), ''''), ''0'')::integer + 1)::text, true) IS NOT NULL END)
+         WHEN (pg_catalog.current_setting(%3$L, true) IS DISTINCT FROM ''1001'' AND pg_catalog.set_config(%3$L,
+           pg_catalog.int4inc(pg_catalog.concat(''0'', pg_catalog.current_setting(%3$L, true))::integer)::text, true) IS NOT NULL)
          EXECUTE FUNCTION %4$s', 'pgjcache_follow_' || suffix, relation.id, 'pgjcache.rows_' || suffix, routine);
     END IF;
     EXECUTE format('CREATE OR REPLACE TRIGGER %I AFTER TRUNCATE ON %s EXECUTE FUNCTION %s', 'pgjcache_truncate_' || suffix, relation.id, routine);

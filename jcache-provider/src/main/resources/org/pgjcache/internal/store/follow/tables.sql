@@ -1,19 +1,21 @@
--- What the catalog shows of followed tables. It locks none of them.
--- A shape changes with whatever may alter rows unlogged: a rewrite, a partition, a column, or a trigger that was off a while.
+-- What the catalog shows of followed tables. It locks none of them, and if asked it passes over the counters that are locked.
+-- A shape changes with whatever may alter rows unlogged: a rewrite, a partition, a column, a label, or a trigger that was off a while.
 SELECT schema_name, table_name, ('x' || suffix)::bit(64)::bigint,
   CASE
     WHEN root.id IS NULL THEN 'it does not exist'
-    WHEN root.kind IN ('v', 'm') THEN 'it is a view; follow the tables that it reads'
+    WHEN root.kind IN ('v', 'm') THEN 'it is a view; follow the tables that it reads, which in Hibernate takes @Subselect and @Synchronize'
     WHEN NOT tree.is_ordinary THEN 'it is not an ordinary table, or has a partition that is not'
     WHEN tree.is_on_citus THEN 'Citus manages it, and allows no trigger there'
+    WHEN losses.is_locked THEN 'a transaction that is still open is changing its trigger'
   END,
   tree.has_triggers AND routine.oid IS NOT NULL AND losses.oid IS NOT NULL,
   attributes.names,
-  CASE WHEN attributes.note = obj_description(routine.oid, 'pg_proc') THEN attributes.logged END,
-  hashtextextended(concat_ws(' ', tree.shape, attributes.shape, routine.xmin, losses.oid, losses.xmin), 0),
-  losses.oid::bigint, coalesce(pg_sequence_last_value(losses.oid), 0),
-  tree.ids, tree.rewrites_rows,
-  pg_has_role(root.owner, 'USAGE') AND has_schema_privilege(root.home, 'CREATE') AND (routine.oid IS NULL OR pg_has_role(routine.proowner, 'USAGE'))
+  attributes.logged,
+  hashtextextended(concat_ws(' ', tree.shape, attributes.shape, routine.xmin, counter.id, losses.xmin), 0),
+  counter.id::bigint, coalesce(pg_sequence_last_value(counter.id), 0),
+  tree.ids, tree.rewrites_rows OR attributes.has_generated,
+  pg_has_role(root.owner, 'USAGE') AND has_schema_privilege(root.home, 'CREATE') AND (routine.oid IS NULL OR pg_has_role(routine.proowner, 'USAGE')),
+  attributes.note IS DISTINCT FROM obj_description(routine.oid, 'pg_proc'), attributes.lenient
 FROM unnest(?::text[], ?::text[]) WITH ORDINALITY AS given (path, name, place)
 LEFT JOIN LATERAL (
   SELECT *, ${follow_suffix} AS suffix FROM (
@@ -25,13 +27,17 @@ LEFT JOIN LATERAL (
 LEFT JOIN LATERAL (
   SELECT oid, xmin, proowner FROM pg_proc WHERE proname = ('pgjcache_follow_' || suffix)::name AND pronamespace = root.home LIMIT 1) routine ON true
 LEFT JOIN LATERAL (
-  SELECT oid, xmin FROM pg_class WHERE relname = ('pgjcache_losses_' || suffix)::name AND relnamespace = root.home
-    AND CASE WHEN relkind = 'S' THEN has_sequence_privilege(oid, 'SELECT') END LIMIT 1) losses ON true,
+  SELECT oid, xmin, ? AND oid IN (SELECT relation FROM pg_locks WHERE mode IN ('ShareRowExclusiveLock', 'AccessExclusiveLock')) AS is_locked
+  FROM pg_class WHERE relname = ('pgjcache_losses_' || suffix)::name AND relnamespace = root.home
+    AND CASE WHEN relkind = 'S' THEN has_sequence_privilege(oid, 'SELECT') AND has_sequence_privilege(routine.proowner, oid, 'USAGE') END
+  LIMIT 1) losses ON true,
+LATERAL (SELECT CASE WHEN NOT losses.is_locked THEN losses.oid END AS id) counter,
 LATERAL (
   WITH RECURSIVE members (id) AS (
     SELECT root.id UNION SELECT unnest(ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = id)) FROM members)
   SELECT array_agg(id::bigint) AS ids, bool_and(c.relkind IN ('r', 'p')) AS is_ordinary, bool_and(t.has_ours IS TRUE) AS has_triggers,
-    bool_or(t.has_citus) AS is_on_citus, bool_or(t.rewrites) AS rewrites_rows, string_agg(concat_ws(' ', id, c.relfilenode, t.version), ' ' ORDER BY id) AS shape
+    bool_or(t.has_citus) AS is_on_citus, bool_or(t.rewrites) AS rewrites_rows, string_agg(concat_ws(' ', id, c.relfilenode, t.version,
+      (SELECT bool_or(inhdetachpending) FROM pg_inherits WHERE inhrelid = id)), ' ' ORDER BY id) AS shape
   FROM members, LATERAL (SELECT relkind, relfilenode FROM pg_class WHERE oid = id OFFSET 0) c, LATERAL (
     SELECT bool_or(tgname = 'pgjcache_follow_' || suffix AND tgenabled = 'A' AND tgfoid = routine.oid) AS has_ours,
       max(xmin::text) FILTER (WHERE tgname = 'pgjcache_follow_' || suffix) AS version,
@@ -39,11 +45,15 @@ LATERAL (
       bool_or(tgtype & 3 = 3 AND tgenabled <> 'D') AS rewrites
     FROM pg_trigger WHERE tgrelid = id) t) tree,
 LATERAL (
-  SELECT array_agg(attname::text) AS names, string_agg(concat_ws(' ', attnum, attname, atttypid), ' ' ORDER BY attnum) AS shape
+  SELECT array_agg(attname::text) AS names, string_agg(concat_ws(' ', attnum, attname, atttypid, CASE WHEN atttypid >= 16384 THEN (
+    SELECT string_agg(enumlabel, ' ' ORDER BY e.oid) FROM pg_enum e WHERE enumtypid = atttypid) END), ' ' ORDER BY attnum) AS shape,
+    bool_or(attgenerated <> '') AS has_generated
   FROM pg_attribute WHERE attrelid = root.id AND attnum > 0 AND NOT attisdropped) every,
 LATERAL (
-  SELECT every.names, every.shape, array_agg(attname::text) AS logged, ${follow_note} AS note
-  FROM pg_attribute, LATERAL (SELECT typname FROM pg_type WHERE oid = atttypid OFFSET 0) t
+  SELECT every.names, every.shape, every.has_generated, array_agg(attname::text) AS logged, ${follow_note} AS note,
+    array_agg(attname::text) FILTER (WHERE typcategory = 'S' AND (typoutput::oid >= 16384
+      OR (SELECT NOT collisdeterministic FROM pg_collation WHERE oid = attcollation))) AS lenient
+  FROM pg_attribute, LATERAL (SELECT typname, typcategory, typoutput FROM pg_type WHERE oid = atttypid OFFSET 0) t
   WHERE attrelid = root.id AND attnum > 0 AND NOT attisdropped
     AND strpos((SELECT obj_description(routine.oid, 'pg_proc')), ' ' || to_json(attname)::text || ':') > 0) attributes
 ORDER BY given.place

@@ -9,12 +9,15 @@ DECLARE
   kept bigint;
   behind bigint[];
 BEGIN
-  IF NOT EXISTS (SELECT FROM ${changes} WHERE xid = '0') THEN
+  IF ${generation} IS NULL THEN
     PERFORM pg_advisory_xact_lock(${barrier} + 4, hashtext(${entries_literal}));
-    INSERT INTO ${changes} (xid, source, place, after) SELECT '0', 0, 0, ARRAY[gen_random_uuid()::text]
-    WHERE NOT EXISTS (SELECT FROM ${changes} WHERE xid = '0');
+    IF ${generation} IS NULL THEN
+      DELETE FROM ${changes};
+      INSERT INTO ${changes} (xid, source, place, after) VALUES ('0', 0, 0, ARRAY[gen_random_uuid()::text]);
+      UPDATE ${changes} SET before = ARRAY[xmin::text] WHERE xid = '0';
+    END IF;
   END IF;
-  IF coalesce(pg_sequence_last_value(${backlog_literal}), 1) = 1 OR NOT EXISTS (SELECT FROM ${changes} WHERE xid = '0' AND after[1] = generation) THEN
+  IF coalesce(pg_sequence_last_value(${backlog_literal}), 1) = 1 OR ${generation} IS DISTINCT FROM generation THEN
     RETURN since;
   ELSIF NOT pg_try_advisory_xact_lock(${barrier} + 4, hashtext(${entries_literal})) THEN
     RETURN since;

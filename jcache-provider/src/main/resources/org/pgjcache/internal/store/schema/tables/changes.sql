@@ -1,6 +1,7 @@
 -- The change log: what transactions have done to followed tables. Writers only append, so they never wait or conflict.
 --
--- Source 0 is the one row that names the log's generation. Once it is gone, anything may have been lost.
+-- Source 0 is the one row that names the log's generation. Once it is gone, anything may have been lost. It has its own
+-- xmin in "before", so that it does not count once it has been restored from a dump, with another server's transaction ids.
 -- Source 1 is an excuse, by which a transaction says which evictions it sees to itself.
 CREATE UNLOGGED TABLE ${changes} (
   xid xid8 NOT NULL,
