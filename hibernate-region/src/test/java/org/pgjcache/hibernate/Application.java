@@ -1,7 +1,5 @@
 package org.pgjcache.hibernate;
 
-import org.hibernate.engine.spi.SessionFactoryImplementor;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
 
@@ -15,6 +13,7 @@ import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.SharedSessionContract;
 import org.hibernate.cfg.Configuration;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.transaction.jta.platform.internal.NoJtaPlatform;
 import org.hibernate.stat.Statistics;
 import org.pgjcache.CacheMetrics;
@@ -58,7 +57,9 @@ final class Application implements AutoCloseable {
 
   Map<String, CacheMetrics> metrics() {
     // Nodes of the last release run this too.
-return ((PgRegionFactory) factory.unwrap(SessionFactoryImplementor.class).getCache().getRegionFactory()).regionMetrics();
+    return ((PgRegionFactory)
+            factory.unwrap(SessionFactoryImplementor.class).getCache().getRegionFactory())
+        .regionMetrics();
   }
 
   void awaitPropagation() {
