@@ -31,6 +31,7 @@ import org.pgjcache.CacheMetrics;
 import org.pgjcache.hibernate.internal.domain.DomainRegion;
 import org.pgjcache.hibernate.internal.domain.WriteListener;
 import org.pgjcache.hibernate.internal.domain.WrittenRows;
+import org.pgjcache.hibernate.internal.domain.WrittenStates;
 import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.hibernate.internal.mapping.Mappings;
 import org.pgjcache.hibernate.internal.mapping.Sources;
@@ -117,7 +118,7 @@ public final class RunningCache implements AutoCloseable {
 
   public QueryResultsRegion queryRegion(
       String name, RegionFactory regionFactory, SessionFactoryImplementor factory) {
-    return new QueryRegion(name, regionFactory, region(name, factory), sources, timeline);
+    return new QueryRegion(name, regionFactory, region(name, factory), sources, timeline, tables);
   }
 
   private void lookAtTables(SessionFactoryImplementor factory) {
@@ -139,6 +140,7 @@ public final class RunningCache implements AutoCloseable {
             WriteListener.register(factory);
             if (tables != null) {
               WrittenRows.register(factory);
+              WrittenStates.register(factory);
               tables.prepare(factory, marks);
             }
           });

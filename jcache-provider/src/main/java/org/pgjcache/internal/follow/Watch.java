@@ -69,6 +69,11 @@ public final class Watch implements AutoCloseable {
     return progress.isServing();
   }
 
+  /** Returns the followed tables, as the change log knows them. */
+  public Set<Long> sources() {
+    return sources;
+  }
+
   /** Returns why the cache is not served. */
   public String trouble() {
     return requireNonNullElse(

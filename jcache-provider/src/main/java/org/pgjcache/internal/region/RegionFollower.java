@@ -33,6 +33,11 @@ public final class RegionFollower {
         .map(Location::path);
   }
 
+  /** Returns whether the connection's transaction has written anything. */
+  public static boolean hasWritten(Connection connection) throws SQLException {
+    return Location.transactionOn(connection) != 0;
+  }
+
   /** Makes the triggers that these rules need, or throws if a table cannot be followed. */
   public void require(List<String> path, List<TableRule> rules) {
     follower.require(on(path, rules));

@@ -1,6 +1,9 @@
 package org.pgjcache.internal.region;
 
+import java.sql.Connection;
+import java.sql.SQLException;
 import org.pgjcache.internal.follow.Watch;
+import org.pgjcache.internal.store.follow.Location;
 
 /** Says whether a part of a region is in step with its tables. */
 public final class RegionWatch {
@@ -18,5 +21,10 @@ public final class RegionWatch {
   /** Waits a moment if it is catching up. */
   public boolean mayServe() {
     return watch.mayServe();
+  }
+
+  /** Returns whether the connection's transaction has changed one of the tables. */
+  public boolean isChangedOn(Connection connection) throws SQLException {
+    return Location.hasChanged(connection, watch.sources());
   }
 }

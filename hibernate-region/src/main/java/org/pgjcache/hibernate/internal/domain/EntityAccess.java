@@ -45,6 +45,15 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
   }
 
   @Override
+  public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
+    Object value = super.get(session, key);
+    if (value != null && followsTables()) {
+      SessionState.provenance(session).noteCachedEntity(((EntryKey) key).kind());
+    }
+    return value;
+  }
+
+  @Override
   public boolean insert(
       SharedSessionContractImplementor session,
       Object key,
@@ -104,7 +113,9 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
    */
   @Override
   RegionLock newLock(SharedSessionContractImplementor session, Object key, RegionKey stored) {
-    return region.locks().onEntry(stored, followsTables() ? SessionState.knownSince(session) : 0);
+    return region
+        .locks()
+        .onEntry(stored, followsTables() ? SessionState.provenance(session).since() : 0);
   }
 
   @Override

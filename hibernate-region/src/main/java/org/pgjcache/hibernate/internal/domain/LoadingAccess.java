@@ -23,6 +23,7 @@ import org.pgjcache.internal.base.Throttle;
 import org.pgjcache.internal.region.KeyColumn.Spelling;
 import org.pgjcache.internal.region.Region;
 import org.pgjcache.internal.region.RegionKey;
+import org.pgjcache.internal.region.RegionWatch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -102,7 +103,7 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
         || source == null
         || !state.mayOffer(session)
         || !isCommitted(state)
-        || (watches != null && !watches.isServing(session, entry.tenant()))) {
+        || !wouldFollow(session, entry)) {
       return false;
     }
     state.takeLocks();
@@ -150,6 +151,19 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   /** Returns whether what the transaction loads here cannot show its own, unlocked changes. */
   boolean isCommitted(SessionState state) {
     return true;
+  }
+
+  /**
+   * Returns whether each change that an offer does not show, and no other, is still to evict it.
+   */
+  boolean wouldFollow(SharedSessionContractImplementor session, EntryKey key) {
+    if (watches == null) {
+      return true;
+    }
+    RegionWatch watch = watches.watchFor(session, key.tenant());
+    return watch != null
+        && watch.isServing()
+        && !SessionState.of(session).uncommitted().touch(watch);
   }
 
   /** Returns a time at or before the start of the statement that an offer comes from. */
@@ -238,6 +252,7 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     if (cached == null
         || source == null
         || !state.isCommitCertain()
+        || state.writes().isEmptied(key)
         || spelling(entry) == Spelling.ALTERED
         || Tenancy.isRoot(session)) {
       return false;

@@ -154,6 +154,7 @@ abstract sealed class LockingAccess extends LoadingAccess
         || stored == null
         || source == null
         || !SessionState.of(session).isCommitCertain()
+        || SessionState.of(session).writes().isEmptied(key)
         || !(lock instanceof HeldLock held)
         || !held.lock().isOn(stored)) {
       unlockItem(session, key, lock);

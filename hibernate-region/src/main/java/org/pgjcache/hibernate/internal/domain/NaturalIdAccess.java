@@ -38,6 +38,16 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     return ((EntryKey) key).identifier();
   }
 
+  @Override
+  public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
+    Object value = super.get(session, key);
+    if (value == null && followsTables()) {
+      SessionState.provenance(session)
+          .noteMissedNaturalId(entityOf((EntryKey) key), key, statementsOf(session));
+    }
+    return value;
+  }
+
   /**
    * An insert locks like an update: a natural id that is used again may still lead to the old row
    * on some node.
@@ -62,10 +72,25 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     return false;
   }
 
+  /** An update may write one part of a natural id, when another writer has changed the rest. */
   @Override
   public boolean afterUpdate(
       SharedSessionContractImplementor session, Object key, Object value, @Nullable SoftLock lock) {
+    if (followsTables()
+        && ((EntryKey) key).identifier() instanceof Object[] parts
+        && parts.length > 1) {
+      unlockItem(session, key, lock);
+      return false;
+    }
     return unlockWith(session, key, value, lock);
+  }
+
+  @Override
+  boolean wouldFollow(SharedSessionContractImplementor session, EntryKey key) {
+    return (!followsTables()
+            || SessionState.provenance(session)
+                .isFromDatabase(entityOf(key), key, statementsOf(session)))
+        && super.wouldFollow(session, key);
   }
 
   @Override
@@ -77,5 +102,13 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
   @Override
   long readAt(SessionState state, OptionalLong missedAt) {
     return missedAt.orElse(0);
+  }
+
+  private static String entityOf(EntryKey key) {
+    return key.kind().substring(0, key.kind().length() - SUFFIX.length());
+  }
+
+  private static long statementsOf(SharedSessionContractImplementor session) {
+    return SessionState.of(session).statements().count();
   }
 }

@@ -8,7 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.hibernate.generator.internal.TenantIdGeneration;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
@@ -28,7 +28,8 @@ public final class Dependencies {
     Map<String, List<String>> keyed = MappedTables.keyed(entity);
     Set<String> others = new TreeSet<>(MappedTables.of(entity));
     others.removeAll(keyed.keySet());
-    others.addAll(MappedTables.inFormulas(entity));
+    others.addAll(Subqueries.inState(entity));
+    others.addAll(Subqueries.inRestriction(entity));
     var all = new ArrayList<Followed.Dependency>();
     keyed.forEach(
         (table, id) -> {
@@ -44,39 +45,47 @@ public final class Dependencies {
                   tenantIn(table, entity)));
         });
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
+    all.addAll(References.in(entity));
     return new Followed(entity.getEntityName(), all);
+  }
+
+  /** Returns whether only the database can tell what loading a row that was just written gives. */
+  public static boolean isComputed(EntityPersister entity) {
+    return entity.hasWhereRestrictions() || !Subqueries.inState(entity).isEmpty();
   }
 
   public static Followed ofNaturalId(EntityPersister entity) {
     List<SelectableMapping> columns = MappedTables.columns(entity.getNaturalIdMapping());
     IdReader reader = IdReader.ofNaturalId(columns, entity.getFactory());
     Map<String, List<String>> keyed = MappedTables.keyed(entity);
+    Visibility visibility = Visibility.of(entity);
+    Set<String> others = new TreeSet<>(visibility.tables());
+    others.addAll(Subqueries.in(entity.getNaturalIdMapping(), entity.getFactory()));
     Set<String> tables =
-        columns.stream()
-            .flatMap(column -> MappedTables.allHolding(column, entity).stream())
-            .collect(Collectors.toCollection(TreeSet::new));
-    boolean isPlain =
-        keyed.keySet().containsAll(tables)
-            && columns.stream()
-                .allMatch(
-                    column ->
-                        !column.isFormula()
-                            && MappedTables.allHolding(column, entity).equals(tables));
-    return new Followed(
-        entity.getEntityName() + "#NaturalId",
-        isPlain
-            ? tables.stream()
-                .map(
-                    table ->
-                        new Followed.Dependency(
-                            table,
-                            names(columns),
-                            reader,
-                            Followed.Matters.DEPARTURES,
-                            requireNonNull(keyed.get(table)),
-                            tenantIn(table, entity)))
-                .toList()
-            : MappedTables.of(entity).stream().map(Followed.Dependency::whole).toList());
+        MappedTables.holdingAll(columns, entity)
+            .filter(
+                all ->
+                    visibility.columns().isEmpty()
+                        || all.stream().allMatch(table -> Visibility.isIn(table, entity)))
+            .orElse(Set.of());
+    if (tables.isEmpty()) {
+      others.addAll(MappedTables.of(entity));
+    }
+    var all = new ArrayList<Followed.Dependency>();
+    for (String table : tables) {
+      all.add(
+          new Followed.Dependency(
+              table,
+              MappedTables.names(columns),
+              reader,
+              Followed.Matters.DEPARTURES,
+              Stream.concat(
+                      requireNonNull(keyed.get(table)).stream(), visibility.columns().stream())
+                  .toList(),
+              tenantIn(table, entity)));
+    }
+    others.forEach(table -> all.add(Followed.Dependency.whole(table)));
+    return new Followed(entity.getEntityName() + "#NaturalId", all);
   }
 
   /**
@@ -112,6 +121,11 @@ public final class Dependencies {
       keyed.clear();
     }
     others.removeAll(keyed);
+    others.addAll(Subqueries.in(collection));
+    if (readsElements) {
+      others.addAll(Subqueries.inRestriction(requireNonNull(elements)));
+      others.addAll(Subqueries.inState(requireNonNull(elements)));
+    }
     var all = new ArrayList<Followed.Dependency>();
     for (String table : keyed) {
       List<String> element =
@@ -119,13 +133,15 @@ public final class Dependencies {
       all.add(
           new Followed.Dependency(
               table,
-              names(owner),
+              MappedTables.names(owner),
               reader,
               element.isEmpty() ? Followed.Matters.ANY_CHANGE : Followed.Matters.MOVES,
               element,
               isInElements ? tenantIn(table, requireNonNull(elements)) : null));
     }
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
+    all.addAll(References.in(attribute.getElementDescriptor()));
+    all.addAll(References.in(attribute.getIndexDescriptor()));
     return new Followed(collection.getRole(), all);
   }
 
@@ -175,9 +191,5 @@ public final class Dependencies {
             && MappedTables.allHolding(columns.get(0), entity).contains(table)
         ? columns.get(0).getSelectionExpression()
         : null;
-  }
-
-  private static List<String> names(List<SelectableMapping> columns) {
-    return columns.stream().map(SelectableMapping::getSelectionExpression).toList();
   }
 }

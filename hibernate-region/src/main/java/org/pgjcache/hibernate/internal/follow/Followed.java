@@ -18,6 +18,10 @@ import org.pgjcache.internal.region.TableRule;
  * @param name the same on every node that has the same mapping
  */
 public record Followed(String name, List<Dependency> dependencies) {
+  public Followed {
+    dependencies = dependencies.stream().distinct().toList();
+  }
+
   /** Gives the entry of an id, unless its row may have others. */
   public interface Keys {
     Optional<RegionKey> of(@Nullable String tenant, Object id);
@@ -38,7 +42,13 @@ public record Followed(String name, List<Dependency> dependencies) {
       List<String> others,
       @Nullable String tenant) {
     static Dependency whole(String table) {
-      return new Dependency(table, List.of(), texts -> texts, Matters.ANY_CHANGE, List.of(), null);
+      return new Dependency(
+          table, List.of(), IdReader.unknown(), Matters.ANY_CHANGE, List.of(), null);
+    }
+
+    /** Returns one that outdates all entries, but only for some changes. */
+    static Dependency wholeOn(String table, List<String> id, Matters matters, List<String> others) {
+      return new Dependency(table, id, IdReader.unknown(), matters, others, null);
     }
   }
 

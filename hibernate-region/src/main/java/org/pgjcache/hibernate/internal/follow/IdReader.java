@@ -108,7 +108,7 @@ interface IdReader {
     return !column.isFormula() && (write == null || write.matches("\\?|cast\\(\\? as .*\\)"));
   }
 
-  private static IdReader unknown() {
+  static IdReader unknown() {
     return texts -> {
       throw new IllegalArgumentException(
           "The id is mapped in a way that cannot be read from its columns");

@@ -4,10 +4,10 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.metamodel.mapping.EntityMappingType;
@@ -18,7 +18,6 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.persister.entity.UnionSubclassEntityPersister;
 import org.hibernate.type.EntityType;
 import org.jspecify.annotations.Nullable;
-import org.pgjcache.internal.region.TableRule;
 
 /** The tables that the mapping reads, by the names that its SQL has for them. */
 @SuppressWarnings({"deprecation", "removal"}) // these are what 6.6 and 7 have in common
@@ -78,26 +77,6 @@ public final class MappedTables {
     return tables;
   }
 
-  /** Returns the mapped tables that the subqueries in an entity's formulas name. */
-  static Set<String> inFormulas(EntityPersister entity) {
-    var names = new HashSet<String>();
-    for (EntityPersister kind : kinds(entity)) {
-      kind.getAttributeMappings()
-          .forEach(
-              attribute ->
-                  columns(attribute).stream()
-                      .filter(SelectableMapping::isFormula)
-                      .map(formula -> TableRule.namesIn(formula.getSelectionExpression()))
-                      .filter(words -> words.contains("select"))
-                      .forEach(names::addAll));
-    }
-    return names.isEmpty()
-        ? Set.of()
-        : all(entity.getFactory()).stream()
-            .filter(table -> TableRule.bareName(table).filter(names::contains).isPresent())
-            .collect(Collectors.toSet());
-  }
-
   /** Returns the tables in which an entity of exactly this class has a row, whatever its state. */
   public static Set<String> primary(EntityPersister entity) {
     var tables = new HashSet<String>();
@@ -119,6 +98,24 @@ public final class MappedTables {
   /** Returns the tables in which an entity or its subclasses have the column. */
   static Set<String> allHolding(SelectableMapping column, EntityPersister entity) {
     return isUnion(entity) ? keyed(entity).keySet() : Set.of(column.getContainingTableExpression());
+  }
+
+  /**
+   * Returns the entity's tables that each have all these columns, or nothing if they are spread or
+   * computed.
+   */
+  static Optional<Set<String>> holdingAll(List<SelectableMapping> columns, EntityPersister entity) {
+    Set<String> tables = allHolding(columns.get(0), entity);
+    return keyed(entity).keySet().containsAll(tables)
+            && columns.stream()
+                .allMatch(
+                    column -> !column.isFormula() && allHolding(column, entity).equals(tables))
+        ? Optional.of(tables)
+        : Optional.empty();
+  }
+
+  static List<String> names(List<SelectableMapping> columns) {
+    return columns.stream().map(SelectableMapping::getSelectionExpression).toList();
   }
 
   public static List<SelectableMapping> columns(ModelPart part) {

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
@@ -40,6 +41,7 @@ public final class TableFollower {
   private final AtomicInteger started = new AtomicInteger();
   private final Throttle warnings = new Throttle();
   private volatile boolean tenantsShareTables;
+  private volatile TableNames names = new TableNames(Set.of());
 
   public TableFollower(RegionFollower follower) {
     this.follower = follower;
@@ -87,6 +89,7 @@ public final class TableFollower {
         soleProvider(factory).isPresent()
             && factory.getDefinedFilterNames().contains(TenantIdBinder.FILTER_NAME);
     if (timestamps != null) {
+      names = new TableNames(MappedTables.all(factory));
       for (String table : MappedTables.all(factory)) {
         marks.put(
             table,
@@ -112,6 +115,16 @@ public final class TableFollower {
   public boolean isMarkServing(String table, SharedSessionContractImplementor session) {
     Watches watches = marks.get(table);
     return watches == null || watches.isServing(session, session.getTenantIdentifier());
+  }
+
+  /** Returns whether the session's connection is known to lead to tables that can be followed. */
+  public boolean reaches(SharedSessionContractImplementor session) {
+    return paths.of(scopeOf(session.getTenantIdentifier()), session).isPresent();
+  }
+
+  /** Returns the mapped tables that a query may read, given its key in the cache. */
+  public Set<String> namedBy(Object query) {
+    return HiddenSql.ofQuery(query).map(names::in).orElseGet(marks::keySet);
   }
 
   /** Keeps the changes that a committing transaction knows of from being evicted. */

@@ -45,7 +45,8 @@ public final class Watches {
     return running.computeIfAbsent(scope, same -> start.apply(scope, path));
   }
 
-  private @Nullable RegionWatch watchFor(
+  /** Starts the watch if need be. Returns null if the tables cannot be followed, or not yet. */
+  public @Nullable RegionWatch watchFor(
       SharedSessionContractImplementor session, @Nullable String tenant) {
     Optional<String> scope = tables.scopeOf(tenant);
     RegionWatch watch = running.get(scope);

@@ -7,6 +7,7 @@ import org.hibernate.cache.spi.support.AbstractRegion;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.TableFollower;
 import org.pgjcache.hibernate.internal.mapping.Mappings;
 import org.pgjcache.hibernate.internal.mapping.Sources;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
@@ -28,13 +29,20 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   private final Sources sources;
   private final Timeline timeline;
   private final Region storage;
+  private final @Nullable FollowedResults followed;
   private final long openedAt;
   private final Throttle warnings = new Throttle();
   private volatile @Nullable Long mapping;
 
   public QueryRegion(
-      String name, RegionFactory regions, Region storage, Sources sources, Timeline timeline) {
+      String name,
+      RegionFactory regions,
+      Region storage,
+      Sources sources,
+      Timeline timeline,
+      @Nullable TableFollower tables) {
     super(name, regions);
+    this.followed = tables == null ? null : new FollowedResults(tables);
     this.storage = storage;
     this.sources = sources;
     this.timeline = timeline;
@@ -50,10 +58,10 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
     if (key == null || !(storage.get(key, Long.MAX_VALUE) instanceof Object[] shared)) {
       return null;
     }
-    if (Boolean.TRUE.equals(shared[1])) {
-      return shared[0];
-    }
-    return storage.getUnshared(key) instanceof Object[] own ? own[0] : null;
+    Object found = Boolean.TRUE.equals(shared[1]) ? shared : storage.getUnshared(key);
+    return found instanceof Object[] entry && (followed == null || followed.admit(entry, session))
+        ? entry[0]
+        : null;
   }
 
   /**
@@ -64,14 +72,17 @@ public final class QueryRegion extends AbstractRegion implements QueryResultsReg
   public void putIntoCache(Object query, Object results, SharedSessionContractImplementor session) {
     SessionState state = SessionState.of(session);
     RegionKey key =
-        state.mayOffer(session) && state.writes().isEmpty()
+        state.mayOffer(session)
+                && state.writes().isEmpty()
+                && (followed == null || followed.mayOffer(session))
             ? key(query, session).orElse(null)
             : null;
     if (key == null) {
       return;
     }
-    Object[] entry = {results, QueryResults.areImmutable(results)};
     long began = state.getCachingTimestamp();
+    Object[] plain = {results, QueryResults.areImmutable(results)};
+    Object[] entry = followed == null ? plain : followed.extend(plain, query, began);
     long readAt = state.statements().oldestOpen();
     Offer offer = SessionState.refreshes(session) ? storage::refresh : storage::offer;
     // A named region is opened by its first query, and refuses transactions from before that.

@@ -29,7 +29,7 @@ public final class SessionState implements CacheTransactionSynchronization {
   private final SharedSessionContractImplementor session;
   private final @Nullable SessionEventListener listener;
   private final @Nullable TableFollower tables;
-  private long knownSince;
+  private long heldSince;
   private Phase phase = Phase.OUTSIDE;
   private long began;
   private long beganAtLatest;
@@ -44,6 +44,8 @@ public final class SessionState implements CacheTransactionSynchronization {
   private @Nullable TransactionLocks locks;
   private @Nullable TransactionWrites writes;
   private @Nullable TransactionOffers offers;
+  private @Nullable Provenance provenance;
+  private @Nullable UncommittedChanges uncommitted;
 
   /**
    * The session is still under construction, and cannot be asked anything yet.
@@ -61,7 +63,7 @@ public final class SessionState implements CacheTransactionSynchronization {
     this.timeline = timeline;
     this.session = session;
     begin();
-    knownSince = began;
+    heldSince = began;
   }
 
   /** Returns the state of the session's transaction. */
@@ -92,9 +94,16 @@ public final class SessionState implements CacheTransactionSynchronization {
     return of(session).began;
   }
 
-  /** Returns a time at or before the reading of every entity that this very session holds. */
-  public static long knownSince(SharedSessionContractImplementor session) {
-    return own(session).knownSince;
+  /**
+   * Returns what is known of the entities of this very session. It is kept where tables are
+   * followed.
+   */
+  public static Provenance provenance(SharedSessionContractImplementor session) {
+    SessionState state = own(session);
+    if (state.provenance == null) {
+      state.provenance = new Provenance(state.heldSince);
+    }
+    return state.provenance;
   }
 
   public long beganAtLatest() {
@@ -120,7 +129,8 @@ public final class SessionState implements CacheTransactionSynchronization {
         && !session.isStatelessSession()
         && session.getPersistenceContextInternal() != null
         && session.getPersistenceContextInternal().getNumberOfManagedEntities() == 0) {
-      knownSince = began;
+      heldSince = began;
+      provenance = null;
     }
   }
 
@@ -299,6 +309,14 @@ public final class SessionState implements CacheTransactionSynchronization {
       offers = new TransactionOffers();
     }
     return offers;
+  }
+
+  /** The session's connection must be known to lead to the cache's database. */
+  public UncommittedChanges uncommitted() {
+    if (uncommitted == null) {
+      uncommitted = new UncommittedChanges(session, this);
+    }
+    return uncommitted;
   }
 
   /** Outside a transaction, statements are timed only from the first call of this. */

@@ -17,6 +17,7 @@ public final class StatementTimes implements SessionEventListener {
   private final SharedSessionContractImplementor session;
   private final LongSupplier clock;
   private long oldestOpen;
+  private long count;
   private @Nullable Boolean readCommitted;
 
   StatementTimes(SharedSessionContractImplementor session, LongSupplier clock) {
@@ -27,6 +28,12 @@ public final class StatementTimes implements SessionEventListener {
   @Override
   public void jdbcPrepareStatementStart() {
     oldestOpen = oldestFromNow();
+    count++;
+  }
+
+  /** Returns how many statements the session has begun since this began to watch. */
+  public long count() {
+    return count;
   }
 
   /** The isolation level may differ from one transaction to the next. */

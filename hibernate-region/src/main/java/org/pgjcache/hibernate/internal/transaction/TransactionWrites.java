@@ -27,12 +27,12 @@ public final class TransactionWrites {
     statelessInserts |= session.isStatelessSession();
   }
 
-  /** Notes that the lock on this subject will leave no value. */
+  /** Notes that the transaction leaves no value under this key. */
   public void noteEmptied(Object subject) {
     emptied.add(subject);
   }
 
-  boolean isEmptied(Object subject) {
+  public boolean isEmptied(Object subject) {
     return emptied.contains(subject);
   }
 

@@ -5,8 +5,10 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.pgjcache.internal.store.connection.Database;
 
 /**
@@ -21,6 +23,13 @@ public record Location(String database, List<String> path) {
       """
       SELECT pg_catalog.concat(pg_catalog.current_database(), ' ', extract(epoch FROM pg_catalog.pg_postmaster_start_time())),
         pg_catalog.current_schemas(false)::text[]""";
+
+  /** A trigger keeps its notes on a transaction in these two settings. */
+  private static final String CHANGED =
+      """
+      SELECT FROM pg_catalog.unnest(?::text[]) AS suffix
+      WHERE pg_catalog.current_setting('pgjcache.rows_' || suffix, true) <> ''
+        OR pg_catalog.current_setting('pgjcache.log_' || suffix, true) <> ''""";
 
   /** Returns nothing for a database other than PostgreSQL. */
   public static Optional<Location> of(Connection connection) throws SQLException {
@@ -46,6 +55,19 @@ public record Location(String database, List<String> path) {
         ResultSet row = statement.executeQuery()) {
       row.next();
       return row.getLong(1);
+    }
+  }
+
+  /** Returns whether the connection's transaction has changed one of these followed tables. */
+  public static boolean hasChanged(Connection connection, Set<Long> sources) throws SQLException {
+    try (PreparedStatement statement = connection.prepareStatement(CHANGED)) {
+      statement.setArray(
+          1,
+          connection.createArrayOf(
+              "text", sources.stream().map(HexFormat.of()::toHexDigits).toArray()));
+      try (ResultSet row = statement.executeQuery()) {
+        return row.next();
+      }
     }
   }
 

@@ -1,0 +1,58 @@
+package org.pgjcache.hibernate.internal.follow;
+
+import java.lang.reflect.Field;
+import java.util.Objects;
+import java.util.Optional;
+import org.hibernate.cache.spi.QueryKey;
+import org.hibernate.persister.collection.AbstractCollectionPersister;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.AbstractEntityPersister;
+import org.hibernate.persister.entity.EntityPersister;
+
+/**
+ * SQL that Hibernate has no accessor for. Each method returns nothing if this version keeps it
+ * elsewhere, and the caller then assumes the worst.
+ */
+final class HiddenSql {
+  private static final Optional<Field> QUERY = field(QueryKey.class, "sqlQueryString");
+  private static final Optional<Field> ENTITY =
+      field(AbstractEntityPersister.class, "sqlWhereStringTemplate");
+  private static final Optional<Field> COLLECTION =
+      field(AbstractCollectionPersister.class, "sqlWhereStringTemplate");
+  private static final Optional<Field> ELEMENTS =
+      field(AbstractCollectionPersister.class, "manyToManyWhereTemplate");
+
+  private HiddenSql() {}
+
+  static Optional<String> ofQuery(Object key) {
+    return read(QUERY, key);
+  }
+
+  /** The text is empty if there is no restriction. */
+  static Optional<String> restricting(EntityPersister entity) {
+    return entity.hasWhereRestrictions() ? read(ENTITY, entity) : Optional.of("");
+  }
+
+  static Optional<String> restricting(CollectionPersister collection) {
+    return read(COLLECTION, collection)
+        .flatMap(own -> read(ELEMENTS, collection).map(elements -> own + " " + elements));
+  }
+
+  private static Optional<String> read(Optional<Field> field, Object owner) {
+    try {
+      return field.isPresent()
+          ? Optional.of(Objects.toString(field.get().get(owner), ""))
+          : Optional.empty();
+    } catch (IllegalAccessException | IllegalArgumentException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static Optional<Field> field(Class<?> owner, String name) {
+    try {
+      return Optional.of(owner.getDeclaredField(name)).filter(Field::trySetAccessible);
+    } catch (NoSuchFieldException e) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package org.pgjcache.hibernate.internal.follow;
+
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
+import org.pgjcache.internal.region.TableRule;
+
+/**
+ * The mapped tables that the SQL in a mapping looks up: its formulas, read expressions and
+ * restrictions.
+ */
+final class Subqueries {
+  private Subqueries() {}
+
+  /** Returns those that the state of an entity or its subclasses is computed from. */
+  static Set<String> inState(EntityPersister entity) {
+    var tables = new TreeSet<String>();
+    for (EntityPersister kind : MappedTables.kinds(entity)) {
+      kind.getAttributeMappings()
+          .forEach(attribute -> tables.addAll(in(attribute, entity.getFactory())));
+    }
+    return tables;
+  }
+
+  static Set<String> inRestriction(EntityPersister entity) {
+    return in(HiddenSql.restricting(entity), entity.getFactory());
+  }
+
+  /** Returns those of a collection's own restrictions and columns. */
+  static Set<String> in(CollectionPersister collection) {
+    SessionFactoryImplementor factory = collection.getFactory();
+    PluralAttributeMapping attribute = collection.getAttributeMapping();
+    var tables = new TreeSet<>(in(HiddenSql.restricting(collection), factory));
+    Stream.of(
+            attribute.getKeyDescriptor().getKeyPart(),
+            attribute.getElementDescriptor(),
+            attribute.getIndexDescriptor())
+        .filter(Objects::nonNull)
+        .forEach(part -> tables.addAll(in(part, factory)));
+    return tables;
+  }
+
+  static Set<String> in(ModelPart part, SessionFactoryImplementor factory) {
+    String sql =
+        MappedTables.columns(part).stream()
+            .map(
+                column ->
+                    column.isFormula()
+                        ? column.getSelectionExpression()
+                        : column.getCustomReadExpression())
+            .filter(Objects::nonNull)
+            .collect(Collectors.joining(" "));
+    return in(Optional.of(sql), factory);
+  }
+
+  private static Set<String> in(Optional<String> sql, SessionFactoryImplementor factory) {
+    if (sql.isEmpty()) {
+      return MappedTables.all(factory);
+    }
+    return TableRule.namesIn(sql.get()).contains("select")
+        ? new TableNames(MappedTables.all(factory)).in(sql.get())
+        : Set.of();
+  }
+}

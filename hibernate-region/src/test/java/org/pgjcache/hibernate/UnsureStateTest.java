@@ -1,0 +1,207 @@
+package org.pgjcache.hibernate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Arrays;
+import java.util.List;
+import org.hibernate.LockMode;
+import org.hibernate.Session;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
+import org.pgjcache.hibernate.IndirectModel.Item;
+import org.pgjcache.hibernate.IndirectModel.Note;
+import org.pgjcache.hibernate.IndirectModel.Offer;
+import org.pgjcache.hibernate.IndirectModel.Seat;
+import org.pgjcache.hibernate.IndirectModel.Shelf;
+
+/**
+ * What a session knows may be uncommitted, or older than the row. A following cache keeps none of
+ * that.
+ */
+class UnsureStateTest extends IndirectTest {
+  @Test
+  void entityAndCollectionThatShowUncommittedPlainSqlAreNotKept() {
+    try (Session session = node.factory.openSession()) {
+      session.beginTransaction();
+      execute(session, "UPDATE Shelf SET label = 'never'; DELETE FROM Item");
+      assertThat(shelf(session)).isEqualTo("never0");
+      session.getTransaction().rollback();
+    }
+
+    assertThat(node.read(UnsureStateTest::shelf)).isEqualTo("old2");
+  }
+
+  @Test
+  void queryThatShowsUncommittedPlainSqlIsNotKept() {
+    try (Session session = node.factory.openSession()) {
+      session.beginTransaction();
+      execute(session, "UPDATE Note SET stage = 'never'");
+      assertThat(notes(session).get(0).stage).isEqualTo("never");
+      session.getTransaction().rollback();
+    }
+
+    assertThat(node.<String>read(session -> notes(session).get(0).stage)).isEqualTo("old");
+  }
+
+  @Test
+  void transactionThatHasChangedOtherTablesStillFillsTheCache() {
+    node.write(
+        session -> {
+          execute(session, "DELETE FROM Score");
+          assertThat(note(session)).isEqualTo("old old old");
+        });
+
+    assertThat(node.cached(() -> node.read(UnsureStateTest::note))).isEqualTo("old old old");
+  }
+
+  @Test
+  void naturalIdIsNotTakenFromACachedEntity() {
+    warm(session -> session.find(Shelf.class, 1L));
+    warm(session -> session.createQuery("from Shelf", Shelf.class).setCacheable(true).list());
+    // This is how things stand when a change has reached the natural ids, and not yet the rest.
+    node.factory.getCache().evictNaturalIdData();
+
+    node.read(session -> session.find(Shelf.class, 1L));
+    node.read(session -> session.createQuery("from Shelf", Shelf.class).setCacheable(true).list());
+
+    long before = node.statistics().getPrepareStatementCount();
+    node.read(session -> session.bySimpleNaturalId(Shelf.class).load("a"));
+    assertThat(node.statistics().getPrepareStatementCount()).isGreaterThan(before);
+    assertThat(
+            node.<Shelf>cached(
+                    () -> node.read(session -> session.bySimpleNaturalId(Shelf.class).load("a")))
+                .id)
+        .isEqualTo(1);
+  }
+
+  @Test
+  void naturalIdWhoseOtherPartHasChangedIsNotKept() {
+    node.write(
+        session -> {
+          Seat seat = session.find(Seat.class, 1L);
+          change("UPDATE Seat SET place = 2");
+          seat.aisle = 2;
+        });
+    node.awaitPropagation();
+
+    assertThat(
+            node.<Boolean>read(
+                session ->
+                    session
+                        .byNaturalId(Seat.class)
+                        .using("aisle", 2)
+                        .using("place", 1)
+                        .loadOptional()
+                        .isPresent()))
+        .isFalse();
+  }
+
+  @Test
+  void mergeDoesNotBringBackAColumnThatItDoesNotWrite() {
+    Note detached = node.read(session -> session.find(Note.class, 1L));
+    change("UPDATE Note SET author = 'new'");
+    detached.label = "own";
+
+    node.write(session -> session.merge(detached));
+
+    assertNote("own new old");
+  }
+
+  @Test
+  void reattachedEntityDoesNotBringBackColumnsThatItDoesNotWrite() {
+    Assumptions.assumeFalse(isHibernate7(), "Hibernate 7 reattaches nothing");
+    Note detached = node.read(session -> session.find(Note.class, 1L));
+    change("UPDATE Note SET stage = 'new'");
+
+    node.write(
+        session -> {
+          session.lock(detached, LockMode.NONE);
+          detached.label = "own";
+        });
+
+    assertNote("own old new");
+  }
+
+  @Test
+  void updateOfAnEntityFromACachedQueryLeavesNoState() {
+    warm(UnsureStateTest::notes);
+
+    node.write(session -> notes(session).get(0).label = "own");
+
+    assertThat(node.factory.getCache().containsEntity(Note.class, 1L)).isFalse();
+    assertNote("own old old");
+  }
+
+  @Test
+  void readOnlyTwinOfAWrittenColumnIsReadAgain() {
+    node.write(
+        session -> {
+          Shelf other = session.find(Shelf.class, 2L);
+          session.find(Item.class, 1L).shelf = other;
+          var item = new Item();
+          item.id = 3;
+          item.shelf = other;
+          session.persist(item);
+        });
+    node.awaitPropagation();
+
+    assertThat(
+            node.<List<Long>>read(
+                session ->
+                    Arrays.asList(
+                        session.find(Item.class, 1L).shelfId,
+                        session.find(Item.class, 3L).shelfId)))
+        .containsExactly(2L, 2L);
+  }
+
+  @Test
+  void defaultOfAColumnThatAnInsertLeftOutIsRead() {
+    change("DELETE FROM Note");
+    var note = new Note();
+    note.id = 1;
+    note.author = "own";
+
+    node.write(
+        session -> {
+          session.persist(note);
+          session.flush();
+          note.label = "own";
+        });
+
+    assertNote("own own draft");
+  }
+
+  @Test
+  void updateThatLeavesAnUnchangedColumnUnwrittenKeepsItsState() {
+    node.write(session -> session.find(Note.class, 1L).label = "own");
+    node.awaitPropagation();
+
+    assertThat(node.cached(() -> node.read(UnsureStateTest::note))).isEqualTo("own old old");
+  }
+
+  @Test
+  void updateThatHidesARowLeavesNoState() {
+    node.write(session -> session.find(Offer.class, 1L).stock = 0);
+    node.awaitPropagation();
+    assertThat(node.<Offer>read(session -> session.find(Offer.class, 1L))).isNull();
+  }
+
+  private void assertNote(String expected) {
+    node.awaitPropagation();
+    assertThat(node.read(UnsureStateTest::note)).isEqualTo(expected);
+  }
+
+  private static String note(Session session) {
+    Note note = session.find(Note.class, 1L);
+    return note.label + " " + note.author + " " + note.stage;
+  }
+
+  private static List<Note> notes(Session session) {
+    return session.createQuery("from Note", Note.class).setCacheable(true).list();
+  }
+
+  private static String shelf(Session session) {
+    Shelf shelf = session.find(Shelf.class, 1L);
+    return shelf.label + shelf.items.size();
+  }
+}
