@@ -2,13 +2,16 @@ package org.pgjcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import javax.cache.CacheException;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,6 +40,7 @@ class CommitTest extends DatabaseTest {
   enum Removal {
     REMOVE,
     REMOVE_AMONG_MANY,
+    EXPIRE_AMONG_MANY,
     CLEAR;
 
     void applyTo(PgCache<String, String> view) {
@@ -45,6 +49,10 @@ class CommitTest extends DatabaseTest {
         case REMOVE_AMONG_MANY -> {
           view.removeAll(entries("other", 100).keySet());
           view.remove("k");
+        }
+        case EXPIRE_AMONG_MANY -> {
+          entries("other", 100).forEach(view::put);
+          view.put("k", "v", Duration.ZERO);
         }
         case CLEAR -> view.clear();
       }
@@ -101,6 +109,65 @@ class CommitTest extends DatabaseTest {
           offers.fill(List.of(offers.entry(key, "new")), System.nanoTime());
           assertThat(reader.get("k")).isEqualTo("new");
         });
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void loadsThatCannotBeKeptDoNotWaitForEachOther(Removal removal) throws Exception {
+    removal.applyTo(writer.withConnection(transaction()));
+    PgCache<String, String> impatient = cache("lock-timeout=1s");
+
+    assertThat(reader.getOrLoad("k", key -> "first " + impatient.getOrLoad("k", same -> "second")))
+        .isEqualTo("first second");
+  }
+
+  @Test
+  void offerIsRefusedAfterARemovalThatWasInDoubtThroughACrash() throws Exception {
+    Connection connection = transaction();
+    writer.withConnection(connection).remove("k");
+    try (Statement statement = connection.createStatement()) {
+      statement.execute("PREPARE TRANSACTION 'doubt'");
+    }
+    SERVER.crash();
+    SERVER.start();
+    eventually(() -> assertThatCode(() -> reader.put("other", "v")).doesNotThrowAnyException());
+    FrameworkCache offers = FrameworkCache.of(cache());
+    CacheEntry key = offers.entry("k");
+    assertThat(offers.get(key)).isNull();
+    eventually(
+        () ->
+            assertThat(
+                    database.number(
+                        "SELECT count(*) FROM pgjcache_entries_epoch WHERE quiet_until + interval '50 ms' < now()"))
+                .isOne());
+    long began = System.nanoTime();
+    writer.awaitPropagation();
+
+    database.execute("COMMIT PREPARED 'doubt'");
+    offers.fill(List.of(offers.entry(key, "old")), began);
+
+    assertThat(reader.get("k")).isNull();
+    eventually(
+        () -> {
+          offers.fill(List.of(offers.entry(key, "new")), System.nanoTime());
+          assertThat(reader.get("k")).isEqualTo("new");
+        });
+  }
+
+  @Test
+  void waitForALargeTransactionsRowLeavesTheWaitingTransactionUsable() throws Exception {
+    PgCache<String, String> large = writer.withConnection(transaction());
+    entries("other", 100).forEach(large::put);
+    large.put("k", "first");
+    Connection connection = transaction();
+    PgCache<String, String> view =
+        this.<String, String>cache("lock-timeout=300ms").withConnection(connection);
+    view.put("own", "v");
+
+    assertThatThrownBy(() -> view.put("k", "second")).isInstanceOf(CacheException.class);
+
+    connection.commit();
+    assertThat(reader.get("own")).isEqualTo("v");
   }
 
   @Test

@@ -11,6 +11,7 @@ import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
+import javax.cache.expiry.ModifiedExpiryPolicy;
 import org.junit.jupiter.api.Test;
 import org.pgjcache.testkit.Catalog;
 import org.pgjcache.testkit.Jvm;
@@ -121,6 +122,39 @@ class TagTest extends DatabaseTest {
 
     tea.getOrLoad("k", key -> "new");
     assertThat(cache.get("k")).isEqualTo("new");
+  }
+
+  @Test
+  void refreshThroughAnotherViewAddsItsTags() {
+    PgCache<String, Object> coffee =
+        this.<String, Object>cache("refresh-after=1ms").withTags("coffee");
+    for (String tag : List.of("tea", "coffee")) {
+      tea.put(tag, "v");
+      eventually(() -> assertThat(coffee.getOrLoad(tag, key -> "w")).isEqualTo("w"));
+      manager.invalidateTag(tag);
+      assertThat(cache.get(tag)).isNull();
+    }
+  }
+
+  @Test
+  void untaggedProcessorKeepsNothingThatItMadeFromAnInvalidatedValue() {
+    PgCache<String, Object> mortal =
+        manager.createCache(
+            "c2",
+            new MutableConfiguration<String, Object>()
+                .setExpiryPolicyFactory(
+                    ModifiedExpiryPolicy.factoryOf(javax.cache.expiry.Duration.ONE_HOUR)));
+    mortal.withTags("tea").put("k", "old");
+
+    mortal.invoke(
+        "k",
+        (entry, none) -> {
+          entry.setValue(entry.getValue() + " and more");
+          manager.invalidateTag("tea");
+          return null;
+        });
+
+    assertThat(mortal.get("k")).isNull();
   }
 
   @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntConsumer;
@@ -46,6 +47,18 @@ class TagsTest extends TwoNodesTest {
     @CacheTags("'item:' + #id")
     public CompletableFuture<Long> later(int id) {
       return CompletableFuture.supplyAsync(() -> stock.query(id));
+    }
+
+    @Cacheable(cacheNames = "stock", key = "#ids[0]")
+    @CacheTags("#ids.!['item:' + #this]")
+    public long consuming(List<Integer> ids) {
+      return stock.query(ids.remove(0));
+    }
+
+    @Cacheable(cacheNames = "stock", key = "#id")
+    @CacheTags("'item:' + #di")
+    public long mistyped(int id) {
+      return stock.query(id);
     }
 
     @CachePut(cacheNames = "stock", key = "#id")
@@ -107,6 +120,33 @@ class TagsTest extends TwoNodesTest {
         assertThat(second.cached(key)).isNull();
       }
     }
+  }
+
+  @Test
+  void tagsAreThoseOfTheArgumentsBeforeTheMethodChangedThem() {
+    on(first).consuming(new ArrayList<>(List.of(id, id + 50)));
+    assertThat(second.cached(id)).isEqualTo(0L);
+
+    on(second).store(id, 1, Stock.NOTHING);
+
+    assertThat(first.cached(id)).isNull();
+  }
+
+  @Test
+  void unknownVariableIsRefused() {
+    assertThatThrownBy(() -> on(first).mistyped(id))
+        .hasMessageContaining("#di")
+        .hasMessageContaining("mistyped");
+  }
+
+  @Test
+  void transactionDoesNotServeItsOwnLoadOnceATagOfItIsInvalidated() {
+    first.commit(
+        () -> {
+          assertThat(on(first).plain(id, Stock.NOTHING)).isZero();
+          elsewhere(() -> on(second).store(id, 1, Stock.NOTHING));
+          assertThat(on(first).plain(id, Stock.NOTHING)).isOne();
+        });
   }
 
   @Test

@@ -314,13 +314,19 @@ public final class FrameworkCache {
   /** Returns whether an entry may have been evicted since this moment. In an outage it may. */
   public boolean wasEvictedSince(CacheEntry key, long moment) {
     return namespace.readOrMiss(
-        database, () -> namespace.floor().wasEvictedSince(key.id(), moment), true);
+        database,
+        () ->
+            namespace.floor().wasEvictedSince(key.id(), moment) || wasInvalidatedSince(key, moment),
+        true);
   }
 
   /** Returns whether it may have been, or has been given a value. */
   public boolean wasChangedSince(CacheEntry key, long moment) {
     return namespace.readOrMiss(
-        database, () -> namespace.floor().wasChangedSince(key.id(), moment), true);
+        database,
+        () ->
+            namespace.floor().wasChangedSince(key.id(), moment) || wasInvalidatedSince(key, moment),
+        true);
   }
 
   /** Returns the entry, but without its value if the object has changed since it was encoded. */
@@ -337,6 +343,12 @@ public final class FrameworkCache {
   /** Returns locks, none taken yet, for the changes of work that began at this moment. */
   public CacheLocks newLocks(long began) {
     return new CacheLocks(operations, database, began);
+  }
+
+  private boolean wasInvalidatedSince(CacheEntry key, long moment) {
+    return backstage
+        .tagging()
+        .wasInvalidatedSince(key.tags.get(), namespace.floor().timeAt(moment));
   }
 
   private @Nullable WriteThrough<Object, Object> writer() {

@@ -7,6 +7,7 @@ import javax.cache.Cache;
 import javax.cache.configuration.Configuration;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.PgCacheManager;
+import org.pgjcache.internal.node.Tagging;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.entry.Tags;
 
@@ -44,8 +45,12 @@ public final class Backstage {
         : cache.lifecycle.operationsFor(untagged.reads().entries().values(), tags);
   }
 
+  public Tagging tagging() {
+    return cache.lifecycle.node.tagging();
+  }
+
   public Tags tags(Collection<String> names) {
-    return cache.lifecycle.node.tagging().named(Tags.NONE, names).forAnEntry();
+    return tagging().named(Tags.NONE, names).forAnEntry();
   }
 
   /** Returns JCache's own operations, which alone tell the cache writer. */

@@ -67,6 +67,13 @@ public final class Tagging {
     write(UNLOCK.heldBy(holder), tags);
   }
 
+  /** Returns whether one of an entry's tags has been invalidated since this time, or is locked. */
+  public boolean wasInvalidatedSince(Tags tags, long micros) {
+    return !tags.isEmpty()
+        && marks().reader().probeAll(node.database(), tags.marks()).stream()
+            .anyMatch(mark -> mark.fence() >= micros);
+  }
+
   HeardTags heard() {
     return heard;
   }

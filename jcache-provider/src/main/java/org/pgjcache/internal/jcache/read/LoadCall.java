@@ -47,8 +47,8 @@ final class LoadCall<K, V> {
   }
 
   /**
-   * Returns the values of keys that a read has missed. Inside a transaction, or in an outage if the
-   * cache is set to miss, it loads them without storing them.
+   * Returns the values of keys that a read has missed. Inside a transaction, while a key is locked,
+   * or in an outage if the cache is set to miss, it loads them without storing them.
    */
   Map<K, V> fill(Collection<? extends K> keys) {
     itemsOf(keys).forEach(this::fillDistinct);
@@ -57,23 +57,21 @@ final class LoadCall<K, V> {
 
   private void fillDistinct(List<TypedEntry<K, V>> items) {
     // No other node sees a claim that is not committed, so a remove could not break it.
-    boolean stored =
-        loads.session() instanceof Database
-            && loads
-                .namespace()
-                .orMiss(
-                    loads.session(),
-                    () -> {
-                      run(Action.FILL, IF_ABSENT, items);
-                      return true;
-                    },
-                    false);
+    if (loads.session() instanceof Database) {
+      loads
+          .namespace()
+          .orMiss(
+              loads.session(),
+              () -> {
+                run(Action.FILL, IF_ABSENT, items);
+                return true;
+              },
+              false);
+    }
     if (loadersOwn != null) {
       throw loadersOwn;
     }
-    if (!stored) {
-      load(unsettled(items));
-    }
+    load(unsettled(items));
   }
 
   /** Loads the keys that are absent. */
@@ -97,7 +95,10 @@ final class LoadCall<K, V> {
         items,
         claimedKeys -> {
           List<TypedEntry<K, V>> claimed =
-              claimedKeys.found().stream().map(ClaimedKeys.Found::item).toList();
+              claimedKeys.found().stream()
+                  .filter(ClaimedKeys.Found::isClaimed)
+                  .map(ClaimedKeys.Found::item)
+                  .toList();
           Set<Key> old =
               loads
                   .namespace()

@@ -42,7 +42,7 @@ public record KeyWaits(Namespace namespace, Claims claims, Duration lockTimeout,
     return failure(
         Thread.currentThread().isInterrupted()
             ? "interrupted while waiting for a key"
-            : "another caller's entry processor, loader or writer kept the key for longer than "
+            : "another caller's entry processor, loader, writer or transaction kept the key for longer than "
                 + Setting.LOCK_TIMEOUT);
   }
 

@@ -48,7 +48,7 @@ public record Result(
     UNMET,
     /** Someone else has claimed the key; try again. */
     BUSY,
-    /** The caller's claim is gone. */
+    /** The caller's claim is gone, or a load gets none as it could not be kept. */
     LOST,
     NOT_COUNTER,
     OVERFLOW;

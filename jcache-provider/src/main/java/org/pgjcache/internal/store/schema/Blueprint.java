@@ -77,6 +77,7 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Routine("forget", 2, Use.PLAIN),
               new Routine("post", 2, Use.PLAIN),
               new Routine("is_free", 2, Use.PLAIN),
+              new Routine("is_enlisted", 2, Use.PLAIN),
               new Routine("overtaken", 2, Use.PLAIN),
               new Routine("enlist", 2, Use.BY_KEY),
               new Routine("relay", 2, Use.BY_KEY),

@@ -12,8 +12,8 @@ public final class Inspector {
   private static final String CACHES =
       """
       SELECT namespace,
-        count(*) FILTER (WHERE value IS NOT NULL AND (expires_at IS NULL OR expires_at > statement_timestamp())),
-        count(*) FILTER (WHERE value IS NOT NULL AND expires_at <= statement_timestamp()),
+        count(*) FILTER (WHERE value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE),
+        count(*) FILTER (WHERE value IS NOT NULL AND ${expires} <= statement_timestamp()),
         coalesce(sum(octet_length(key)::bigint + octet_length(value)), 0)
       FROM ${entries} WHERE namespace <> ${tags} GROUP BY namespace""";
 
@@ -36,7 +36,7 @@ public final class Inspector {
   private static final String ETERNAL =
       """
       SELECT namespace, count(*) FROM ${entries} TABLESAMPLE SYSTEM (?::real)
-      WHERE value IS NOT NULL AND expires_at IS NULL GROUP BY namespace""";
+      WHERE value IS NOT NULL AND ${expires} IS NULL GROUP BY namespace""";
 
   /** How much of the entry table a check may read. */
   private static final double SAMPLE_BYTES = 100 << 20;

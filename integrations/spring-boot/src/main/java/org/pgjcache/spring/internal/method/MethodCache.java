@@ -142,7 +142,8 @@ final class MethodCache implements Cache {
             .tagged(
                 key,
                 () ->
-                    Stream.concat(tags.before(call).stream(), tags.after(call, result).stream())
+                    Stream.concat(
+                            call.argumentTags(tags).stream(), tags.after(call, result).stream())
                         .toList());
   }
 

@@ -2,12 +2,14 @@ package org.pgjcache.spring.internal.method;
 
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.internal.framework.CacheEntry;
+import org.pgjcache.spring.internal.tag.TagExpressions;
 import org.pgjcache.spring.internal.transaction.CommitWatcher;
 import org.pgjcache.spring.internal.transaction.Deferred;
 import org.pgjcache.spring.internal.transaction.Detours;
@@ -34,6 +36,8 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
 
   private final CachedMethod method;
   private boolean usesOurCaches;
+  private volatile boolean loads;
+  private volatile @Nullable List<String> tagsAtMiss;
   private @Nullable InnerCommits commits;
 
   private @Nullable AsyncCall async;
@@ -78,6 +82,19 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
 
   boolean usesOurCaches() {
     return usesOurCaches;
+  }
+
+  void expectLoad() {
+    loads = true;
+  }
+
+  /**
+   * Returns the tags that need no result. Like the key, a load's are those from before the method
+   * ran.
+   */
+  List<String> argumentTags(TagExpressions tags) {
+    List<String> known = tagsAtMiss;
+    return known != null ? known : tags.before(this);
   }
 
   void expect(MethodCache write) {
@@ -202,6 +219,10 @@ final class MethodCall implements CommitWatcher, MethodInvocation {
 
   /** Aspects further in look for the invocation on their thread, which may be one of ours. */
   @Nullable Object proceedWith(MethodInvocation rest) throws Throwable {
+    TagExpressions tags = method.tags();
+    if (loads && tags != null) {
+      tagsAtMiss = argumentTags(tags);
+    }
     began = Scopes.horizon();
     var watch = new Detours();
     detours = watch;

@@ -72,7 +72,9 @@ final class TrackingInterceptor extends CacheInterceptor {
                     ? MethodCache.Role.EVICT
                     : MethodCache.Role.PUT,
             () -> forecast(call, operation));
-    if (!loads) {
+    if (loads) {
+      call.expectLoad();
+    } else {
       call.expect(view);
     }
     return view;

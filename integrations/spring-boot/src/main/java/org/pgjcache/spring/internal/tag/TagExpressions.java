@@ -10,7 +10,8 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
@@ -21,13 +22,16 @@ import org.springframework.core.DefaultParameterNameDiscoverer;
 import org.springframework.core.ParameterNameDiscoverer;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.expression.Expression;
+import org.springframework.expression.spel.SpelNode;
+import org.springframework.expression.spel.ast.VariableReference;
+import org.springframework.expression.spel.standard.SpelExpression;
 import org.springframework.expression.spel.standard.SpelExpressionParser;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ObjectUtils;
 
 /** The expressions of one of a method's tag annotations. */
 public final class TagExpressions {
-  private static final Pattern RESULT = Pattern.compile("#result\\b");
+
   private static final ParameterNameDiscoverer NAMES = new DefaultParameterNameDiscoverer();
 
   /** What an expression knows as {@code #root}. */
@@ -48,8 +52,10 @@ public final class TagExpressions {
     this.method = method;
     this.beans = beans;
     for (String text : texts) {
-      (RESULT.matcher(text).find() ? ofResult : ofArguments)
-          .add(new SpelExpressionParser().parseExpression(text));
+      SpelExpression expression = new SpelExpressionParser().parseRaw(text);
+      List<String> variables = variablesIn(expression.getAST()).toList();
+      variables.forEach(this::checkKnown);
+      (variables.contains("#result") ? ofResult : ofArguments).add(expression);
     }
   }
 
@@ -78,6 +84,35 @@ public final class TagExpressions {
 
   public boolean needsResult() {
     return !ofResult.isEmpty();
+  }
+
+  /** SpEL takes an unknown variable for null, which would give a tag that nobody invalidates. */
+  private void checkKnown(String variable) {
+    String[] names = NAMES.getParameterNames(method);
+    var known = new ArrayList<>(List.of("root", "this", "result"));
+    for (int i = 0; i < method.getParameterCount(); i++) {
+      known.addAll(List.of("a" + i, "p" + i));
+    }
+    if (names != null) {
+      known.addAll(Arrays.asList(names));
+    }
+    if (!known.contains(variable.substring(1))) {
+      throw new IllegalStateException(
+          "A tag of "
+              + ClassUtils.getQualifiedMethodName(method)
+              + " uses "
+              + variable
+              + ", which is none of its parameters"
+              + (names == null ? ". Compile with -parameters, or write #p0 for the first" : ""));
+    }
+  }
+
+  private static Stream<String> variablesIn(SpelNode node) {
+    return node instanceof VariableReference
+        ? Stream.of(node.toStringAST())
+        : IntStream.range(0, node.getChildCount())
+            .mapToObj(node::getChild)
+            .flatMap(TagExpressions::variablesIn);
   }
 
   private List<String> evaluate(

@@ -4,29 +4,33 @@
 -- The transaction shows what it is writing by a shared advisory lock on each key, as others cannot see the rows that it
 -- has not committed. Claims and loads keep away from such a key. The server's lock table is small, so only a
 -- transaction's first keys get a lock. After that, a remove takes the floor's, which stands for all keys. A write that
--- stores needs none to keep loads away, since it has a row.
+-- stores needs none to keep loads away, since it has a row. One more lock says that the transaction has such rows.
 CREATE OR REPLACE FUNCTION ${enlist}(ns text, keys text[], removes boolean) RETURNS boolean
 LANGUAGE plpgsql
 SET enable_seqscan = off SET jit = off AS $$
 DECLARE
   most CONSTANT integer := 48;
   locked integer := coalesce(nullif(current_setting('pgjcache.keys_locked', true), ''), '0')::integer + cardinality(keys);
+  unlisted CONSTANT text := chr(1) || 'unlisted';
   entry text;
 BEGIN
   IF locked <= most AND keys <> ARRAY[${floor}] THEN
     PERFORM set_config('pgjcache.keys_locked', locked::text, true), pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || k))
     FROM unnest(keys) AS k;
-  ELSIF removes THEN
-    PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || ${floor}));
-    -- Waits for the offers that have not seen that lock. Undoing the block lets later ones in again.
-    BEGIN
-      PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || ${floor}));
-      RAISE transaction_rollback;
-    EXCEPTION WHEN transaction_rollback THEN
-      NULL;
-    END;
+  ELSE
+    PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || unlisted));
+    IF removes THEN
+      PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || ${floor}));
+      -- Waits for the offers that have not seen that lock. Undoing the block lets later ones in again.
+      BEGIN
+        PERFORM pg_advisory_xact_lock(${barrier}, hashtext(ns || ${floor}));
+        RAISE transaction_rollback;
+      EXCEPTION WHEN transaction_rollback THEN
+        NULL;
+      END;
+    END IF;
   END IF;
-  IF cardinality(keys) > most OR ${on_citus} THEN
+  IF cardinality(keys) > most OR ${on_citus} OR NOT ${is_free}(ns, unlisted) THEN
     RETURN false;
   END IF;
   -- This block writes nothing, so it takes no transaction id.

@@ -4,18 +4,11 @@
 -- came earlier still has its lock, or else has committed a late write.
 CREATE OR REPLACE FUNCTION ${overtaken}(ns text, entry text, since timestamp with time zone) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
-  IF NOT ${is_free}(ns, entry) THEN
+  IF NOT ${is_free}(ns, entry) OR ${is_enlisted}(ns, ${floor}) THEN
     RETURN true;
-  ELSIF NOT ${is_free}(ns, ${floor}) THEN
-    -- It may only be another load that is looking.
-    PERFORM FROM pg_catalog.pg_locks
-    WHERE locktype = 'advisory' AND classid = ${key_lock} AND objid = hashtext(ns || ${floor})::oid AND objsubid = 2 AND mode = 'ShareLock';
-    IF FOUND THEN
-      RETURN true;
-    END IF;
   END IF;
   -- A crash loses the late writes, and spares the claims and the floor in a logged table.
   RETURN EXISTS (SELECT FROM ${late_writes} WHERE cache = hashtextextended(ns, 0) AND key_hash = hashtextextended(entry, 0) AND seen_at >= since)
-    OR EXISTS (SELECT FROM ${late_writes} WHERE cache = hashtextextended(ns, 0) AND key_hash = hashtextextended(${floor}, 0) AND seen_at >= since)
+    OR EXISTS (SELECT FROM ${late_writes} WHERE cache IN (hashtextextended(ns, 0), 0) AND key_hash = hashtextextended(${floor}, 0) AND seen_at >= since)
     OR NOT EXISTS (SELECT FROM ${epoch} WHERE quiet_until < since OR quiet_until - (SELECT max(longest_lease) FROM ${meta}) < since);
 END $$;

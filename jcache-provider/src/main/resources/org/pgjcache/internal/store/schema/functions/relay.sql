@@ -16,7 +16,8 @@ BEGIN
     PERFORM pg_advisory_xact_lock(${barrier} + 3, hashtext(${entries_literal})), set_config('synchronous_commit', 'off', true);
     WITH gone AS (DELETE FROM ${outbox} WHERE xid >= since RETURNING id, channel, payload)
     SELECT count(pg_notify(channel, payload)) INTO bookmark FROM (SELECT * FROM gone ORDER BY id) in_order;
-    UPDATE ${late_writes} SET seen_at = clock_timestamp() WHERE seen_at = 'infinity' AND xid >= since;
+    UPDATE ${late_writes} SET seen_at = clock_timestamp() WHERE seen_at = 'infinity' AND xid >= since
+      AND (cache <> 0 OR pg_visible_in_snapshot(xid::text::xid8, pg_current_snapshot()));
   END IF;
   RETURN concat(era, ' ', horizon);
 END $$;

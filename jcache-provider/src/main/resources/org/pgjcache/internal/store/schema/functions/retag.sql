@@ -3,5 +3,9 @@ CREATE OR REPLACE FUNCTION ${retag}(ns text, caller jsonb, entry text, had bigin
 DECLARE
   has bigint[] := ${tagged}(caller, had, since);
 BEGIN
+  -- The sweep finds a row by its expiry.
+  IF has[1] = -1 THEN
+    UPDATE ${entries} SET expires_at = 'epoch' WHERE namespace = ns AND key = entry;
+  END IF;
   UPDATE ${entries} SET holders = has WHERE namespace = ns AND key = entry;
 END $$;

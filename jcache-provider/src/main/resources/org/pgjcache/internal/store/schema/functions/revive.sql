@@ -32,5 +32,13 @@ BEGIN
     END IF;
   END IF;
   INSERT INTO ${epoch} SELECT true, clock_timestamp() + longest_lease FROM ${meta} ON CONFLICT DO NOTHING;
+  -- A prepared transaction keeps its locks through a crash, but not its late writes, so it counts as writing every key.
+  IF FOUND AND EXISTS (SELECT FROM pg_prepared_xacts) THEN
+    INSERT INTO ${late_writes} (cache, key_hash, seen_at, xid)
+    SELECT 0, hashtextextended(${floor}, 0), 'infinity', pg_current_xact_id()::text::bigint - age(transactionid)
+    FROM pg_locks WHERE transactionid IN (SELECT transaction FROM pg_prepared_xacts WHERE database = current_database())
+      AND virtualtransaction IN (SELECT virtualtransaction FROM pg_locks WHERE locktype = 'advisory' AND classid = ${key_lock})
+    ON CONFLICT DO NOTHING;
+  END IF;
   RETURN true;
 END $$;

@@ -7,6 +7,14 @@ CREATE OR REPLACE FUNCTION ${save}(
 ) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
   IF NOT existed AND expiry <= t THEN
+    -- No row will keep loads away from this key until the commit. One that has come meanwhile has made a row.
+    IF NOT present AND caller ? 'patience' THEN
+      PERFORM ${enlist}(ns, ARRAY[entry], true);
+      PERFORM FROM ${entries} WHERE namespace = ns AND key = entry;
+      IF FOUND THEN
+        RETURN NULL;
+      END IF;
+    END IF;
     RETURN CASE WHEN (${vacate}(ns, caller, entry, present, kept, true)).done THEN 'stillborn' END;
   ELSIF present THEN
     UPDATE ${entries} SET

@@ -112,14 +112,19 @@ BEGIN
         loaded_at := CASE WHEN mode = 'fill' THEN t END;
       END IF;
 
-      expiry := ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry);
+      -- What was made from a value whose tag has been invalidated since the claim goes with it.
+      expiry := CASE WHEN expiry = 'epoch' THEN expiry ELSE ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry) END;
       outcome := ${save}(ns, caller, entry, entry_data, fresh, present, existed, e.fence, t, expiry, loaded_at);
       CONTINUE WHEN outcome IS NULL;
       IF caller ? 'tags' OR e.holders[1] < 0 THEN
         expiry := t;
-        -- A refresh keeps the entry's tags, whoever's read has started it.
-        IF outcome <> 'stillborn' AND (caller ? 'tags' OR NOT existed OR mode <> 'fill') THEN
+        IF outcome <> 'stillborn' AND (NOT existed OR mode <> 'fill') THEN
           PERFORM ${retag}(ns, caller, entry, e.holders, NULL);
+        ELSIF outcome <> 'stillborn' AND caller ? 'tags' THEN
+          -- A refresh keeps the entry's tags, whoever's read has started it.
+          PERFORM ${retag}(ns, jsonb_set(caller, '{tags}', to_jsonb(ARRAY(
+            SELECT tag FROM unnest(e.holders[2:]) AS tag WHERE tag < 0 UNION SELECT jsonb_array_elements(caller -> 'tags')::bigint))),
+            entry, e.holders, NULL);
         END IF;
       END IF;
       -- No copy of an absent key exists, so only miss filters need to hear of a fill.

@@ -1,6 +1,6 @@
 -- The keys that longer transactions have written. Such a write takes effect later than its row says; see overtaken.sql.
 CREATE UNLOGGED TABLE ${late_writes} (
-  -- The hashes of the namespace and of the key. That of the floor stands for all keys.
+  -- The hashes of the namespace and of the key. That of the floor stands for all keys, and 0 for all caches.
   cache bigint NOT NULL,
   key_hash bigint NOT NULL,
   -- When the transaction was first seen to have committed, and infinity until then.
