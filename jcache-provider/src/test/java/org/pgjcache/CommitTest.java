@@ -178,6 +178,21 @@ class CommitTest extends DatabaseTest {
   }
 
   @Test
+  void missWaitsForATransactionThatStoresItsKey() throws Exception {
+    Connection connection = transaction();
+    writer.withConnection(connection).put("k", "stored");
+    var load = async(() -> reader.getOrLoad("k", key -> "loaded"));
+    eventually(
+        () ->
+            assertThat(database.number("SELECT count(*) FROM pg_locks WHERE NOT granted"))
+                .isPositive());
+
+    connection.commit();
+
+    assertThat(load.join()).isEqualTo("stored");
+  }
+
+  @Test
   void putsTakeNoSubtransaction() throws Exception {
     Connection connection = transaction();
     entries("k", 100).forEach(writer.withConnection(connection)::put);

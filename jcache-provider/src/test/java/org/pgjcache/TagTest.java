@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.expiry.ModifiedExpiryPolicy;
 import org.junit.jupiter.api.Test;
+import org.pgjcache.internal.framework.TagLocks;
 import org.pgjcache.testkit.Catalog;
 import org.pgjcache.testkit.Jvm;
 
@@ -155,6 +156,30 @@ class TagTest extends DatabaseTest {
         });
 
     assertThat(mortal.get("k")).isNull();
+  }
+
+  @Test
+  void refreshesDoNotPileUpTagsWithoutEnd() {
+    PgCache<String, Object> refreshing = cache("refresh-after=1ms");
+    for (String value : List.of("a", "b", "c")) {
+      PgCache<String, Object> view =
+          refreshing.withTags(entries(value, 600).keySet().toArray(String[]::new));
+      eventually(() -> assertThat(view.getOrLoad("k", key -> value)).isEqualTo(value));
+    }
+
+    assertThat(database.number("SELECT max(cardinality(holders)) FROM pgjcache_entries"))
+        .isLessThanOrEqualTo(1001);
+  }
+
+  @Test
+  void loadsOfALockedTagDoNotWaitForEachOther() {
+    PgCache<String, Object> impatient =
+        this.<String, Object>cache("lock-timeout=1s").withTags("tea");
+    new TagLocks(manager).lock(List.of("tea"));
+
+    assertThat(tea.getOrLoad("k", key -> "first " + impatient.getOrLoad("k", same -> "second")))
+        .isEqualTo("first second");
+    assertThat(cache.get("k")).isNull();
   }
 
   @Test

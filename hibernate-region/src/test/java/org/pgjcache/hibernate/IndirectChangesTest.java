@@ -161,6 +161,16 @@ class IndirectChangesTest extends IndirectTest {
     assertThat(node.<String>read(session -> session.find(Member.class, 2L).label)).isEqualTo("new");
   }
 
+  @Test
+  void collectionOfASubclassFollowsTheTableThatMakesARowOne() {
+    change("INSERT INTO Tool (id, shelf_id) VALUES (1, 1)");
+    assertFollows(
+        "INSERT INTO Saw (id) VALUES (1)",
+        session -> session.find(Shelf.class, 1L).saws.size(),
+        0,
+        1);
+  }
+
   private <T> void assertFollows(String change, Function<Session, T> read, T before, T after) {
     node.awaitPropagation();
     assertThat(warm(read)).isEqualTo(before);

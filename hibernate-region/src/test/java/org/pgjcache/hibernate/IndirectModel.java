@@ -6,6 +6,8 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.FetchType;
 import jakarta.persistence.ForeignKey;
 import jakarta.persistence.Id;
+import jakarta.persistence.Inheritance;
+import jakarta.persistence.InheritanceType;
 import jakarta.persistence.JoinColumn;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.MappedSuperclass;
@@ -41,7 +43,9 @@ final class IndirectModel {
           Pass.class,
           Score.class,
           Loan.class,
-          Offer.class);
+          Offer.class,
+          Tool.class,
+          Saw.class);
 
   private IndirectModel() {}
 
@@ -65,6 +69,10 @@ final class IndirectModel {
     @SQLRestriction("id not in (select b.id from Ban b)")
     @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
     Set<Item> items = new HashSet<>();
+
+    @OneToMany(mappedBy = "shelf")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+    Set<Saw> saws = new HashSet<>();
   }
 
   @Entity(name = "Item")
@@ -157,4 +165,18 @@ final class IndirectModel {
     int stock;
     String stage;
   }
+
+  @Entity(name = "Tool")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  @Inheritance(strategy = InheritanceType.JOINED)
+  public static class Tool extends Row {
+    @ManyToOne(fetch = FetchType.LAZY)
+    Shelf shelf;
+
+    @ColumnTransformer(write = "upper(?)")
+    String brand;
+  }
+
+  @Entity(name = "Saw")
+  public static class Saw extends Tool {}
 }

@@ -4,15 +4,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
+import org.hibernate.CacheMode;
 import org.hibernate.LockMode;
 import org.hibernate.Session;
 import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.hibernate.IndirectModel.Item;
 import org.pgjcache.hibernate.IndirectModel.Note;
 import org.pgjcache.hibernate.IndirectModel.Offer;
 import org.pgjcache.hibernate.IndirectModel.Seat;
 import org.pgjcache.hibernate.IndirectModel.Shelf;
+import org.pgjcache.hibernate.IndirectModel.Tool;
 
 /**
  * What a session knows may be uncommitted, or older than the row. A following cache keeps none of
@@ -184,6 +189,70 @@ class UnsureStateTest extends IndirectTest {
     node.write(session -> session.find(Offer.class, 1L).stock = 0);
     node.awaitPropagation();
     assertThat(node.<Offer>read(session -> session.find(Offer.class, 1L))).isNull();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {10, 500})
+  void loadThatOverlapsAChangeOfRowsThatAreNotCachedIsNotKept(int rows) {
+    change("INSERT INTO Note (id) SELECT generate_series(2, " + rows + ")");
+
+    node.write(
+        session -> {
+          execute(session, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+          change("UPDATE Note SET label = 'new'");
+          assertThat(note(session)).isEqualTo("old old old");
+        });
+
+    assertNote("new old old");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {10, 500, 2000})
+  void updateOfAnEntityFromAnEarlierTransactionLeavesNoStateAfterAChange(int rows) {
+    change("INSERT INTO Note (id) SELECT generate_series(2, " + rows + ")");
+    try (Session session = node.factory.openSession()) {
+      session.setCacheMode(CacheMode.GET);
+      Note note = session.find(Note.class, 1L);
+      session.setCacheMode(CacheMode.NORMAL);
+      change("UPDATE Note SET stage = 'new'");
+
+      session.beginTransaction();
+      note.label = "own";
+      session.getTransaction().commit();
+    }
+
+    assertNote("own old new");
+  }
+
+  @Test
+  void collectionIsNotTakenFromACachedQuery() {
+    Function<Session, List<Shelf>> shelves =
+        session ->
+            session
+                .createQuery("from Shelf join fetch items", Shelf.class)
+                .setCacheable(true)
+                .list();
+    String items = Shelf.class.getName() + ".items";
+    warm(shelves);
+    node.factory.getCache().evictCollectionData();
+
+    node.write(
+        session -> {
+          assertThat(shelves.apply(session)).hasSize(1);
+          assertThat(session.find(Shelf.class, 2L).items).isEmpty();
+        });
+
+    assertThat(node.factory.getCache().containsCollection(items, 1L)).isFalse();
+    assertThat(node.factory.getCache().containsCollection(items, 2L)).isTrue();
+  }
+
+  @Test
+  void valueThatTheDatabaseTransformsIsReadAgain() {
+    change("INSERT INTO Tool (id) VALUES (1)");
+    node.write(session -> session.find(Tool.class, 1L).brand = "own");
+    node.awaitPropagation();
+
+    assertThat(node.<String>read(session -> session.find(Tool.class, 1L).brand)).isEqualTo("OWN");
   }
 
   private void assertNote(String expected) {

@@ -51,4 +51,9 @@ final class CollectionAccess extends LockingAccess implements CollectionDataAcce
   boolean isCommitted(SessionState state) {
     return !state.writes().touches(layout().tables());
   }
+
+  @Override
+  String builtFrom(EntryKey key) {
+    return key.kind();
+  }
 }

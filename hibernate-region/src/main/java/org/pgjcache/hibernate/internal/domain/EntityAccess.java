@@ -45,15 +45,6 @@ final class EntityAccess extends LockingAccess implements EntityDataAccess {
   }
 
   @Override
-  public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
-    Object value = super.get(session, key);
-    if (value != null && followsTables()) {
-      SessionState.provenance(session).noteCachedEntity(((EntryKey) key).kind());
-    }
-    return value;
-  }
-
-  @Override
   public boolean insert(
       SharedSessionContractImplementor session,
       Object key,

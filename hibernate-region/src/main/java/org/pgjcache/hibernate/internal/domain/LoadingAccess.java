@@ -16,6 +16,7 @@ import org.pgjcache.hibernate.internal.follow.Watches;
 import org.pgjcache.hibernate.internal.mapping.Layout;
 import org.pgjcache.hibernate.internal.mapping.Sources;
 import org.pgjcache.hibernate.internal.mapping.Tenancy;
+import org.pgjcache.hibernate.internal.transaction.Provenance;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
 import org.pgjcache.hibernate.internal.transaction.TransactionOffers;
 import org.pgjcache.hibernate.internal.transaction.TransactionOffers.Presence;
@@ -78,6 +79,14 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
                 type == AccessType.READ_WRITE ? state.beganAtLatest() : Long.MAX_VALUE);
     if (value == null) {
       state.noteMiss(key);
+    }
+    if (watches != null) {
+      String origin = builtFrom(entry);
+      if (origin == null && value != null) {
+        SessionState.provenance(session).noteCachedEntity(entry.kind());
+      } else if (origin != null && value == null) {
+        SessionState.provenance(session).noteMiss(origin, key, state.statements().count());
+      }
     }
     return value;
   }
@@ -154,16 +163,11 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
   }
 
   /**
-   * Returns whether each change that an offer does not show, and no other, is still to evict it.
+   * Returns the entry's kind as {@link Provenance} knows it, or null for an entity, which is
+   * offered only as it was read.
    */
-  boolean wouldFollow(SharedSessionContractImplementor session, EntryKey key) {
-    if (watches == null) {
-      return true;
-    }
-    RegionWatch watch = watches.watchFor(session, key.tenant());
-    return watch != null
-        && watch.isServing()
-        && !SessionState.of(session).uncommitted().touch(watch);
+  @Nullable String builtFrom(EntryKey key) {
+    return null;
   }
 
   /** Returns a time at or before the start of the statement that an offer comes from. */
@@ -307,6 +311,25 @@ abstract sealed class LoadingAccess implements CachedDomainDataAccess permits Lo
     return state.isInTransaction()
         && state.isAfterOwnEviction(readAt)
         && offers.keepUntilCommit(() -> offers.batch(region, key, stored, readAt, usable));
+  }
+
+  /**
+   * Returns whether an offer shows only what is committed, and each change that it lacks is still
+   * to evict it.
+   */
+  private boolean wouldFollow(SharedSessionContractImplementor session, EntryKey key) {
+    if (watches == null) {
+      return true;
+    }
+    SessionState state = SessionState.of(session);
+    String origin = builtFrom(key);
+    RegionWatch watch = watches.watchFor(session, key.tenant());
+    return (origin == null
+            || SessionState.provenance(session)
+                .isFromDatabase(origin, key, state.statements().count()))
+        && watch != null
+        && watch.isServing()
+        && !state.uncommitted().touch(watch);
   }
 
   /** A tenant's first change must find the id's columns known. */

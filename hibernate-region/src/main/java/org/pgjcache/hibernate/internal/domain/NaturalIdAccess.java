@@ -38,16 +38,6 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     return ((EntryKey) key).identifier();
   }
 
-  @Override
-  public @Nullable Object get(SharedSessionContractImplementor session, Object key) {
-    Object value = super.get(session, key);
-    if (value == null && followsTables()) {
-      SessionState.provenance(session)
-          .noteMissedNaturalId(entityOf((EntryKey) key), key, statementsOf(session));
-    }
-    return value;
-  }
-
   /**
    * An insert locks like an update: a natural id that is used again may still lead to the old row
    * on some node.
@@ -86,14 +76,6 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
   }
 
   @Override
-  boolean wouldFollow(SharedSessionContractImplementor session, EntryKey key) {
-    return (!followsTables()
-            || SessionState.provenance(session)
-                .isFromDatabase(entityOf(key), key, statementsOf(session)))
-        && super.wouldFollow(session, key);
-  }
-
-  @Override
   Object asKeyed(Object id) {
     return layout().id().asLoaded(id);
   }
@@ -104,11 +86,8 @@ final class NaturalIdAccess extends LockingAccess implements NaturalIdDataAccess
     return missedAt.orElse(0);
   }
 
-  private static String entityOf(EntryKey key) {
+  @Override
+  String builtFrom(EntryKey key) {
     return key.kind().substring(0, key.kind().length() - SUFFIX.length());
-  }
-
-  private static long statementsOf(SharedSessionContractImplementor session) {
-    return SessionState.of(session).statements().count();
   }
 }

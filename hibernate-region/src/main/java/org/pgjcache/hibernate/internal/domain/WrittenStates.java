@@ -20,7 +20,7 @@ import org.hibernate.event.spi.PostUpdateEventListener;
 import org.hibernate.generator.Generator;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
-import org.pgjcache.hibernate.internal.follow.Dependencies;
+import org.pgjcache.hibernate.internal.follow.ComputedStates;
 import org.pgjcache.hibernate.internal.follow.MappedTables;
 import org.pgjcache.hibernate.internal.transaction.Provenance;
 import org.pgjcache.hibernate.internal.transaction.SessionState;
@@ -83,7 +83,7 @@ public final class WrittenStates
     }
     if (differs
         || (event instanceof PostUpdateEvent && !provenance.isSure())
-        || computed.computeIfAbsent(entity, Dependencies::isComputed)) {
+        || computed.computeIfAbsent(entity, ComputedStates::include)) {
       SessionState.of(session)
           .writes()
           .noteEmptied(

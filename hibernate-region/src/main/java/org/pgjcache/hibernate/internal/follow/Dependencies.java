@@ -10,6 +10,7 @@ import java.util.TreeSet;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.hibernate.generator.internal.TenantIdGeneration;
+import org.hibernate.metamodel.mapping.EntityMappingType;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.collection.CollectionPersister;
@@ -47,11 +48,6 @@ public final class Dependencies {
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
     all.addAll(References.in(entity));
     return new Followed(entity.getEntityName(), all);
-  }
-
-  /** Returns whether only the database can tell what loading a row that was just written gives. */
-  public static boolean isComputed(EntityPersister entity) {
-    return entity.hasWhereRestrictions() || !Subqueries.inState(entity).isEmpty();
   }
 
   public static Followed ofNaturalId(EntityPersister entity) {
@@ -140,9 +136,33 @@ public final class Dependencies {
               isInElements ? tenantIn(table, requireNonNull(elements)) : null));
     }
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
+    if (isInElements && !keyed.isEmpty()) {
+      all.addAll(onSubclassTables(keyed, requireNonNull(elements)));
+    }
     all.addAll(References.in(attribute.getElementDescriptor()));
     all.addAll(References.in(attribute.getIndexDescriptor()));
     return new Followed(collection.getRole(), all);
+  }
+
+  /** A row that names its owner is an element only while the subclasses' tables have it too. */
+  private static List<Followed.Dependency> onSubclassTables(
+      Set<String> naming, EntityPersister elements) {
+    var all = new ArrayList<Followed.Dependency>();
+    for (EntityMappingType kind = elements;
+        !MappedTables.isUnion(elements) && kind.getSuperMappingType() != null;
+        kind = kind.getSuperMappingType()) {
+      String table = kind.getMappedTableDetails().getTableName();
+      if (naming.contains(table)) {
+        break;
+      }
+      all.add(
+          Followed.Dependency.wholeOn(
+              table,
+              MappedTables.keyed(elements).getOrDefault(table, List.of()),
+              Followed.Matters.MOVES,
+              List.of()));
+    }
+    return all;
   }
 
   private static boolean readsElements(CollectionPersister collection, EntityPersister elements) {

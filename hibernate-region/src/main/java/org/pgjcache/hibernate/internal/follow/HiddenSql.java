@@ -3,6 +3,7 @@ package org.pgjcache.hibernate.internal.follow;
 import java.lang.reflect.Field;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.hibernate.cache.spi.QueryKey;
 import org.hibernate.persister.collection.AbstractCollectionPersister;
 import org.hibernate.persister.collection.CollectionPersister;
@@ -14,6 +15,10 @@ import org.hibernate.persister.entity.EntityPersister;
  * elsewhere, and the caller then assumes the worst.
  */
 final class HiddenSql {
+  /** Hibernate marks the columns in such SQL, to put an alias there. */
+  static final Pattern COLUMN =
+      Pattern.compile("(?:\\$PlaceHolder\\$|\\{@})\\.(\"(?:[^\"]|\"\")+\"|\\w+)");
+
   private static final Optional<Field> QUERY = field(QueryKey.class, "sqlQueryString");
   private static final Optional<Field> ENTITY =
       field(AbstractEntityPersister.class, "sqlWhereStringTemplate");

@@ -103,7 +103,7 @@ interface IdReader {
         Stream.of(readers).map(reader -> reader.read(texts)).toArray(Serializable[]::new);
   }
 
-  private static boolean isPlain(SelectableMapping column) {
+  static boolean isPlain(SelectableMapping column) {
     String write = column.getCustomWriteExpression();
     return !column.isFormula() && (write == null || write.matches("\\?|cast\\(\\? as .*\\)"));
   }

@@ -15,9 +15,6 @@ import org.hibernate.persister.entity.EntityPersister;
  * @param tables those in which any change may
  */
 record Visibility(List<String> columns, Set<String> tables) {
-  /** Hibernate marks the columns in a restriction, to put an alias there. */
-  private static final Pattern COLUMN =
-      Pattern.compile("(?:\\$PlaceHolder\\$|\\{@})\\.(\"(?:[^\"]|\"\")+\"|\\w+)");
 
   private static final Pattern HARMLESS =
       Pattern.compile(
@@ -31,9 +28,17 @@ record Visibility(List<String> columns, Set<String> tables) {
     }
     HiddenSql.restricting(entity)
         .filter(
-            sql -> HARMLESS.matcher(COLUMN.matcher(sql).replaceAll(" ")).replaceAll("").isEmpty())
+            sql ->
+                HARMLESS
+                    .matcher(HiddenSql.COLUMN.matcher(sql).replaceAll(" "))
+                    .replaceAll("")
+                    .isEmpty())
         .ifPresentOrElse(
-            sql -> COLUMN.matcher(sql).results().forEach(column -> columns.add(column.group(1))),
+            sql ->
+                HiddenSql.COLUMN
+                    .matcher(sql)
+                    .results()
+                    .forEach(column -> columns.add(column.group(1))),
             () -> tables.addAll(MappedTables.of(entity)));
     return new Visibility(columns.stream().distinct().toList(), tables);
   }

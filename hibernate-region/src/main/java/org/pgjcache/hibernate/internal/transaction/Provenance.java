@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * own pace, so an entry made from another one could outlive the change that both should go with.
  */
 public final class Provenance {
-  private record Miss(String entity, Object key, long statements) {}
+  private record Miss(String kind, Object key, long statements) {}
 
   private final long since;
   private final Set<String> served = new HashSet<>();
@@ -43,7 +43,7 @@ public final class Provenance {
 
   public void noteCachedEntity(String entity) {
     served.add(entity);
-    if (missed != null && missed.entity().equals(entity)) {
+    if (missed != null && missed.kind().equals(entity)) {
       missed = null;
     }
   }
@@ -53,18 +53,26 @@ public final class Provenance {
     missed = null;
   }
 
-  /** Hibernate looks a natural id up before it loads it, and again just before it offers it. */
-  public void noteMissedNaturalId(String entity, Object key, long statements) {
+  /**
+   * Hibernate looks an entry up before it loads it, and a natural id again just before it offers
+   * it.
+   */
+  public void noteMiss(String kind, Object key, long statements) {
     if (missed == null || !missed.key().equals(key)) {
-      missed = new Miss(entity, key, statements);
+      missed = new Miss(kind, key, statements);
     }
   }
 
-  /** Hibernate offers the natural id of each entity that it builds, also from a cached state. */
-  public boolean isFromDatabase(String entity, Object naturalIdKey, long statements) {
+  /**
+   * Hibernate offers the natural ids and collections that it builds from cached entities and
+   * queries too.
+   *
+   * @param kind the entity of a natural id, or the role of a collection
+   */
+  public boolean isFromDatabase(String kind, Object key, long statements) {
     boolean wasLoaded =
-        missed != null && missed.key().equals(naturalIdKey) && missed.statements() < statements;
+        missed != null && missed.key().equals(key) && missed.statements() < statements;
     missed = null;
-    return wasLoaded || !(servedQuery || served.contains(entity));
+    return wasLoaded || !(servedQuery || served.contains(kind));
   }
 }

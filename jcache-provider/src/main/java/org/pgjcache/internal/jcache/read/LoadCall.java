@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
@@ -24,6 +25,7 @@ import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.Change.Action;
 import org.pgjcache.internal.store.entry.Change.Condition;
 import org.pgjcache.internal.store.entry.Expiry;
+import org.pgjcache.internal.store.entry.Result;
 import org.pgjcache.internal.store.entry.Row;
 
 /** The loads of one call, and the values that they have found so far. */
@@ -37,6 +39,7 @@ final class LoadCall<K, V> {
   private final Intent<V> intent;
   private final Map<K, V> values = new HashMap<>();
   private final Set<TypedEntry<K, V>> settled = Collections.newSetFromMap(new IdentityHashMap<>());
+  private final Set<Key> locked = new HashSet<>();
   private @Nullable CacheUnavailableException loadersOwn;
 
   LoadCall(Loads<K, V> loads, Claimer claimer, Loader<K, V> loader) {
@@ -95,10 +98,8 @@ final class LoadCall<K, V> {
         items,
         claimedKeys -> {
           List<TypedEntry<K, V>> claimed =
-              claimedKeys.found().stream()
-                  .filter(ClaimedKeys.Found::isClaimed)
-                  .map(ClaimedKeys.Found::item)
-                  .toList();
+              claimedKeys.found().stream().map(ClaimedKeys.Found::item).toList();
+
           Set<Key> old =
               loads
                   .namespace()
@@ -134,7 +135,7 @@ final class LoadCall<K, V> {
     claimer.run(
         Claimer.Purpose.LOAD,
         REGARDLESS.with(Change.Option.RETURN_OLD),
-        unsettled(items),
+        unsettled(items).stream().filter(item -> !locked.contains(item.id())).toList(),
         claimedKeys -> work(claimedKeys, Action.FILL));
   }
 
@@ -154,6 +155,8 @@ final class LoadCall<K, V> {
         settled.add(found.item());
       } else if (found.isClaimed()) {
         missing.add(found);
+      } else if (found.result().kind() == Result.Kind.LOST) {
+        locked.add(found.item().id());
       }
     }
     List<TypedEntry<K, V>> items = missing.stream().map(ClaimedKeys.Found::item).toList();

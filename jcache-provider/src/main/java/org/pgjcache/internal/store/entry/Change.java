@@ -127,11 +127,14 @@ public record Change(
     return new Change(action, condition, onCreate, onUpdate, expected, operand, token, more, tags);
   }
 
-  /** Has the values that this stores, if any, get these tags. */
+  /** Has the values that this stores or claims keys for, if any, get these tags. */
   public Change tagged(Tags given) {
     return given.isEmpty()
             || !tags.isEmpty()
-            || !(action.stores() || action == Action.OFFER || action == Action.UNLOCK)
+            || !(action.stores()
+                || action == Action.CLAIM
+                || action == Action.OFFER
+                || action == Action.UNLOCK)
         ? this
         : new Change(
             action, condition, onCreate, onUpdate, expected, operand, token, options, given);

@@ -1,5 +1,5 @@
 -- Claims each key that meets the condition, for so many microseconds. A claim changes no live value, so it outdates no copy.
--- A load that could not be kept anyway gets no claim, and is told that it is lost, so that others do not wait for it.
+-- A missed key whose load could not be kept anyway is freed again and reported as lost, so that others do not wait for it.
 -- See audience.sql for what all writes have in common.
 CREATE OR REPLACE FUNCTION ${claim}(
   ns text, caller jsonb, keys text[], tokens bigint[], key_datas bytea[], condition text, length bigint
@@ -16,28 +16,14 @@ DECLARE
   e record;
   step record;
   present boolean;
-  is_load boolean := tokens[1] < 0 AND NOT caller ?| '{patience, by_row}';
-  is_shut boolean := false;
   last_event bigint;
 BEGIN
-  IF is_load THEN
-    clock := date_part('epoch', clock_timestamp()) * 1e6;
-    PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor} AND fence > clock;
-    is_shut := FOUND OR ${is_enlisted}(ns, ${floor});
-    IF caller ? 'tags' AND NOT is_shut THEN
-      is_shut := ${outdated}(${tagged}(caller, NULL, clock));
-    END IF;
-  END IF;
   FOR i IN 1..cardinality(keys) LOOP
     entry := keys[i];
     token := tokens[i];
     -- A longer transaction that has found the key unclaimed must not then lock a claimed row; see enlist.sql.
     IF token > 0 AND NOT caller ?| '{patience, by_row}' AND NOT pg_try_advisory_xact_lock(${key_lock}, hashtext(ns || entry)) THEN
       outcome := 'busy';
-      RETURN NEXT;
-      CONTINUE;
-    ELSIF is_load AND ${is_enlisted}(ns, entry) THEN
-      outcome := 'lost';
       RETURN NEXT;
       CONTINUE;
     END IF;
@@ -55,7 +41,6 @@ BEGIN
       existed := e.value IS NOT NULL AND (e.expires_at IS NULL OR e.expires_at > t);
       outcome := CASE
         WHEN existed AND condition = 'absent' THEN 'unmet'
-        WHEN is_shut OR is_load AND e.fence > clock THEN 'lost'
         WHEN e.claimed_until > t AND e.claim <> token THEN 'busy'
         ELSE 'claimed'
       END;
@@ -81,6 +66,15 @@ BEGIN
         INSERT INTO ${entries} (namespace, key, key_data, created_at, updated_at, expires_at, claim, claimed_until)
         VALUES (ns, entry, entry_data, t, t, until, token, until) ON CONFLICT DO NOTHING;
         CONTINUE WHEN NOT FOUND;
+      END IF;
+      -- A transaction that stores the key has a row, and has been waited for by now. One that removes it has none.
+      IF token < 0 AND condition = 'absent' AND NOT caller ?| '{patience, by_row}' THEN
+        SELECT fence INTO step FROM ${entries} WHERE namespace = ns AND key = ${floor};
+        IF greatest(e.fence, step.fence) > date_part('epoch', clock_timestamp()) * 1e6 OR ${is_enlisted}(ns, entry) OR ${is_enlisted}(ns, ${floor})
+            OR caller ? 'tags' AND ${outdated}(${tagged}(caller, NULL, clock)) THEN
+          UPDATE ${entries} SET claim = NULL, claimed_until = NULL WHERE namespace = ns AND key = entry;
+          outcome := 'lost';
+        END IF;
       END IF;
       EXIT;
     END LOOP;

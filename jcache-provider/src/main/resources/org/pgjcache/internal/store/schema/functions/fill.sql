@@ -1,4 +1,5 @@
 -- Stores values that transactions loaded, each unless a fence or the floor has moved since its transaction began.
+-- offer.sql says what the floor's two times mean.
 CREATE OR REPLACE FUNCTION ${fill}(
   ns text, keys text[], vals bytea[], begins bigint[], ttl bigint, floor_key text, OUT stored integer, OUT clock bigint
 ) LANGUAGE plpgsql
@@ -10,7 +11,11 @@ DECLARE
 BEGIN
   clock := date_part('epoch', t) * 1e6;
   stored := 0;
-  SELECT fence INTO oldest FROM ${entries} WHERE namespace = ns AND key = floor_key;
+  -- Whoever moves the floor waits for this lock, and then sees our rows.
+  IF NOT pg_try_advisory_xact_lock_shared(${barrier}, hashtext(ns || ${floor})) THEN
+    RETURN;
+  END IF;
+  SELECT greatest(fence, date_part('epoch', updated_at) * 1e6) INTO oldest FROM ${entries} WHERE namespace = ns AND key = floor_key;
   IF FOUND THEN
     -- Fences older than the retention may have been swept.
     oldest := greatest(oldest, (date_part('epoch', t - ${fence_retention}) * 1e6)::bigint);

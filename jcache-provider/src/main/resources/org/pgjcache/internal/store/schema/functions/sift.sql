@@ -1,6 +1,7 @@
 -- Evicts those of many keys that hold nothing, and returns the places of the others, from 0, for the caller to evict.
 --
--- In place of a tombstone for each, it turns away all the namespace's loads that have begun and have no row; see offer.sql.
+-- In place of a tombstone for each, it turns away all the namespace's loads that have begun and have no row; see offer.sql
+-- and fill.sql.
 CREATE OR REPLACE FUNCTION ${sift}(ns text, keys text[]) RETURNS integer[]
 LANGUAGE plpgsql
 SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$

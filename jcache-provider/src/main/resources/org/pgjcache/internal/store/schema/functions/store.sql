@@ -27,6 +27,7 @@ DECLARE
   reach text := 'nobody';
   last_event bigint;
   least_remaining bigint;
+  tags bigint[];
 BEGIN
   -- When nobody needs to know what was there, one statement stores all the keys that are not claimed. It reads
   -- the clock before it waits for a row, which inside a longer transaction could take much of an entry's life.
@@ -121,9 +122,9 @@ BEGIN
         IF outcome <> 'stillborn' AND (NOT existed OR mode <> 'fill') THEN
           PERFORM ${retag}(ns, caller, entry, e.holders, NULL);
         ELSIF outcome <> 'stillborn' AND caller ? 'tags' THEN
-          -- A refresh keeps the entry's tags, whoever's read has started it.
-          PERFORM ${retag}(ns, jsonb_set(caller, '{tags}', to_jsonb(ARRAY(
-            SELECT tag FROM unnest(e.holders[2:]) AS tag WHERE tag < 0 UNION SELECT jsonb_array_elements(caller -> 'tags')::bigint))),
+          -- A refresh keeps the entry's tags, whoever's read has started it. With too many, the entry expires.
+          tags := ARRAY(SELECT tag FROM unnest(e.holders[2:]) AS tag WHERE tag < 0 UNION SELECT jsonb_array_elements(caller -> 'tags')::bigint);
+          PERFORM ${retag}(ns, caller || CASE WHEN cardinality(tags) <= 1000 THEN jsonb_build_object('tags', tags) ELSE '{"as_of": 1}' END,
             entry, e.holders, NULL);
         END IF;
       END IF;
