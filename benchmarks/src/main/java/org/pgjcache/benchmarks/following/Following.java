@@ -76,10 +76,12 @@ public final class Following {
       var without = new ArrayList<Double>();
       var with = new ArrayList<Double>();
       // The first round only warms up.
-      for (int round = 0; round <= ROUNDS; round++) {
-        LongStream.range(0, CACHED).forEach(read);
-        without.add(updateRate(url, "unfollowed"));
-        with.add(updateRate(url, "article"));
+      try (var writers = new Writers(url)) {
+        for (int round = 0; round <= ROUNDS; round++) {
+          LongStream.range(0, CACHED).forEach(read);
+          without.add(updateRate(writers, "unfollowed"));
+          with.add(updateRate(writers, "article"));
+        }
       }
       costs.add(
           new Cost(
@@ -94,10 +96,9 @@ public final class Following {
     return costs;
   }
 
-  private static double updateRate(String url, String table) throws Exception {
+  private static double updateRate(Writers writers, String table) throws Exception {
     String update = "UPDATE " + table + " SET views = views + 1 WHERE id = ?";
-    return Writers.rate(
-        url,
+    return writers.rate(
         (connection, thread) ->
             Writers.execute(connection, update, ThreadLocalRandom.current().nextInt(ROWS)));
   }

@@ -19,13 +19,17 @@ final class Orders {
   private static final Duration STANDBY_AWAY = Duration.ofMillis(10);
   private static final int ROUNDS = 3;
 
+  /** Orders are so few that the JVM takes long to compile their code. */
+  private static final int WARM_UP = 6;
+
   private Orders() {}
 
   static Cost measure() throws Exception {
     try (var primary = new PostgresServer(Map.of("synchronous_commit", "on"));
         var wire = new DelayingProxy(primary.port(), STANDBY_AWAY);
         var unused = primary.newStandby(wire.port());
-        var database = new TestDatabase(primary.url())) {
+        var database = new TestDatabase(primary.url());
+        var writers = new Writers(database.url())) {
       database.execute("ALTER SYSTEM SET synchronous_standby_names = '*'");
       database.execute("SELECT pg_reload_conf(); CREATE TABLE orders (product bigint)");
       PgCache<Integer, Long> stock = open(database);
@@ -39,17 +43,15 @@ final class Orders {
           };
       var plain = new ArrayList<Double>();
       var cached = new ArrayList<Double>();
-      for (int round = 0; round < ROUNDS; round++) {
+      for (int round = 0; round < WARM_UP + ROUNDS; round++) {
         plain.add(
-            Writers.rate(
-                database.url(),
+            writers.rate(
                 (connection, thread) -> {
                   order.on(connection, thread);
                   connection.commit();
                 }));
         cached.add(
-            Writers.rate(
-                database.url(),
+            writers.rate(
                 (connection, thread) -> {
                   order.on(connection, thread);
                   stock.withConnection(connection).put(thread, System.nanoTime());
@@ -58,8 +60,8 @@ final class Orders {
       }
       return new Cost(
           "Orders a second with a `withConnection` put, 10 ms from a synchronous standby",
-          plain,
-          cached,
+          plain.subList(WARM_UP, plain.size()),
+          cached.subList(WARM_UP, cached.size()),
           "0.8x or more");
     }
   }

@@ -5,6 +5,7 @@ import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CyclicBarrier;
@@ -13,8 +14,11 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 
-/** Threads that each repeat a transaction on a connection of their own. */
-final class Writers {
+/**
+ * Threads that each repeat a transaction on a connection of their own, which stays open as a pool's
+ * would.
+ */
+final class Writers implements AutoCloseable {
   static final int THREADS = 16;
 
   private static final Duration TURN = Duration.ofSeconds(3);
@@ -23,10 +27,23 @@ final class Writers {
     void on(Connection connection, int thread) throws SQLException;
   }
 
-  private Writers() {}
+  private final List<Connection> connections = new ArrayList<>();
+
+  Writers(String url) throws SQLException {
+    while (connections.size() < THREADS) {
+      connections.add(DriverManager.getConnection(url));
+    }
+  }
+
+  @Override
+  public void close() throws SQLException {
+    for (Connection connection : connections) {
+      connection.close();
+    }
+  }
 
   /** Returns the steps a second of one turn. */
-  static double rate(String url, Step step) throws Exception {
+  double rate(Step step) throws Exception {
     ExecutorService threads = Executors.newFixedThreadPool(THREADS);
     var ready = new CyclicBarrier(THREADS);
     try {
@@ -34,7 +51,8 @@ final class Writers {
       for (Future<Double> one :
           threads.invokeAll(
               IntStream.range(0, THREADS)
-                  .<Callable<Double>>mapToObj(thread -> () -> repeat(url, step, thread, ready))
+                  .<Callable<Double>>mapToObj(
+                      thread -> () -> repeat(connections.get(thread), step, thread, ready))
                   .toList())) {
         rate += one.get();
       }
@@ -55,16 +73,14 @@ final class Writers {
     }
   }
 
-  private static double repeat(String url, Step step, int thread, CyclicBarrier ready)
+  private static double repeat(Connection connection, Step step, int thread, CyclicBarrier ready)
       throws Exception {
-    try (Connection connection = DriverManager.getConnection(url)) {
-      ready.await();
-      long start = System.nanoTime();
-      long count = 0;
-      for (; System.nanoTime() - start < TURN.toNanos(); count++) {
-        step.on(connection, thread);
-      }
-      return (double) count * 1e9 / (double) (System.nanoTime() - start);
+    ready.await();
+    long start = System.nanoTime();
+    long count = 0;
+    for (; System.nanoTime() - start < TURN.toNanos(); count++) {
+      step.on(connection, thread);
     }
+    return (double) count * 1e9 / (double) (System.nanoTime() - start);
   }
 }

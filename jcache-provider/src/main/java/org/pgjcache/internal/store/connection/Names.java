@@ -165,6 +165,15 @@ public final class Names {
           "(SELECT after[1] FROM "
               + expand("changes")
               + " WHERE xid = '0' AND before[1] = xmin::text LIMIT 1)";
+      // A constant, which is looked up once for a plan.
+      case "backlog_id" ->
+          literal(
+                  '"'
+                      + schema.replace("\"", "\"\"")
+                      + "\".\""
+                      + of("backlog").replace("\"", "\"\"")
+                      + '"')
+              + "::regclass";
       case "entries_literal",
           "revive_literal",
           "changes_literal",

@@ -110,16 +110,18 @@ public final class EntryWriter {
   }
 
   private WriteResults applyIn(Transaction transaction, Change change, List<KeyWrite> writes) {
-    var statement =
-        new WriteStatement(
-            namespace, caller(0, change, patience(transaction)), change, transaction.clock());
+    boolean isUnopposed =
+        transaction.enlist(
+            namespace,
+            Columns.texts(writes.stream().map(KeyWrite::key).toList()),
+            change.action() == Change.Action.DELETE
+                ? Transaction.Effect.REMOVES
+                : Transaction.Effect.LEAVES_ROWS);
+    String caller =
+        caller(0, change, patience(transaction) + (isUnopposed ? "" : ",\"may_wait\":true"));
+    var statement = new WriteStatement(namespace, caller, change, transaction.clock());
     Jdbc.Work<WriteResults> work = jdbc -> statement.send(jdbc, writes);
-    if (transaction.enlist(
-        namespace,
-        Columns.texts(writes.stream().map(KeyWrite::key).toList()),
-        change.action() == Change.Action.DELETE
-            ? Transaction.Effect.REMOVES
-            : Transaction.Effect.LEAVES_ROWS)) {
+    if (isUnopposed) {
       return transaction.write(work);
     }
     // Holding on to the row of a claimed key would keep the claim's owner from finishing.

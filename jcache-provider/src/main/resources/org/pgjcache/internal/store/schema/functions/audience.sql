@@ -17,6 +17,7 @@
 --   own       its subscription, which it keeps right by itself, or 0
 --   me        its node, if it gives events to its own listeners itself
 --   patience  inside a longer transaction, how many milliseconds to wait for a row
+--   may_wait  enlist.sql has found that it may have to
 --   old       it wants the values that were there before
 --   silent    no listener is to hear of the write
 --   tags      the numbers of the tags that its values get; see tagged.sql

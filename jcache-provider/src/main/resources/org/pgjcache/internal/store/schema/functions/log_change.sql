@@ -11,7 +11,7 @@ BEGIN
   IF followed IS NULL THEN
     RETURN (SELECT reltablespace = 0 FROM pg_class WHERE oid = ${changes_literal}::regclass);
   END IF;
-  number := nextval(${backlog_literal});
+  number := nextval(${backlog_id});
   IF number > most THEN
     RETURN false;
   END IF;

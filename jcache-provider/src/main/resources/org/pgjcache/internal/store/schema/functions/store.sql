@@ -30,8 +30,8 @@ DECLARE
   tags bigint[];
 BEGIN
   -- When nobody needs to know what was there, one statement stores all the keys that are not claimed. It reads
-  -- the clock before it waits for a row, which inside a longer transaction could take much of an entry's life.
-  IF condition = 'any' AND a.listeners IS NULL AND NOT caller ?| '{old, patience, tags}'
+  -- the clock before it waits for a row, so it is not for a write that may wait for much of an entry's life.
+  IF condition = 'any' AND a.listeners IS NULL AND NOT caller ?| '{old, may_wait, tags}'
      AND (on_create > 0 OR on_create = -1) AND on_update >= -2 THEN
     born := t + nullif(on_create, -1) * interval '1 microsecond';
     renewed := t + nullif(on_update, -1) * interval '1 microsecond';

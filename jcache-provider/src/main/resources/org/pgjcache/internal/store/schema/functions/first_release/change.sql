@@ -7,7 +7,7 @@ CREATE OR REPLACE FUNCTION ${change}(
 LANGUAGE plpgsql AS $$
 DECLARE
   caller jsonb := jsonb_strip_nulls(jsonb_build_object('own', own, 'by_row', true, 'me', nullif(me, 0),
-    'patience', nullif(patience, 0), 'old', nullif(wants_old, false), 'silent', nullif(silent, false)));
+    'patience', nullif(patience, 0), 'may_wait', nullif(patience, 0), 'old', nullif(wants_old, false), 'silent', nullif(silent, false)));
   numbers bigint[] := ${parsed_hashes};
   tokens bigint[] := array_fill(token, ARRAY[cardinality(keys)]);
   on_create bigint := CASE deadline WHEN 0 THEN create_ttl ELSE least(-deadline, -3) END;
