@@ -1,6 +1,7 @@
 package org.pgjcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
@@ -10,6 +11,8 @@ import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.internal.admin.Installation;
 import org.pgjcache.internal.admin.Setup;
 import org.pgjcache.testkit.Catalog;
@@ -65,6 +68,30 @@ class CitusTest extends DatabaseTest {
             database.number(
                 "SELECT count(*) FROM pg_dist_shard WHERE logicalrelid = 'pgjcache_entries'::regclass"))
         .isGreaterThan(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "create_distributed_table('price', 'id')",
+        "create_reference_table('price')",
+        "citus_add_local_table_to_metadata('price')"
+      })
+  void tableThatCitusManagesCannotBeFollowed(String management) {
+    database.execute("CREATE TABLE price (id bigint PRIMARY KEY); SELECT " + management);
+
+    assertThatThrownBy(() -> cache("follows=price(id)"))
+        .hasMessageContaining("price")
+        .hasMessageContaining("Citus");
+  }
+
+  @Test
+  void distributedCacheRefusesTagsAndFollowing() {
+    distribute(database);
+    database.execute("CREATE TABLE price (id bigint PRIMARY KEY)");
+
+    assertThatThrownBy(() -> cache().withTags("tea")).hasMessageContaining("Citus");
+    assertThatThrownBy(() -> cache("follows=price(id)")).hasMessageContaining("distribut");
   }
 
   private void distribute(TestDatabase schema) {

@@ -7,6 +7,7 @@ SET lock_timeout = '200ms' SET enable_seqscan = off SET jit = off AS $$
 DECLARE
   a record := ${audience}(ns, caller, keys);
   sweeps boolean := condition = 'expired';
+  ignores_tags boolean;
   t timestamptz := clock_timestamp();
   at_once boolean := condition IN ('any', 'expired') AND a.listeners IS NULL AND NOT caller ?| '{old, patience}';
   -- Null for a key that is still to be dealt with.
@@ -38,10 +39,12 @@ BEGIN
     END IF;
     flag := set_config('pgjcache.deleting', 'on', true);
     IF ${on_citus} THEN
+      ignores_tags := sweeps OR caller ? 'silent';
       -- Citus must see the keys as a list. Elsewhere a plan made for a small table would match a list against the whole namespace.
       WITH gone AS (
         DELETE FROM ${entries}
         WHERE namespace = ns AND key = ANY (keys) AND claim IS NULL AND fence IS NULL AND (NOT sweeps OR expires_at <= t)
+          AND (holders IS NULL OR ignores_tags)
         RETURNING key, value IS NULL OR expires_at <= t AS was_dead, nullif(updated_at, claimed_until) AS written_at)
       SELECT array_agg(key) FILTER (WHERE was_dead IS NOT TRUE), array_agg(key) FILTER (WHERE was_dead), max(written_at)
       INTO live, dead, written FROM gone;
