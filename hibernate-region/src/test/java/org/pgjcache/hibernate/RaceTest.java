@@ -239,7 +239,8 @@ class RaceTest extends HibernateTest {
         new Regions(
             database.settings(), Optional::empty, getClass().getClassLoader(), kryo -> {})) {
       Region region = regions.region("aged", "aged");
-      database.execute("UPDATE pgjcache_entries SET fence = 1 WHERE namespace = 'aged'");
+      database.execute(
+          "UPDATE pgjcache_entries SET fence = 1, updated_at = 'epoch' WHERE namespace = 'aged'");
       assertThat(region.offer(region.key("k", 1), "v", regions.now() - 301_000_000)).isFalse();
       assertThat(region.offer(region.key("k", 1), "v", regions.now() - 290_000_000)).isTrue();
     }
