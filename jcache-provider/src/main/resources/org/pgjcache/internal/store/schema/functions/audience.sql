@@ -31,7 +31,7 @@ DECLARE
   barred text := pg_advisory_xact_lock_shared(${barrier}, hashtext(ns));
 BEGIN
   IF caller ? 'patience' THEN
-    PERFORM set_config('lock_timeout', caller ->> 'patience', true);
+    barred := set_config('lock_timeout', caller ->> 'patience', true);
     INSERT INTO ${late_writes} (cache, key_hash, seen_at, xid)
     SELECT hashtextextended(ns, 0), hashtextextended(k, 0), 'infinity', pg_current_xact_id()::text::bigint FROM unnest(keys) AS k
     ON CONFLICT DO NOTHING;

@@ -13,10 +13,14 @@ DECLARE
   locked integer := coalesce(nullif(current_setting('pgjcache.keys_locked', true), ''), '0')::integer + cardinality(keys);
   unlisted CONSTANT text := chr(1) || 'unlisted';
   entry text;
+  done text;
 BEGIN
   IF locked <= most AND keys <> ARRAY[${floor}] THEN
-    PERFORM set_config('pgjcache.keys_locked', locked::text, true), pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || k))
-    FROM unnest(keys) AS k;
+    -- An assignment is quicker to start than PERFORM.
+    done := set_config('pgjcache.keys_locked', locked::text, true);
+    FOREACH entry IN ARRAY keys LOOP
+      done := pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || entry));
+    END LOOP;
   ELSE
     PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || unlisted));
     IF removes THEN
