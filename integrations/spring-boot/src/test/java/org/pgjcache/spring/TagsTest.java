@@ -16,6 +16,7 @@ import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.stereotype.Service;
 import org.springframework.transaction.annotation.Transactional;
+import org.springframework.transaction.reactive.TransactionalOperator;
 import org.springframework.transaction.support.TransactionSynchronization;
 import org.springframework.transaction.support.TransactionSynchronizationManager;
 import reactor.core.publisher.Mono;
@@ -206,6 +207,7 @@ class TagsTest extends TwoNodesTest {
         .hasMessage("after its commit");
     first.rollBack(() -> on(first).store(id, 2, Stock.NOTHING));
 
+    assertThat(locks()).isZero();
     eventually(
         () -> {
           on(second).plain(id, Stock.NOTHING);
@@ -232,6 +234,25 @@ class TagsTest extends TwoNodesTest {
       on(simple).store(id, 1, Stock.NOTHING);
       assertThat(on(simple).plain(id, Stock.NOTHING)).isOne();
     }
+  }
+
+  @Test
+  void reactiveRollbackFreesItsTags() {
+    Mono<Integer> work =
+        on(first)
+            .storeOnSubscription(id, 1)
+            .doOnNext(done -> elsewhere(() -> assertThat(locks()).isOne()));
+
+    TransactionalOperator.create(new CommitsBy(() -> {}))
+        .execute(transaction -> work.doOnNext(done -> transaction.setRollbackOnly()))
+        .blockLast();
+
+    assertThat(locks()).isZero();
+  }
+
+  private long locks() {
+    return database.number(
+        "SELECT count(*) FROM pgjcache_entries WHERE fence > date_part('epoch', now()) * 1e6");
   }
 
   private static Tagged on(Node node) {

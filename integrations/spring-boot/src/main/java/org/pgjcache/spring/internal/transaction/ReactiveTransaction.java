@@ -15,6 +15,7 @@ import reactor.util.context.ContextView;
  */
 final class ReactiveTransaction implements TransactionSynchronization {
   private final Deferred changes = new Deferred(OptionalLong.empty());
+  private volatile boolean committing;
 
   /** Returns the scope of a subscriber's transaction, or null if it has none. */
   static @Nullable Scope in(Object reactorContext) {
@@ -43,6 +44,7 @@ final class ReactiveTransaction implements TransactionSynchronization {
 
   @Override
   public Mono<Void> beforeCommit(boolean readOnly) {
+    committing = true;
     return inBackground(changes::lock);
   }
 
@@ -54,7 +56,9 @@ final class ReactiveTransaction implements TransactionSynchronization {
           changes.end(
               status == STATUS_COMMITTED
                   ? Ending.COMMITTED
-                  : changes.holdsLocks() ? Ending.UNKNOWN : Ending.FAILED);
+                  : (committing || status != STATUS_ROLLED_BACK) && changes.holdsLocks()
+                      ? Ending.UNKNOWN
+                      : Ending.FAILED);
           FollowedTables.catchUp();
         });
   }

@@ -146,10 +146,12 @@ final class ThreadTransaction implements TransactionSynchronization {
   public void afterCompletion(int status) {
     TransactionSynchronizationManager.unbindResourceIfPossible(KEY);
     boolean locked = changes.holdsLocks() || (watcher != null && watcher.holdsLocks());
+    // Tags are locked long before any commit is tried.
+    boolean neverTried = !committing && status == STATUS_ROLLED_BACK;
     Ending ending =
         status == STATUS_COMMITTED && !aborted
             ? Ending.COMMITTED
-            : !locked || aborted || BoundResources.stillAnswer(committingOn)
+            : !locked || neverTried || aborted || BoundResources.stillAnswer(committingOn)
                 ? Ending.FAILED
                 : Ending.UNKNOWN;
     if (ending != Ending.COMMITTED && !readOnly) {
