@@ -127,11 +127,13 @@ class TagTest extends DatabaseTest {
 
   @Test
   void refreshThroughAnotherViewAddsItsTags() {
-    PgCache<String, Object> coffee =
-        this.<String, Object>cache("refresh-after=1ms").withTags("coffee");
     for (String tag : List.of("tea", "coffee")) {
+      PgCache<String, Object> coffee =
+          this.<String, Object>cache("refresh-after=1ms").withTags("coffee");
       tea.put(tag, "v");
       eventually(() -> assertThat(coffee.getOrLoad(tag, key -> "w")).isEqualTo("w"));
+      // A further refresh might begin after the invalidation has, and rightly be kept.
+      coffee.getCacheManager().close();
       manager.invalidateTag(tag);
       assertThat(cache.get(tag)).isNull();
     }
