@@ -65,7 +65,7 @@ public final class Database extends Session implements AutoCloseable {
                     .orElse(null));
     if (settings.connections() instanceof Connections.Owned owned) {
       ownConnector = connector.apply(owned.endpoint());
-      pool = new OwnPool(name, ownConnector, settings);
+      pool = new OwnPool(name, ownConnector, settings, workers);
       description = "PostgreSQL at " + owned.endpoint().url();
     } else {
       pool =

@@ -8,20 +8,30 @@ import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.pgjcache.internal.admin.Usage;
+import org.pgjcache.internal.base.BackgroundTask;
 import org.pgjcache.internal.base.Deadline;
+import org.pgjcache.internal.base.Workers;
 import org.pgjcache.internal.config.ManagerSettings;
+import org.pgjcache.internal.store.connection.WarmConnections.Out;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A HikariCP pool that holds no connection while it is idle. */
 final class OwnPool implements Pool {
+  private static final Logger LOG = LoggerFactory.getLogger(OwnPool.class);
+
   private final Connector connector;
   private final ManagerSettings settings;
   private final HikariConfig config = new HikariConfig();
   private final AtomicInteger lent = new AtomicInteger();
+  private final WarmConnections warm = new WarmConnections();
+  private final BackgroundTask cooling;
   private volatile HikariDataSource hikari;
 
-  OwnPool(String name, Connector connector, ManagerSettings settings) {
+  OwnPool(String name, Connector connector, ManagerSettings settings, Workers workers) {
     this.connector = connector;
     this.settings = settings;
+    cooling = new BackgroundTask(workers, this::giveBackWarm);
     config.setPoolName(name);
     config.setDataSource(connector);
     config.setMaximumPoolSize(settings.poolSize());
@@ -37,22 +47,14 @@ final class OwnPool implements Pool {
 
   @Override
   public Loan borrow(Deadline deadline) throws SQLException {
-    HikariDataSource source = hikari;
-    if (source.isClosed()) {
+    if (hikari.isClosed()) {
       throw new SQLException("the cache manager is closed.");
     }
-    Connection connection;
+    Out used = warm.takeOrAsk();
+    Connection connection = used != null ? used.connection() : ask(deadline);
     try {
-      connection =
-          ((HikariPool) source.getHikariPoolMXBean())
-              .getConnection(Pool.waitMillis(deadline, settings));
-    } catch (SQLTransientConnectionException e) {
-      replaceIfDrained(source);
-      throw e;
-    }
-    lent.incrementAndGet();
-    try {
-      return new Loan(connection, connector.isolation(), () -> giveBack(connection));
+      Out out = used != null ? used : warm.taken(connection);
+      return new Loan(connection, connector.isolation(), () -> keepOrGiveBack(out));
     } catch (Error e) {
       giveBack(connection);
       throw e;
@@ -67,6 +69,8 @@ final class OwnPool implements Pool {
   @Override
   public void evict() {
     hikari.getHikariPoolMXBean().softEvictConnections();
+    warm.distrust();
+    giveBackWarm();
   }
 
   @Override
@@ -77,15 +81,69 @@ final class OwnPool implements Pool {
   @Override
   public Usage usage() {
     var pool = hikari.getHikariPoolMXBean();
+    int resting = warm.size();
     return new Usage(
-        pool.getActiveConnections(),
-        pool.getIdleConnections(),
+        Math.max(0, pool.getActiveConnections() - resting),
+        pool.getIdleConnections() + resting,
         pool.getThreadsAwaitingConnection());
   }
 
   @Override
   public synchronized void close() {
+    warm.distrust();
+    giveBackWarm();
     hikari.close();
+  }
+
+  private Connection ask(Deadline deadline) throws SQLException {
+    HikariDataSource source = hikari;
+    try {
+      giveBackWarm();
+      Connection connection =
+          ((HikariPool) source.getHikariPoolMXBean())
+              .getConnection(Pool.waitMillis(deadline, settings));
+      lent.incrementAndGet();
+      return connection;
+    } catch (SQLTransientConnectionException e) {
+      replaceIfDrained(source);
+      throw e;
+    } finally {
+      warm.stopAsking();
+    }
+  }
+
+  private void keepOrGiveBack(Out out) throws SQLException {
+    boolean kept = false;
+    try {
+      kept = isAsLent(out.connection()) && warm.keep(out);
+    } finally {
+      if (!kept) {
+        giveBack(out.connection());
+      }
+    }
+    if (kept) {
+      cooling.requestAfter(WarmConnections.LONGEST_OUT);
+    }
+  }
+
+  /** Only the pool restores a connection's state, and drops one that is closed. */
+  private boolean isAsLent(Connection connection) {
+    try {
+      return connection.getAutoCommit()
+          && connection.getNetworkTimeout() == Pool.networkTimeout(settings);
+    } catch (SQLException closed) {
+      return false;
+    }
+  }
+
+  private void giveBackWarm() {
+    for (Out out = warm.takeAny(); out != null; out = warm.takeAny()) {
+      try {
+        giveBack(out.connection());
+      } catch (SQLException e) {
+        LOG.debug("The pool has dropped a connection that came back", e);
+      }
+    }
   }
 
   private void giveBack(Connection connection) throws SQLException {
