@@ -18,8 +18,8 @@ import org.pgjcache.internal.store.sharing.Coalescer;
 
 /** Lets concurrent writes of one kind, each to a single key, share a statement. */
 final class SharedWrites {
-  /** Larger values gain nothing from sharing. */
-  private static final int LARGEST = 8192;
+  /** Beside a larger value, the cost of a statement hardly counts. */
+  private static final int LARGEST = 32 << 10;
 
   private record Group(Database database, WriteStatement statement) {}
 

@@ -36,6 +36,12 @@ public final class Coalescer<G, Q, R> {
   /** Few, since whatever holds up one statement may hold up all, and each takes a connection. */
   private static final int SPARE_LANES = 2;
 
+  /**
+   * So many calls get one lane more. A statement costs about as much again as that many keys, so
+   * waiting for more would save little, and leave a processor idle.
+   */
+  private static final int WORTH_A_LANE = 4;
+
   private static final int LARGEST_BATCH = 128;
 
   /** For how many statements after a call has had to queue a leader yields before it sends. */
@@ -132,7 +138,7 @@ public final class Coalescer<G, Q, R> {
 
   private synchronized Group enter(G key, Call call) {
     Group group = groups.computeIfAbsent(key, Group::new);
-    if (group.running < lanes.count()) {
+    if (group.running < lanes.count() + (group.queue.size() + 1 >= WORTH_A_LANE ? 1 : 0)) {
       group.running++;
       call.state = State.LEADING;
     } else {
