@@ -4,12 +4,15 @@ import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.List;
 import org.pgjcache.internal.codec.key.Key;
 
-/** Lays keys and entries out as the parallel arrays that the SQL takes. */
+/** Lays keys and entries out as the parallel arrays that the SQL takes, and reads its rows. */
 public final class Columns {
+  private static final long FARTHEST_SECOND = Long.MAX_VALUE / 4 / 1_000_000;
+
   private Columns() {}
 
   static String[] texts(List<Key> keys) {
@@ -56,6 +59,25 @@ public final class Columns {
     return data == null ? key : key.withData(data);
   }
 
+  /**
+   * Maps the six columns that every query for values starts with. The times come as they are
+   * stored, since each operator in a query costs the server more than the sums cost here.
+   */
+  static Row row(Key key, ResultSet row, Tags tags) throws SQLException {
+    byte[] value = row.getBytes(1);
+    long expiry = micros(row, 3);
+    long updated = micros(row, 5);
+    long now = micros(row, 6);
+    return new Row(
+        key,
+        value == null && row.getBoolean(2) ? Row.TOO_LARGE : value,
+        expiry == Row.ETERNAL ? Row.ETERNAL : expiry - now,
+        row.getLong(4),
+        now - updated,
+        Long.hashCode(updated),
+        tags);
+  }
+
   /** Reads the microseconds that an entry has left, where null means all of them. */
   static long remaining(ResultSet row, int column) throws SQLException {
     long micros = row.getLong(column);
@@ -70,5 +92,14 @@ public final class Columns {
     return expiry instanceof Expiry.At at
         ? Math.min(-3, -at.epochMicros())
         : expiry instanceof Expiry.Keep ? -2 : -1;
+  }
+
+  /** Reads a time as microseconds since 1970, kept within bounds at which no sum overflows. */
+  private static long micros(ResultSet row, int column) throws SQLException {
+    OffsetDateTime time = row.getObject(column, OffsetDateTime.class);
+    return time == null
+        ? Row.ETERNAL
+        : Math.max(-FARTHEST_SECOND, Math.min(FARTHEST_SECOND, time.toEpochSecond())) * 1_000_000
+            + time.getNano() / 1000;
   }
 }

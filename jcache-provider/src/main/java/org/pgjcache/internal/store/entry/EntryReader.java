@@ -1,6 +1,5 @@
 package org.pgjcache.internal.store.entry;
 
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
@@ -20,10 +19,8 @@ import org.pgjcache.internal.store.sharing.Coalescer;
 public final class EntryReader {
   private static final String TIMED =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        key_data, 0::float8, holders, created_at, updated_at, expires_at, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, expires_at, fence, updated_at,
+        statement_timestamp(), key_data, holders, created_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE""";
 
@@ -134,8 +131,8 @@ public final class EntryReader {
                         new Timed(
                             KeyQuery.ownedRow(key, row),
                             row.getObject(9, OffsetDateTime.class).toInstant(),
-                            row.getObject(10, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(11, OffsetDateTime.class))
+                            row.getObject(5, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(3, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
                     Jdbc.ECHO,
@@ -143,18 +140,5 @@ public final class EntryReader {
                     key.text()))
         .stream()
         .findFirst();
-  }
-
-  /** Maps the five columns that every query for values starts with. */
-  static Row row(Key key, ResultSet row, int version, Tags tags) throws SQLException {
-    byte[] value = row.getBytes(1);
-    return new Row(
-        key,
-        value == null && row.getBoolean(2) ? Row.TOO_LARGE : value,
-        Columns.remaining(row, 3),
-        row.getLong(4),
-        row.getLong(5),
-        version,
-        tags);
   }
 }

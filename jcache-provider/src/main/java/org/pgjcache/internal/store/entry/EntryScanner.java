@@ -24,9 +24,8 @@ public final class EntryScanner {
 
   private static final String ROWS =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true,
-        (date_part('epoch', expires_at - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint, key, key_data
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, expires_at, fence, updated_at,
+        statement_timestamp(), key, key_data
       FROM (
         SELECT *, sum(octet_length(value)) OVER (ORDER BY key) - octet_length(value) AS bytes_before
         FROM (
@@ -94,7 +93,7 @@ public final class EntryScanner {
                 jdbc ->
                     jdbc.query(
                         ROWS,
-                        row -> EntryReader.row(Columns.key(row, 6), row, 0, Tags.NONE),
+                        row -> Columns.row(Columns.key(row, 7), row, Tags.NONE),
                         limit,
                         namespace,
                         rest.from(),

@@ -17,10 +17,8 @@ import org.pgjcache.internal.store.connection.Session;
 final class KeyQuery {
   private static final String ONE =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
+        statement_timestamp(), substr(key_data, 1, ?), holders, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   /**
@@ -28,20 +26,16 @@ final class KeyQuery {
    */
   private static final String MANY =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-             (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, key, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
+        statement_timestamp(), substr(key_data, 1, ?), holders, asked, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
-      LATERAL (SELECT key, key_data, value, updated_at, expires_at, fence, holders FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
+      LATERAL (SELECT key_data, value, updated_at, expires_at, fence, holders FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
   /** Citus must see the keys to find their shards, and plans each statement anew. */
   private static final String MANY_DISTRIBUTED =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL,
-        (date_part('epoch', ${expires} - statement_timestamp()) * 1e6)::bigint, fence,
-        (date_part('epoch', statement_timestamp() - updated_at) * 1e6)::bigint,
-        substr(key_data, 1, ?), date_part('epoch', updated_at), holders, key, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
+        statement_timestamp(), substr(key_data, 1, ?), holders, key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   /** No field of PostgreSQL's is larger. */
@@ -98,13 +92,12 @@ final class KeyQuery {
 
   /** Gives the row's key the data that is stored with it, in place of the caller's. */
   static Row ownedRow(Key key, ResultSet row) throws SQLException {
-    byte[] data = row.getBytes(6);
-    return EntryReader.row(
+    byte[] data = row.getBytes(7);
+    return Columns.row(
         data == null && key.data().length == 0
             ? key
             : key.withData(requireNonNullElse(data, new byte[0])),
         row,
-        Double.hashCode(row.getDouble(7)),
         Tags.among(row.getArray(8)));
   }
 }
