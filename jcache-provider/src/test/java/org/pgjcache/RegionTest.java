@@ -87,6 +87,43 @@ class RegionTest extends OwnServerTest {
   }
 
   @Test
+  void keyStaysLockedUntilTheLastOfItsHoldersHasGoneWhicheverLapsesLast() {
+    Region patient = regions("lock-timeout=10m").region("r", "r");
+    Region third = regions().region("r", "r");
+    long began = now();
+    RegionLock first = lock(region);
+    RegionLock longest = lock(patient);
+    RegionLock last = lock(other);
+    String minutesLeft =
+        "SELECT round((fence / 1e6 - date_part('epoch', now())) / 60) FROM pgjcache_entries WHERE holders IS NOT NULL";
+
+    assertThat(unlockWith(region, first, "first", began)).isFalse();
+    assertThat(database.number(minutesLeft)).isEqualTo(10);
+    assertThat(unlockWith(patient, longest, "longest", began)).isFalse();
+    assertThat(database.number(minutesLeft)).isLessThan(2);
+    assertThat(third.offer(key, "old", now())).isFalse();
+
+    assertThat(unlockWith(other, last, "last", began)).isFalse();
+    assertThat(third.offer(key, "old", began)).isFalse();
+    assertThat(third.offer(key, "new", now())).isTrue();
+  }
+
+  @Test
+  void lockThatHasLapsedKeepsNoLaterWriterFromLeavingItsValueUnlessItsHolderReturns() {
+    Region hasty = regions("lock-timeout=250ms").region("r", "r");
+    lapsedLock(hasty);
+    write(region, "written");
+    assertThat(read()).isEqualTo("written");
+
+    long began = now();
+    RegionLock lapsed = lapsedLock(hasty);
+    RegionLock later = lock(region);
+    assertThat(unlockWith(hasty, lapsed, "lapsed", began)).isFalse();
+    assertThat(unlockWith(region, later, "of unknown order", began)).isFalse();
+    assertThat(read()).isNull();
+  }
+
+  @Test
   void keyThatThisNodeHasLockedIsNeitherReadNorOffered() {
     makeNear();
     RegionLock lock = lock(region);
@@ -197,6 +234,15 @@ class RegionTest extends OwnServerTest {
   private RegionLock lock(Region writer) {
     RegionLock lock = writer.locks().onEntry(key);
     writer.locks().take(List.of(lock)).await();
+    return lock;
+  }
+
+  private RegionLock lapsedLock(Region writer) {
+    RegionLock lock = lock(writer);
+    eventually(
+        () ->
+            assertThat(database.number("SELECT max(fence) FROM pgjcache_entries"))
+                .isLessThan(now()));
     return lock;
   }
 

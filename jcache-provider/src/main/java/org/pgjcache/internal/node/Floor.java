@@ -81,7 +81,7 @@ public final class Floor {
     layIfWanted();
     namespace.write(
         database,
-        Change.of(Change.Action.UNLOCK, Change.Condition.ANY),
+        Change.of(Change.Action.UNGUARD, Change.Condition.ANY),
         List.of(EncodedEntry.of(FenceWriter.FLOOR)));
   }
 

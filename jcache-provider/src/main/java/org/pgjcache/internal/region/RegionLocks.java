@@ -175,22 +175,20 @@ public final class RegionLocks {
 
   /** Entries go first, so that an unlock of theirs never follows that of the whole region. */
   private int sendInBatches(Action action, List<Step> steps, List<Ticket> tickets) {
+    Change ofEntries =
+        Change.of(action, Change.Condition.ANY).expiring(expiry, expiry).with(Change.Option.SILENT);
     long stored = 0;
     for (Target target : Target.values()) {
       var writes = new ArrayList<KeyWrite>();
       steps.stream()
           .filter(step -> step.lock().target == target)
           .forEach(step -> writes.add(step.write()));
+      Change change = target == Target.MARK ? ofEntries.with(Change.Option.OF_MARKS) : ofEntries;
       writes.sort(Comparator.comparing(KeyWrite::key));
       for (List<KeyWrite> batch : Batches.of(writes, write -> write.entry().size())) {
-        Change change =
-            Change.of(action, Change.Condition.ANY)
-                .expiring(expiry, expiry)
-                .with(Change.Option.SILENT)
-                .with(target == Target.MARK ? Change.Option.OF_MARKS : Change.Option.IN_REGION);
         WriteResults written = namespace.writeEach(database, change, batch);
         tickets.addAll(written.tickets());
-        stored += written.count(Result.Kind.CREATED) + written.count(Result.Kind.UPDATED);
+        stored += written.count(Result.Kind.CREATED);
       }
     }
     return (int) stored;

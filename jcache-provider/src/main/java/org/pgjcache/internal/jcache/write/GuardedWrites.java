@@ -34,7 +34,7 @@ public record GuardedWrites(WritePath path, Floor floor, ExpiryRule rule) {
 
   /** Empties keys, and keeps loads out of them until they are unlocked or the holder lapses. */
   public WriteResults lock(List<EncodedEntry> entries, long holder, long beganNanos) {
-    return apply(change(Action.LOCK, beganNanos).heldBy(holder), entries);
+    return apply(change(Action.GUARD, beganNanos).heldBy(holder), entries);
   }
 
   /**
@@ -42,7 +42,7 @@ public record GuardedWrites(WritePath path, Floor floor, ExpiryRule rule) {
    * written it, and is otherwise empty. Holder 0 needs no lock.
    */
   public WriteResults unlock(List<EncodedEntry> entries, long holder, long beganNanos) {
-    return apply(change(Action.UNLOCK, beganNanos).heldBy(holder), entries);
+    return apply(change(Action.UNGUARD, beganNanos).heldBy(holder), entries);
   }
 
   private Change change(Action action, long beganNanos) {

@@ -166,12 +166,12 @@ public final class Names {
               + expand("changes")
               + " WHERE xid = '0' AND before[1] = xmin::text LIMIT 1)";
       // A constant, which is looked up once for a plan.
-      case "backlog_id" ->
+      case "backlog_id", "entries_id" ->
           literal(
                   '"'
                       + schema.replace("\"", "\"\"")
                       + "\".\""
-                      + of("backlog").replace("\"", "\"\"")
+                      + of(placeholder.replace("_id", "")).replace("\"", "\"\"")
                       + '"')
               + "::regclass";
       case "entries_literal",

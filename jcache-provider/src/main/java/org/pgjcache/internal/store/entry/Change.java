@@ -37,8 +37,12 @@ public record Change(
     CLAIM,
     RELEASE,
     OFFER,
+    /** These two are for the entries of a region, and for marks. */
     LOCK,
     UNLOCK,
+    /** These do the same for a cache's own keys. */
+    GUARD,
+    UNGUARD,
     EVICT;
 
     /** Returns whether this may bring a key into being. */
@@ -74,9 +78,7 @@ public record Change(
     ONLY_IF_UNHEARD,
     /** What is offered may be the value of a change rather than a load. */
     MAY_WRITE,
-    /** What is locked or unlocked are entries of a region. */
-    IN_REGION,
-    /** It is marks. */
+    /** What is locked or unlocked are marks. */
     OF_MARKS,
     /** No listener hears of it. */
     SILENT,
@@ -134,7 +136,7 @@ public record Change(
             || !(action.stores()
                 || action == Action.CLAIM
                 || action == Action.OFFER
-                || action == Action.UNLOCK)
+                || action == Action.UNGUARD)
         ? this
         : new Change(
             action, condition, onCreate, onUpdate, expected, operand, token, options, given);

@@ -33,8 +33,11 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
   private static final String OFFER =
       "SELECT *, ?::bigint FROM ${offer}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bytea[], ?::bytea[], ?, ?)";
   private static final String LOCK =
-      "SELECT *, ?::bigint FROM ${lock}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?::bytea[], ?::bytea[], ?, ?, ?, ?::text)";
-
+      "SELECT *, ?::bigint FROM ${lock}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?)";
+  private static final String UNLOCK =
+      "SELECT *, ?::bigint FROM ${unlock}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?::bytea[], ?, ?)";
+  private static final String GUARD =
+      "SELECT *, ?::bigint FROM ${guard}(?::text, ?::jsonb, ?::text[], ?::bigint[], ?::bigint[], ?::bigint[], ?::bytea[], ?::bytea[], ?, ?, ?)";
   private static final String EVICT =
       "SELECT *, ?::bigint FROM ${evict}(?::text, ?::jsonb, ?::text[], ?::bigint[])";
 
@@ -102,10 +105,22 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
               onCreate,
               change.has(Option.MAY_WRITE));
       case EVICT -> call(jdbc, EVICT, entries, hashes);
-      case LOCK, UNLOCK ->
+      case LOCK -> call(jdbc, LOCK, entries, hashes, tokens, operands, change.has(Option.OF_MARKS));
+      case UNLOCK ->
           call(
               jdbc,
-              LOCK,
+              UNLOCK,
+              entries,
+              hashes,
+              tokens,
+              operands,
+              Columns.values(entries),
+              onCreate,
+              change.has(Option.OF_MARKS));
+      case GUARD, UNGUARD ->
+          call(
+              jdbc,
+              GUARD,
               entries,
               hashes,
               tokens,
@@ -114,10 +129,7 @@ record WriteStatement(String namespace, String caller, Change change, DatabaseCl
               Columns.values(entries),
               onCreate,
               onUpdate,
-              action == Action.LOCK,
-              change.has(Option.OF_MARKS)
-                  ? "mark"
-                  : change.has(Option.IN_REGION) ? "region" : "entry");
+              action == Action.GUARD);
     };
   }
 

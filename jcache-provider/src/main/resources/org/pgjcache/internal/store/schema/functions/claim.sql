@@ -85,7 +85,7 @@ BEGIN
   END LOOP;
 
   IF last_event IS NOT NULL THEN
-    ticket := ${notify}(ns, caller, 'r', '{}', 'nobody', last_event, NULL, NULL);
+    ticket := ${notify}(ns, caller, 'r', '{}', 'nobody', last_event);
   END IF;
   outcome := NULL;
   RETURN NEXT;

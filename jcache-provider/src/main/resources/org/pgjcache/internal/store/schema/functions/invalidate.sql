@@ -1,5 +1,6 @@
--- Ends a write: finds who holds its keys, and returns its ticket as notify.sql does. Most writes are of keys that no other
--- node holds, and end here. The writer has locked its rows, so nobody can begin to hold them unseen; see hold.sql.
+-- Ends a write: has those who must hear of it notified, and returns its ticket as notify.sql does. Most writes are of
+-- keys that no other node holds, and end here. The writer has locked its rows, so nobody can begin to hold them unseen;
+-- see hold.sql.
 --
 -- kind: w if keys may have been created, else r.
 -- reach: copies, filters or nobody. With no hashes, every node that has copies is asked to catch up.
@@ -12,19 +13,17 @@ CREATE OR REPLACE FUNCTION ${invalidate}(
 DECLARE
   own bigint := caller -> 'own';
   salt bigint := hashtextextended(ns, 0);
-  holders bigint[];
-  places bigint[];
-  settled boolean;
 BEGIN
   IF ${on_citus} THEN
     PERFORM pg_advisory_xact_lock_shared(${barrier} + 1, hashtext(ns) # (h & 31)::integer) FROM unnest(hashes) AS h;
   END IF;
-  SELECT array_agg(incarnation), array_agg(place), EXISTS (SELECT FROM ${epoch} WHERE quiet_until < statement_timestamp())
-  INTO holders, places, settled
-  FROM unnest(hashes) WITH ORDINALITY AS given (h, place),
-    LATERAL (SELECT incarnation FROM ${holdings} WHERE key_hash = h # salt AND incarnation <> own OFFSET 0) held;
-  IF only_holders AND settled AND holders IS NULL THEN
-    RETURN NULL;
+  IF only_holders THEN
+    PERFORM FROM ${epoch} WHERE quiet_until < statement_timestamp() AND NOT EXISTS (
+      SELECT FROM (SELECT unnest(hashes) AS h) given,
+        LATERAL (SELECT FROM ${holdings} WHERE key_hash = h # salt AND incarnation <> own OFFSET 0) held);
+    IF FOUND THEN
+      RETURN NULL;
+    END IF;
   END IF;
-  RETURN ${notify}(ns, caller, kind, hashes, reach, last_event, holders, places);
+  RETURN ${notify}(ns, caller, kind, hashes, reach, last_event);
 END $$;

@@ -1,7 +1,7 @@
 -- Notifies those who must hear of a write, and returns what the writer must wait for, or null if nothing:
 -- {ticket, longest lease in ms, last event for synchronous listeners or 0, then three numbers for each node to wait for}.
 -- Those are the node, its receipt, and a bit for the place of each key that it holds, modulo 64. The parameters are those
--- of invalidate.sql, and for each holding that it found, the subscription and the place of the key.
+-- of invalidate.sql.
 --
 -- A receipt is a random number that only its node learns. The node acknowledges by taking the advisory lock of that
 -- number, which writes nothing. With a receipt of 0, it lists the ticket in its row. Node 0 stands for the quiet time.
@@ -10,7 +10,7 @@
 -- has a log to flush, leaves its notifications in the outbox for relay.sql. Node -1 says that the writer must call that.
 -- Nodes of release 0.1.0 do not relay before they renew a lease, and on Citus the outbox would commit ahead of the entries.
 CREATE OR REPLACE FUNCTION ${notify}(
-  ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint, holders bigint[], held_places bigint[]
+  ns text, caller jsonb, kind text, hashes bigint[], reach text, last_event bigint
 ) RETURNS bigint[] LANGUAGE plpgsql AS $$
 DECLARE
   -- Read before the snapshot below: a lease that has run out by now was not renewed in time.
@@ -18,6 +18,9 @@ DECLARE
   own bigint := caller -> 'own';
   -- Nodes of release 0.1.0 have lower incarnations. They make no holdings, so they hear of every key, and show no receipts.
   first_by_key CONSTANT bigint := ${first_by_key};
+  -- For each holding, its subscription and the place of its key.
+  holders bigint[];
+  held_places bigint[];
   b record;
   hash bigint;
   holding integer;
@@ -36,10 +39,14 @@ BEGIN
     -- A transaction may have written to the log in passing: by pruning a page of the catalog, or on PostgreSQL 14 for an
     -- event's id. That is not worth waiting for a flush or a standby.
     PERFORM set_config('synchronous_commit', 'off', true) FROM pg_catalog.pg_class
-    WHERE oid = (SELECT to_regclass(${entries_literal})) AND relpersistence = 'u';
+    WHERE oid = ${entries_id} AND relpersistence = 'u';
     defers := NOT FOUND AND pg_current_xact_id_if_assigned() IS NOT NULL;
   END IF;
   defers := defers AND NOT caller ? 'by_row' AND NOT ${on_citus};
+  IF reach = 'copies' THEN
+    SELECT array_agg(incarnation), array_agg(place) INTO holders, held_places FROM unnest(hashes) WITH ORDINALITY AS given (h, place),
+      LATERAL (SELECT incarnation FROM ${holdings} WHERE key_hash = h # hashtextextended(ns, 0) AND incarnation <> own OFFSET 0) held;
+  END IF;
   FOR b IN
     SELECT told.*, m.longest_lease, EXISTS (SELECT FROM ${epoch} WHERE quiet_until < t) AS settled
     FROM ${meta} m LEFT JOIN (

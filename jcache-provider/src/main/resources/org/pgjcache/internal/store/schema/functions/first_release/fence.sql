@@ -4,8 +4,14 @@ CREATE OR REPLACE FUNCTION ${fence}(
   val bytea, began bigint, ttl bigint, floor_key text,
   OUT stored boolean, OUT clock bigint, OUT remaining bigint, OUT ticket bigint[]
 ) LANGUAGE plpgsql AS $$
+DECLARE
+  caller jsonb := jsonb_build_object('own', own, 'by_row', true, 'silent', true);
+  hashes bigint[] := ARRAY[('x' || hash)::bit(64)::bigint];
+  of_marks boolean := is_mark OR entry = ${floor};
 BEGIN
-  SELECT bool_or(r.outcome IN ('created', 'updated')), max(r.clock), min(r.remaining), max(r.ticket) INTO stored, clock, remaining, ticket
-  FROM ${lock}(ns, jsonb_build_object('own', own, 'by_row', true, 'silent', true), ARRAY[entry], ARRAY[('x' || hash)::bit(64)::bigint],
-    ARRAY[holder], ARRAY[CASE WHEN taking THEN 0 ELSE began END], '{}', ARRAY[nullif(val, '')], ttl, ttl, taking, CASE WHEN is_mark THEN 'mark' ELSE 'region' END) r;
+  SELECT bool_or(r.outcome = 'created'), max(r.clock), min(r.remaining), max(r.ticket) INTO stored, clock, remaining, ticket
+  FROM (
+    SELECT * FROM ${lock}(ns, caller, ARRAY[entry], hashes, ARRAY[holder], '{0}', of_marks) WHERE taking
+    UNION ALL SELECT * FROM ${unlock}(ns, caller, ARRAY[entry], hashes, ARRAY[holder], ARRAY[began], ARRAY[nullif(val, '')], ttl, of_marks)
+      WHERE NOT taking) r;
 END $$;
