@@ -87,6 +87,17 @@ class RegionTest extends OwnServerTest {
   }
 
   @Test
+  void firstReleaseMovesTheFloorWithoutFirstSharingItsLockAsTwoSuchCallsWouldDeadlock() {
+    database.execute(
+        """
+        SELECT pgjcache_entries_fence('r', 0, chr(1) || 'floor', repeat('0', 16), true, 0, false, '', 0, -1, chr(1) || 'floor');
+        CREATE TABLE held AS SELECT mode FROM pg_locks
+        WHERE pid = pg_backend_pid() AND locktype = 'advisory' AND objid = hashtext('r' || chr(1) || 'floor')::oid""");
+
+    assertThat(database.column("SELECT mode FROM held")).containsExactly("ExclusiveLock");
+  }
+
+  @Test
   void keyStaysLockedUntilTheLastOfItsHoldersHasGoneWhicheverLapsesLast() {
     Region patient = regions("lock-timeout=10m").region("r", "r");
     Region third = regions().region("r", "r");

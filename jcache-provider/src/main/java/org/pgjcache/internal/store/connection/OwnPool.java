@@ -6,6 +6,7 @@ import com.zaxxer.hikari.pool.HikariPool;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.pgjcache.internal.admin.Usage;
 import org.pgjcache.internal.base.BackgroundTask;
@@ -24,13 +25,14 @@ final class OwnPool implements Pool {
   private final ManagerSettings settings;
   private final HikariConfig config = new HikariConfig();
   private final AtomicInteger lent = new AtomicInteger();
-  private final WarmConnections warm = new WarmConnections();
+  private final WarmConnections warm;
   private final BackgroundTask cooling;
   private volatile HikariDataSource hikari;
 
   OwnPool(String name, Connector connector, ManagerSettings settings, Workers workers) {
     this.connector = connector;
     this.settings = settings;
+    warm = new WarmConnections(settings.poolSize());
     cooling = new BackgroundTask(workers, this::giveBackWarm);
     config.setPoolName(name);
     config.setDataSource(connector);
@@ -54,7 +56,15 @@ final class OwnPool implements Pool {
     Connection connection = used != null ? used.connection() : ask(deadline);
     try {
       Out out = used != null ? used : warm.taken(connection);
-      return new Loan(connection, connector.isolation(), () -> keepOrGiveBack(out));
+      var isOver = new AtomicBoolean();
+      return new Loan(
+          connection,
+          connector.isolation(),
+          () -> {
+            if (!isOver.getAndSet(true)) {
+              keepOrGiveBack(out);
+            }
+          });
     } catch (Error e) {
       giveBack(connection);
       throw e;

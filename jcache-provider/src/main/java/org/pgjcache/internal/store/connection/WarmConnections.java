@@ -21,11 +21,18 @@ final class WarmConnections {
   /** A connection while it is out of the pool. */
   record Out(Connection connection, Deadline due, int generation) {}
 
-  private final Deque<Out> idle = new ArrayDeque<>();
+  private final Deque<Out> idle;
   private int generation;
 
   /** Callers that have found none here, and may be waiting for the pool. */
   private int asking;
+
+  /**
+   * It allocates its room now, so that a shortage of heap cannot leave a connection in two places.
+   */
+  WarmConnections(int most) {
+    idle = new ArrayDeque<>(most);
+  }
 
   /** If this returns null, the caller must ask the pool, and then call {@link #stopAsking}. */
   synchronized @Nullable Out takeOrAsk() {

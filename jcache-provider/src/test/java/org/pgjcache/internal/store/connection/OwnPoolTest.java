@@ -74,6 +74,18 @@ class OwnPoolTest {
   }
 
   @Test
+  void connectionThatIsGivenBackTwiceIsLentOnce() throws SQLException {
+    Pool.Loan loan = borrow();
+    loan.close();
+    loan.close();
+
+    try (var first = borrow();
+        var second = borrow()) {
+      assertThat(backend(first)).isNotEqualTo(backend(second));
+    }
+  }
+
+  @Test
   void connectionThatWasAbortedIsNotLentAgain() throws SQLException {
     Pool.Loan broken = borrow();
     Breakage.abort(broken.connection());

@@ -2,7 +2,7 @@
 -- Holder 0 needs no lock. See audience.sql for what all writes have in common.
 --
 -- A key gets its value, if it is given one, only if nobody else has had to do with the key since it was locked, and the floor
--- has not moved since the work began. Otherwise it is left empty.
+-- has not moved since the work began. Otherwise it is left empty. If no key is given a value, vals must be empty.
 CREATE OR REPLACE FUNCTION ${unlock}(
   ns text, caller jsonb, keys text[], hashes bigint[], tokens bigint[], begins bigint[], vals bytea[], ttl bigint, of_marks boolean
 ) RETURNS TABLE (${write_result})

@@ -7,11 +7,11 @@ CREATE OR REPLACE FUNCTION ${fence}(
 DECLARE
   caller jsonb := jsonb_build_object('own', own, 'by_row', true, 'silent', true);
   hashes bigint[] := ARRAY[('x' || hash)::bit(64)::bigint];
+  vals bytea[] := array_remove(ARRAY[nullif(val, '')], NULL);
   of_marks boolean := is_mark OR entry = ${floor};
 BEGIN
   SELECT bool_or(r.outcome = 'created'), max(r.clock), min(r.remaining), max(r.ticket) INTO stored, clock, remaining, ticket
   FROM (
     SELECT * FROM ${lock}(ns, caller, ARRAY[entry], hashes, ARRAY[holder], '{0}', of_marks) WHERE taking
-    UNION ALL SELECT * FROM ${unlock}(ns, caller, ARRAY[entry], hashes, ARRAY[holder], ARRAY[began], ARRAY[nullif(val, '')], ttl, of_marks)
-      WHERE NOT taking) r;
+    UNION ALL SELECT * FROM ${unlock}(ns, caller, ARRAY[entry], hashes, ARRAY[holder], ARRAY[began], vals, ttl, of_marks) WHERE NOT taking) r;
 END $$;
