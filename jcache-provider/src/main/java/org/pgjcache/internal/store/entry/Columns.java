@@ -2,16 +2,16 @@ package org.pgjcache.internal.store.entry;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
+import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.List;
 import org.pgjcache.internal.codec.key.Key;
 
 /** Lays keys and entries out as the parallel arrays that the SQL takes, and reads its rows. */
 public final class Columns {
-  private static final long FARTHEST_SECOND = Long.MAX_VALUE / 4 / 1_000_000;
+  private static final long FARTHEST = Long.MAX_VALUE / 4;
 
   private Columns() {}
 
@@ -60,8 +60,8 @@ public final class Columns {
   }
 
   /**
-   * Maps the six columns that every query for values starts with. The times come as they are
-   * stored, since each operator in a query costs the server more than the sums cost here.
+   * Maps the six columns that every query for values starts with. The times come in their binary
+   * form, since each operator in a query costs the server more than the sums cost here.
    */
   static Row row(Key key, ResultSet row, Tags tags) throws SQLException {
     byte[] value = row.getBytes(1);
@@ -94,12 +94,11 @@ public final class Columns {
         : expiry instanceof Expiry.Keep ? -2 : -1;
   }
 
-  /** Reads a time as microseconds since 1970, kept within bounds at which no sum overflows. */
+  /** Reads a time as microseconds, kept within bounds at which no difference overflows. */
   private static long micros(ResultSet row, int column) throws SQLException {
-    OffsetDateTime time = row.getObject(column, OffsetDateTime.class);
+    byte[] time = row.getBytes(column);
     return time == null
         ? Row.ETERNAL
-        : Math.max(-FARTHEST_SECOND, Math.min(FARTHEST_SECOND, time.toEpochSecond())) * 1_000_000
-            + time.getNano() / 1000;
+        : Math.max(-FARTHEST, Math.min(FARTHEST, ByteBuffer.wrap(time).getLong()));
   }
 }

@@ -19,8 +19,8 @@ import org.pgjcache.internal.store.sharing.Coalescer;
 public final class EntryReader {
   private static final String TIMED =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, expires_at, fence, updated_at,
-        statement_timestamp(), key_data, holders, created_at, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, timestamptz_send(expires_at), fence,
+        timestamptz_send(updated_at), timestamptz_send(statement_timestamp()), key_data, holders, created_at, updated_at, expires_at, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text
         AND value IS NOT NULL AND (${expires} <= statement_timestamp()) IS NOT TRUE""";
 
@@ -131,8 +131,8 @@ public final class EntryReader {
                         new Timed(
                             KeyQuery.ownedRow(key, row),
                             row.getObject(9, OffsetDateTime.class).toInstant(),
-                            row.getObject(5, OffsetDateTime.class).toInstant(),
-                            Optional.ofNullable(row.getObject(3, OffsetDateTime.class))
+                            row.getObject(10, OffsetDateTime.class).toInstant(),
+                            Optional.ofNullable(row.getObject(11, OffsetDateTime.class))
                                 .map(OffsetDateTime::toInstant)),
                     limit,
                     Jdbc.ECHO,

@@ -24,8 +24,8 @@ public final class EntryScanner {
 
   private static final String ROWS =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, expires_at, fence, updated_at,
-        statement_timestamp(), key, key_data
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, true, timestamptz_send(expires_at), fence,
+        timestamptz_send(updated_at), timestamptz_send(statement_timestamp()), key, key_data
       FROM (
         SELECT *, sum(octet_length(value)) OVER (ORDER BY key) - octet_length(value) AS bytes_before
         FROM (

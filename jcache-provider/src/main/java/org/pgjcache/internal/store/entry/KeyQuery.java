@@ -17,8 +17,8 @@ import org.pgjcache.internal.store.connection.Session;
 final class KeyQuery {
   private static final String ONE =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
-        statement_timestamp(), substr(key_data, 1, ?), holders, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, timestamptz_send(${expires}), fence,
+        timestamptz_send(updated_at), timestamptz_send(statement_timestamp()), substr(key_data, 1, ?), holders, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ?::text""";
 
   /**
@@ -26,16 +26,16 @@ final class KeyQuery {
    */
   private static final String MANY =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
-        statement_timestamp(), substr(key_data, 1, ?), holders, asked, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, timestamptz_send(${expires}), fence,
+        timestamptz_send(updated_at), timestamptz_send(statement_timestamp()), substr(key_data, 1, ?), holders, asked, ?::bigint
       FROM (SELECT ?::text AS ns, unnest(?::text[]) AS asked) given,
       LATERAL (SELECT key_data, value, updated_at, expires_at, fence, holders FROM ${entries} WHERE namespace = ns AND key = asked OFFSET 0) entry""";
 
   /** Citus must see the keys to find their shards, and plans each statement anew. */
   private static final String MANY_DISTRIBUTED =
       """
-      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, ${expires}, fence, updated_at,
-        statement_timestamp(), substr(key_data, 1, ?), holders, key, ?::bigint
+      SELECT CASE WHEN octet_length(value) <= ? THEN value END, value IS NOT NULL, timestamptz_send(${expires}), fence,
+        timestamptz_send(updated_at), timestamptz_send(statement_timestamp()), substr(key_data, 1, ?), holders, key, ?::bigint
       FROM ${entries} WHERE namespace = ?::text AND key = ANY (?::text[])""";
 
   /** No field of PostgreSQL's is larger. */
