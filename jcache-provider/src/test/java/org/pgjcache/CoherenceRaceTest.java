@@ -42,6 +42,26 @@ class CoherenceRaceTest extends OwnServerTest {
   }
 
   @Test
+  void taggedLoadThatReadsACopyOnANodeThatHasYetToHearOfTheInvalidationIsNotKept()
+      throws Exception {
+    FaultyProxy feed = proxy();
+    PgCache<String, String> reader = cache("listen-url=" + via(feed), "lease=60s");
+    writer.withTags("tea").put("part", "old");
+    makeNear(reader, "part");
+    feed.holdReplies();
+    var invalidating =
+        async(() -> ((PgCacheManager) writer.getCacheManager()).invalidateTag("tea"));
+    eventually(() -> assertThat(writer.get("part")).isNull());
+
+    assertThat(reader.withTags("tea").getOrLoad("page", key -> reader.get("part")))
+        .isEqualTo("old");
+    feed.heal();
+    invalidating.get();
+
+    assertThat(reader.get("page")).isNull();
+  }
+
+  @Test
   void ownWriteThatAnotherOvertakesLeavesNoCopy() throws Exception {
     FaultyProxy pool = proxy();
     PgCache<String, String> node =

@@ -47,10 +47,10 @@ public final class Tagging {
 
   /**
    * Outdates all that has these tags or is being loaded with them, and waits until every node has
-   * heard.
+   * heard. Until then a load may read a tagged copy on a node that has not, so the tags are locked.
    */
   public void invalidate(Tags tags) {
-    unlock(tags, 0);
+    unlock(tags, lock(tags));
   }
 
   /**
