@@ -4,8 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import jakarta.persistence.Entity;
+import jakarta.persistence.JoinColumn;
+import jakarta.persistence.OneToMany;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.hibernate.Session;
@@ -26,6 +31,40 @@ class FollowedTenantsTest extends HibernateTest {
   @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
   public static class Memo extends Model.Titled {
     @TenantId String tenant;
+  }
+
+  @Entity(name = "Board")
+  public static class Board extends Model.Titled {
+    @OneToMany
+    @JoinColumn(name = "board_id")
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+    Set<Memo> memos = new HashSet<>();
+  }
+
+  @Test
+  void elementOfOneTenantOutdatesEveryTenantsCollectionOfASharedOwner() {
+    Application node = node(List.of(Memo.class, Board.class), FOLLOW);
+    insert("Board", 1, "shared");
+    node.awaitPropagation();
+    Supplier<Integer> memos =
+        () -> {
+          try (Session session =
+              node.factory.withOptions().tenantIdentifier((Object) "a").openSession()) {
+            return session.find(Board.class, 1L).memos.size();
+          }
+        };
+    eventually(
+        () -> {
+          assertThat(memos.get()).isZero();
+          assertThat(node.statistics().getSecondLevelCacheHitCount()).isPositive();
+        });
+
+    database.execute("INSERT INTO Memo (id, revision, tenant, board_id) VALUES (1, 0, 'b', 1)");
+    node.awaitPropagation();
+
+    long hits = node.statistics().getSecondLevelCacheHitCount();
+    var unused = memos.get();
+    assertThat(node.statistics().getSecondLevelCacheHitCount()).isEqualTo(hits);
   }
 
   @Test

@@ -5,10 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.function.Function;
 import org.hibernate.Session;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.pgjcache.hibernate.IndirectModel.Garden;
+import org.pgjcache.hibernate.IndirectModel.Guest;
 import org.pgjcache.hibernate.IndirectModel.Loan;
 import org.pgjcache.hibernate.IndirectModel.Member;
 import org.pgjcache.hibernate.IndirectModel.Offer;
+import org.pgjcache.hibernate.IndirectModel.Outcast;
 import org.pgjcache.hibernate.IndirectModel.Pass;
+import org.pgjcache.hibernate.IndirectModel.Rumour;
 import org.pgjcache.hibernate.IndirectModel.Score;
 import org.pgjcache.hibernate.IndirectModel.Seat;
 import org.pgjcache.hibernate.IndirectModel.Shelf;
@@ -169,6 +175,54 @@ class IndirectChangesTest extends IndirectTest {
         session -> session.find(Shelf.class, 1L).saws.size(),
         0,
         1);
+  }
+
+  @Test
+  void subqueryInADiscriminatorIsFollowed() {
+    change("INSERT INTO Guest (id) VALUES (1)");
+    assertFollows(BAN, session -> session.find(Guest.class, 1L) instanceof Outcast, false, true);
+  }
+
+  @Test
+  void tablesThatALoaderReadsAreFollowed() {
+    change("INSERT INTO Rumour (id) VALUES (1)");
+    assertFollows(
+        "UPDATE Note SET label = 'new'",
+        session -> session.find(Rumour.class, 1L).label,
+        "old",
+        "new");
+  }
+
+  @Test
+  void manyToManyOfASubclassFollowsTheDiscriminator() {
+    change(
+        """
+        INSERT INTO Garden (id) VALUES (1); INSERT INTO Plant (id, dtype) VALUES (1, 'Tree');
+        INSERT INTO Garden_Plant (garden_id, trees_id) VALUES (1, 1)""");
+    String role = Garden.class.getName() + ".trees";
+    warm(session -> session.find(Garden.class, 1L).trees.size());
+    change("UPDATE Plant SET label = 'new'");
+    assertThat(node.factory.getCache().containsCollection(role, 1L)).isTrue();
+
+    change("UPDATE Plant SET dtype = 'Plant'");
+
+    assertThat(node.factory.getCache().containsCollection(role, 1L)).isFalse();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"count(*) FROM banned", "count(*) FROM Note, banned", "bans()"})
+  void queryThatReadsAMappedTableThroughSomethingElseIsOutdatedByIt(String selected) {
+    database.execute(
+        "CREATE VIEW banned AS TABLE Ban; CREATE FUNCTION bans() RETURNS bigint LANGUAGE sql AS 'SELECT count(*) FROM Ban'");
+    assertFollows(
+        BAN,
+        session ->
+            session
+                .createNativeQuery("SELECT " + selected, Long.class)
+                .setCacheable(true)
+                .getSingleResult(),
+        0L,
+        1L);
   }
 
   private <T> void assertFollows(String change, Function<Session, T> read, T before, T after) {

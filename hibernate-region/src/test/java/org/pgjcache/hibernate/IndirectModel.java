@@ -9,10 +9,13 @@ import jakarta.persistence.Id;
 import jakarta.persistence.Inheritance;
 import jakarta.persistence.InheritanceType;
 import jakarta.persistence.JoinColumn;
+import jakarta.persistence.ManyToMany;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.MappedSuperclass;
 import jakarta.persistence.OneToMany;
 import jakarta.persistence.Version;
+import java.math.BigDecimal;
+import java.time.LocalDateTime;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -20,6 +23,7 @@ import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
 import org.hibernate.annotations.ColumnDefault;
 import org.hibernate.annotations.ColumnTransformer;
+import org.hibernate.annotations.DiscriminatorFormula;
 import org.hibernate.annotations.DynamicInsert;
 import org.hibernate.annotations.DynamicUpdate;
 import org.hibernate.annotations.Formula;
@@ -28,6 +32,7 @@ import org.hibernate.annotations.NaturalIdCache;
 import org.hibernate.annotations.NotFound;
 import org.hibernate.annotations.NotFoundAction;
 import org.hibernate.annotations.SQLRestriction;
+import org.hibernate.annotations.SQLSelect;
 import org.hibernate.annotations.SoftDelete;
 
 /** Entities whose state is not simply the columns that Hibernate writes to their own rows. */
@@ -45,7 +50,14 @@ final class IndirectModel {
           Loan.class,
           Offer.class,
           Tool.class,
-          Saw.class);
+          Saw.class,
+          Sale.class,
+          Guest.class,
+          Outcast.class,
+          Rumour.class,
+          Plant.class,
+          Tree.class,
+          Garden.class);
 
   private IndirectModel() {}
 
@@ -179,4 +191,46 @@ final class IndirectModel {
 
   @Entity(name = "Saw")
   public static class Saw extends Tool {}
+
+  @Entity(name = "Sale")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Sale extends Row {
+    @Column(columnDefinition = "numeric(10, 2)")
+    BigDecimal price;
+
+    @Column(columnDefinition = "char(5)")
+    String code;
+
+    @Column(columnDefinition = "timestamp(0)")
+    LocalDateTime sold;
+  }
+
+  @Entity(name = "Guest")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  @DiscriminatorFormula("case when exists (select 1 from Ban b) then 'Outcast' else 'Guest' end")
+  public static class Guest extends Row {}
+
+  @Entity(name = "Outcast")
+  public static class Outcast extends Guest {}
+
+  @Entity(name = "Rumour")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  @SQLSelect(
+      sql = "select r.id, (select max(n.label) from Note n) as label from Rumour r where r.id = ?")
+  public static class Rumour extends Row {}
+
+  @Entity(name = "Plant")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Plant extends Row {}
+
+  @Entity(name = "Tree")
+  public static class Tree extends Plant {}
+
+  @Entity(name = "Garden")
+  @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+  public static class Garden extends Row {
+    @ManyToMany
+    @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
+    Set<Tree> trees = new HashSet<>();
+  }
 }

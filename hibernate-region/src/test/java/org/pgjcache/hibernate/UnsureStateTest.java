@@ -2,8 +2,11 @@ package org.pgjcache.hibernate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.math.BigDecimal;
+import java.time.LocalDateTime;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.hibernate.CacheMode;
 import org.hibernate.LockMode;
@@ -15,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.hibernate.IndirectModel.Item;
 import org.pgjcache.hibernate.IndirectModel.Note;
 import org.pgjcache.hibernate.IndirectModel.Offer;
+import org.pgjcache.hibernate.IndirectModel.Sale;
 import org.pgjcache.hibernate.IndirectModel.Seat;
 import org.pgjcache.hibernate.IndirectModel.Shelf;
 import org.pgjcache.hibernate.IndirectModel.Tool;
@@ -253,6 +257,31 @@ class UnsureStateTest extends IndirectTest {
     node.awaitPropagation();
 
     assertThat(node.<String>read(session -> session.find(Tool.class, 1L).brand)).isEqualTo("OWN");
+  }
+
+  @Test
+  void valueThatItsColumnRoundsOrPadsIsReadAgainAndOneThatFitsIsKept() {
+    change("INSERT INTO Sale (id) VALUES (1)");
+    LocalDateTime noon = LocalDateTime.of(2020, 1, 1, 12, 0);
+    Function<Session, String> read =
+        session -> {
+          Sale sale = session.find(Sale.class, 1L);
+          return sale.price + "|" + sale.code + "|" + sale.sold;
+        };
+    Consumer<Consumer<Sale>> write =
+        change -> {
+          node.write(session -> change.accept(session.find(Sale.class, 1L)));
+          node.awaitPropagation();
+        };
+
+    write.accept(sale -> sale.price = new BigDecimal("1.005"));
+    assertThat(node.read(read)).isEqualTo("1.01|null|null");
+    write.accept(sale -> sale.code = "a");
+    assertThat(node.read(read)).isEqualTo("1.01|a    |null");
+    write.accept(sale -> sale.sold = noon.plusNanos(700_000_000));
+    assertThat(node.read(read)).isEqualTo("1.01|a    |2020-01-01T12:00:01");
+    write.accept(sale -> sale.sold = noon);
+    assertThat(node.cached(() -> node.read(read))).isEqualTo("1.01|a    |2020-01-01T12:00");
   }
 
   private void assertNote(String expected) {

@@ -6,13 +6,14 @@ import java.sql.SQLException;
 import java.sql.Timestamp;
 import java.time.temporal.ChronoField;
 import java.time.temporal.Temporal;
+import java.util.Date;
 import java.util.Optional;
 import java.util.UUID;
 import org.pgjcache.internal.store.connection.ColumnTypes;
 import org.pgjcache.internal.store.connection.ColumnTypes.Description;
 import org.pgjcache.internal.store.connection.ColumnTypes.Family;
 
-/** A column of the source that holds ids, and what it makes of each value's spelling. */
+/** A column of the source, and what it makes of each value's spelling. */
 public final class KeyColumn {
   /** How a value relates to the row that it finds. The more doubtful come later. */
   public enum Spelling {
@@ -62,6 +63,25 @@ public final class KeyColumn {
     return column.family() == Family.SCALAR && digitsOf(value) > column.digits()
         ? Spelling.ALTERED
         : Spelling.SOLE;
+  }
+
+  /** Returns whether a value that is bound to the column is read back as it was. */
+  @SuppressWarnings("JavaUtilDate") // entities have them
+  public boolean keeps(Object value) {
+    if (value instanceof BigDecimal decimal && column.digits() != Integer.MAX_VALUE) {
+      return decimal.scale() == column.digits();
+    }
+    if (value instanceof Double || value instanceof Float) {
+      return column.family() == Family.SCALAR
+          && (column.digits() == Integer.MAX_VALUE
+              || (Double.isFinite(((Number) value).doubleValue())
+                  && digitsOf(new BigDecimal(value.toString())) <= column.digits()));
+    }
+    Object bound =
+        value instanceof Date date && !(value instanceof Timestamp)
+            ? new Timestamp(date.getTime())
+            : value;
+    return spellingOf(bound) == Spelling.SOLE;
   }
 
   private static int digitsOf(Object value) {

@@ -34,6 +34,7 @@ import org.pgjcache.hibernate.internal.transaction.WriteEvents;
 public final class WrittenStates
     implements PostInsertEventListener, PostUpdateEventListener, LockEventListener {
   private final Map<EntityPersister, Boolean> computed = new ConcurrentHashMap<>();
+  private final ColumnRounding rounding = new ColumnRounding();
 
   private WrittenStates() {}
 
@@ -57,12 +58,22 @@ public final class WrittenStates
 
   @Override
   public void onPostInsert(PostInsertEvent event) {
-    judge(event, event.getPersister(), event.getId(), place -> isLeftOut(place, event));
+    judge(
+        event,
+        event.getPersister(),
+        event.getId(),
+        event.getState(),
+        place -> isLeftOut(place, event));
   }
 
   @Override
   public void onPostUpdate(PostUpdateEvent event) {
-    judge(event, event.getPersister(), event.getId(), place -> isLeftOut(place, event));
+    judge(
+        event,
+        event.getPersister(),
+        event.getId(),
+        event.getState(),
+        place -> isLeftOut(place, event));
   }
 
   @Override
@@ -71,7 +82,11 @@ public final class WrittenStates
   }
 
   private void judge(
-      AbstractEvent event, EntityPersister entity, Object id, IntPredicate isLeftOut) {
+      AbstractEvent event,
+      EntityPersister entity,
+      Object id,
+      Object[] state,
+      IntPredicate isLeftOut) {
     SharedSessionContractImplementor session = WriteEvents.sessionOf(event);
     if (session == null || !(entity.getCacheAccessStrategy() instanceof EntityAccess access)) {
       return;
@@ -81,9 +96,12 @@ public final class WrittenStates
     if (differs) {
       provenance.doubt();
     }
+    Long source = access.sources.of(session, session.getTenantIdentifier());
     if (differs
         || (event instanceof PostUpdateEvent && !provenance.isSure())
-        || computed.computeIfAbsent(entity, ComputedStates::include)) {
+        || computed.computeIfAbsent(entity, ComputedStates::include)
+        || source == null
+        || rounding.alters(session, source, entity, state)) {
       SessionState.of(session)
           .writes()
           .noteEmptied(

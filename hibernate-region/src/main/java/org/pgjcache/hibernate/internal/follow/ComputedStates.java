@@ -1,6 +1,7 @@
 package org.pgjcache.hibernate.internal.follow;
 
 import java.util.ArrayList;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
@@ -14,6 +15,9 @@ public final class ComputedStates {
     var tables = new ArrayList<EntityTableMapping>();
     entity.forEachMutableTable(tables::add);
     return entity.hasWhereRestrictions()
+        || !HiddenSql.loaderOf(entity).equals(Optional.of(""))
+        || (entity.getDiscriminatorMapping() != null
+            && entity.getDiscriminatorMapping().isFormula())
         || tables.stream()
             .anyMatch(
                 table ->

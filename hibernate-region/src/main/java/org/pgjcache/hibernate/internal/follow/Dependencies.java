@@ -10,6 +10,7 @@ import java.util.TreeSet;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.hibernate.generator.internal.TenantIdGeneration;
+import org.hibernate.metamodel.mapping.EntityDiscriminatorMapping;
 import org.hibernate.metamodel.mapping.EntityMappingType;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.metamodel.mapping.SelectableMapping;
@@ -122,6 +123,8 @@ public final class Dependencies {
       others.addAll(Subqueries.inRestriction(requireNonNull(elements)));
       others.addAll(Subqueries.inState(requireNonNull(elements)));
     }
+    // Each tenant that reads a shared owner has an entry, with all tenants' elements.
+    boolean ownerHasTenant = !tenantColumns(collection.getOwnerEntityPersister()).isEmpty();
     var all = new ArrayList<Followed.Dependency>();
     for (String table : keyed) {
       List<String> element =
@@ -133,11 +136,14 @@ public final class Dependencies {
               reader,
               element.isEmpty() ? Followed.Matters.ANY_CHANGE : Followed.Matters.MOVES,
               element,
-              isInElements ? tenantIn(table, requireNonNull(elements)) : null));
+              isInElements && ownerHasTenant ? tenantIn(table, requireNonNull(elements)) : null));
     }
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
     if (isInElements && !keyed.isEmpty()) {
       all.addAll(onSubclassTables(keyed, requireNonNull(elements)));
+    }
+    if (elements != null && elements.getSuperMappingType() != null) {
+      all.addAll(onDiscriminator(collection, elements));
     }
     all.addAll(References.in(attribute.getElementDescriptor()));
     all.addAll(References.in(attribute.getIndexDescriptor()));
@@ -161,6 +167,32 @@ public final class Dependencies {
               MappedTables.keyed(elements).getOrDefault(table, List.of()),
               Followed.Matters.MOVES,
               List.of()));
+    }
+    return all;
+  }
+
+  /** A row that its discriminator gives another class is no element of a subclass's collection. */
+  private static List<Followed.Dependency> onDiscriminator(
+      CollectionPersister collection, EntityPersister elements) {
+    EntityDiscriminatorMapping discriminator = elements.getDiscriminatorMapping();
+    if (discriminator == null
+        || !(discriminator.hasPhysicalColumn() || discriminator.isFormula())) {
+      return List.of();
+    }
+    var all = new ArrayList<Followed.Dependency>();
+    Subqueries.inDiscriminator(elements)
+        .forEach(table -> all.add(Followed.Dependency.whole(table)));
+    // A one-to-many follows every column of such elements already.
+    if (!collection.isOneToMany()) {
+      String table = discriminator.getContainingTableExpression();
+      all.add(
+          discriminator.isFormula()
+              ? Followed.Dependency.whole(table)
+              : Followed.Dependency.wholeOn(
+                  table,
+                  MappedTables.keyed(elements).getOrDefault(table, List.of()),
+                  Followed.Matters.DEPARTURES,
+                  List.of(discriminator.getSelectionExpression())));
     }
     return all;
   }
@@ -193,7 +225,7 @@ public final class Dependencies {
         : MappedTables.keyed(elements).getOrDefault(table, List.of());
   }
 
-  private static @Nullable String tenantIn(String table, EntityPersister entity) {
+  private static List<SelectableMapping> tenantColumns(EntityPersister entity) {
     var columns = new ArrayList<SelectableMapping>();
     entity
         .getAttributeMappings()
@@ -203,6 +235,11 @@ public final class Dependencies {
                 columns.addAll(MappedTables.columns(attribute));
               }
             });
+    return columns;
+  }
+
+  private static @Nullable String tenantIn(String table, EntityPersister entity) {
+    List<SelectableMapping> columns = tenantColumns(entity);
     return columns.size() == 1
             && Set.of(String.class, Long.class, Integer.class, UUID.class)
                 .contains(

@@ -27,6 +27,11 @@ final class HiddenSql {
   private static final Optional<Field> ELEMENTS =
       field(AbstractCollectionPersister.class, "manyToManyWhereTemplate");
 
+  private static final Optional<Field> ENTITY_LOADER =
+      field(AbstractEntityPersister.class, "queryLoaderName");
+  private static final Optional<Field> COLLECTION_LOADER =
+      field(AbstractCollectionPersister.class, "queryLoaderName");
+
   private HiddenSql() {}
 
   static Optional<String> ofQuery(Object key) {
@@ -41,6 +46,15 @@ final class HiddenSql {
   static Optional<String> restricting(CollectionPersister collection) {
     return read(COLLECTION, collection)
         .flatMap(own -> read(ELEMENTS, collection).map(elements -> own + " " + elements));
+  }
+
+  /** Returns the name of the query that loads it, which is empty if Hibernate writes that. */
+  static Optional<String> loaderOf(EntityPersister entity) {
+    return read(ENTITY_LOADER, entity);
+  }
+
+  static Optional<String> loaderOf(CollectionPersister collection) {
+    return read(COLLECTION_LOADER, collection);
   }
 
   private static Optional<String> read(Optional<Field> field, Object owner) {

@@ -124,7 +124,7 @@ public final class TableFollower {
 
   /** Returns the mapped tables that a query may read, given its key in the cache. */
   public Set<String> namedBy(Object query) {
-    return HiddenSql.ofQuery(query).map(names::in).orElseGet(marks::keySet);
+    return HiddenSql.ofQuery(query).map(names::readBy).orElseGet(marks::keySet);
   }
 
   /** Keeps the changes that a committing transaction knows of from being evicted. */

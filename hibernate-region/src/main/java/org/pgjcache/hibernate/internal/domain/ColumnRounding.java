@@ -1,0 +1,103 @@
+package org.pgjcache.hibernate.internal.domain;
+
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.temporal.Temporal;
+import java.util.ArrayList;
+import java.util.Date;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
+import org.hibernate.engine.spi.SharedSessionContractImplementor;
+import org.hibernate.metamodel.mapping.AttributeMapping;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
+import org.hibernate.metamodel.mapping.SelectableMapping;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+import org.pgjcache.hibernate.internal.follow.MappedTables;
+import org.pgjcache.internal.region.KeyColumn;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Tells whether columns round, pad or respell what is written to them. The database is asked, as a
+ * mapping need not say what a migration has made.
+ */
+final class ColumnRounding {
+  private static final Logger LOG = LoggerFactory.getLogger(ColumnRounding.class);
+
+  /** A column's type may be altered while the node runs. */
+  private static final Duration TRUSTED_FOR = Duration.ofSeconds(30);
+
+  private record Place(long source, String table, String column) {}
+
+  private record Written(SelectableMapping column, Object value) {}
+
+  private final Map<Place, KeyColumn> known = new ConcurrentHashMap<>();
+  private volatile long forgottenAt = System.nanoTime();
+
+  /** Returns whether a load may read another value than this state has, for any attribute. */
+  boolean alters(
+      SharedSessionContractImplementor session,
+      long source,
+      EntityPersister entity,
+      @Nullable Object[] state) {
+    if (System.nanoTime() - forgottenAt > TRUSTED_FOR.toNanos()) {
+      forgottenAt = System.nanoTime();
+      known.clear();
+    }
+    try {
+      var written = new ArrayList<Written>();
+      for (int place = 0; place < entity.getNumberOfAttributeMappings(); place++) {
+        AttributeMapping attribute = entity.getAttributeMapping(place);
+        if ((attribute instanceof BasicValuedModelPart
+                || attribute instanceof EmbeddableValuedModelPart)
+            && state[place] != null
+            && !LazyPropertyInitializer.UNFETCHED_PROPERTY.equals(state[place])) {
+          attribute.breakDownJdbcValues(
+              state[place],
+              (index, value, column) -> {
+                if (mayBeAltered(value) && !column.isFormula()) {
+                  written.add(new Written(column, value));
+                }
+              },
+              session);
+        }
+      }
+      return written.stream()
+          .anyMatch(one -> !find(session, source, entity, one.column()).keeps(one.value()));
+    } catch (RuntimeException e) {
+      LOG.debug("Cannot tell what the columns make of a written state", e);
+      return true;
+    }
+  }
+
+  private static boolean mayBeAltered(@Nullable Object value) {
+    return value instanceof String
+        || value instanceof BigDecimal
+        || value instanceof Double
+        || value instanceof Float
+        || value instanceof Temporal
+        || value instanceof Date;
+  }
+
+  private KeyColumn find(
+      SharedSessionContractImplementor session,
+      long source,
+      EntityPersister entity,
+      SelectableMapping mapped) {
+    var place =
+        new Place(source, MappedTables.holding(mapped, entity), mapped.getSelectionExpression());
+    KeyColumn column = known.get(place);
+    if (column == null) {
+      column =
+          session.doReturningWork(
+              connection ->
+                  KeyColumn.find(connection, place.table(), place.column())
+                      .orElse(KeyColumn.LENIENT));
+      known.put(place, column);
+    }
+    return column;
+  }
+}
