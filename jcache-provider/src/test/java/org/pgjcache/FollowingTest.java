@@ -98,6 +98,13 @@ INSERT INTO discount VALUES (1); UPDATE pgjcache_entries_changes SET xid = '9999
         CREATE TABLE low PARTITION OF price FOR VALUES FROM (0) TO (100); INSERT INTO price VALUES (1, 1), (2, 2)""");
     PgCache<Object, String> cache = cache(BY_ID);
     database.execute("CREATE TABLE high PARTITION OF price FOR VALUES FROM (100) TO (200)");
+    eventually(
+        () ->
+            assertThat(
+                    database.column(
+                        "SELECT tgname FROM pg_trigger WHERE tgrelid = 'high'::regclass"))
+                .as("the triggers for rows and for TRUNCATE")
+                .hasSize(2));
     cache.awaitPropagation();
     cache.putAll(Map.of(1L, "old", 2L, "old", 101L, "old", 102L, "old"));
 
@@ -220,16 +227,34 @@ INSERT INTO discount VALUES (1); UPDATE pgjcache_entries_changes SET xid = '9999
     assertThat(cache.get("Ann@example.org")).isNull();
   }
 
-  @Test
-  void renamedLabelEmptiesTheCache() {
+  @ParameterizedTest
+  @ValueSource(strings = {"kind", "kind[]", "named", "pair"})
+  void renamedLabelEmptiesTheCache(String type) {
     database.execute(
-        "CREATE TYPE kind AS ENUM ('net'); ALTER TABLE price ADD kind kind DEFAULT 'net'");
+        """
+        CREATE TYPE kind AS ENUM ('net'); CREATE DOMAIN named AS kind; CREATE TYPE pair AS (kinds named[]);
+        ALTER TABLE price ADD kind %s"""
+            .formatted(type));
     PgCache<Object, String> cache = filled(BY_ID);
 
     database.execute("ALTER TYPE kind RENAME VALUE 'net' TO 'gross'");
     cache.awaitPropagation();
 
     assertThat(cache.get(1L)).isNull();
+  }
+
+  @Test
+  void keyIsEvictedHoweverItsColumnIsNamedOrPrinted() {
+    var id = UUID.randomUUID();
+    database.execute("CREATE TABLE odd (begin real, loop float8, by char(40))");
+    PgCache<Object, String> cache = cache("follows=odd(begin, loop, by)");
+    Set<Object> keys = Set.of(1_000_000, 1_000_000_000_000_000L, id, "kept");
+    keys.forEach(key -> cache.put(key, "old"));
+
+    database.execute("INSERT INTO odd VALUES (1e6, 1e15, '" + id + "')");
+    cache.awaitPropagation();
+
+    assertThat(cache.getAll(keys)).containsOnlyKeys("kept");
   }
 
   @Test

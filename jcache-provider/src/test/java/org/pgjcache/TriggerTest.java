@@ -152,6 +152,48 @@ class TriggerTest extends FollowedTablesTest {
   }
 
   @Test
+  void writerThatHasBegunToLogKeepsOthersFromLockingTheLogsIndex() throws Exception {
+    filled(BY_ID).getCacheManager().close();
+    holding("UPDATE price SET cents = 0 WHERE id <= 2");
+
+    assertThatThrownBy(
+            () ->
+                database.execute(
+                    "SET LOCAL lock_timeout = 100; ALTER INDEX pgjcache_entries_changes_by_xid SET TABLESPACE pg_default"))
+        .hasStackTraceContaining("lock timeout");
+  }
+
+  @Test
+  void lossIsCountedByAWriterWhoseSnapshotIsOlderThanTheTrigger() throws Exception {
+    Connection writer = holding("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT 1");
+    filled(BY_ID).getCacheManager().close();
+    Connection blocker = holding("LOCK pgjcache_entries_changes");
+
+    try (var statement = writer.createStatement()) {
+      statement.execute("UPDATE price SET cents = 0 WHERE id = 1");
+    }
+    writer.commit();
+    blocker.rollback();
+
+    assertThat(cache(BY_ID).get(1L)).isNull();
+  }
+
+  @Test
+  void statementThatResetsItsSettingsLosesNoRow() {
+    PgCache<Object, String> cache = filled(BY_ID);
+    cache.put(1200L, "old");
+
+    database.execute(
+        """
+        CREATE FUNCTION reset_at(id bigint) RETURNS integer LANGUAGE plpgsql AS $$
+        BEGIN IF id = 2500 THEN RESET ALL; END IF; RETURN 0; END $$;
+        UPDATE price SET cents = reset_at(id)""");
+    cache.awaitPropagation();
+
+    assertThat(cache.get(1200L)).isNull();
+  }
+
+  @Test
   void lossIsCountedThoughTheFunctionsOwnerHasNoRightOnTheSchema() {
     node();
     String role = database.schema();

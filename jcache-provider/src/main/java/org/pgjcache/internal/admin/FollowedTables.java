@@ -138,9 +138,9 @@ final class FollowedTables {
         findings.add(
             Doctor.Finding.warning(
                 "following",
-                "a column that the trigger on table "
+                "the triggers on table "
                     + name
-                    + " logs has been altered or dropped, so each change may empty a cache",
+                    + " have not been made anew since a column or a partition changed, so each change may empty a cache, and a TRUNCATE is noticed late",
                 "run: " + table.command(List.of())));
       }
     }

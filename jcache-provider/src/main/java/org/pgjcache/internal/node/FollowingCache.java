@@ -1,5 +1,6 @@
 package org.pgjcache.internal.node;
 
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -8,7 +9,6 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.cache.CacheException;
@@ -23,7 +23,7 @@ import org.pgjcache.internal.store.follow.RowChange;
 
 /** A cache as the target of the tables that its settings name. */
 record FollowingCache(Removals removals, KeyCodec keys) implements Target {
-  private static final Pattern WHOLE_NUMBER = Pattern.compile("(-?\\d{1,19})(?:\\.0*)?");
+  private static final Pattern NUMBER = Pattern.compile("-?\\d{1,19}(?:\\.\\d*)?(?:e\\+\\d{1,2})?");
   private static final Pattern UUID_TEXT =
       Pattern.compile("\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
 
@@ -76,19 +76,19 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
   /** Other nodes may have keys of other types than this one. */
   private static List<Object> meanings(String text) {
     // A column of fixed width pads its text.
-    var meanings = new ArrayList<Object>(List.of(text, text.stripTrailing()));
-    Matcher number = WHOLE_NUMBER.matcher(text.stripTrailing());
-    if (number.matches()) {
-      var whole = new BigInteger(number.group(1));
+    String bare = text.stripTrailing();
+    var meanings = new ArrayList<Object>(List.of(text, bare));
+    if (NUMBER.matcher(bare).matches() && new BigDecimal(bare).stripTrailingZeros().scale() <= 0) {
+      BigInteger whole = new BigDecimal(bare).toBigInteger();
       if (whole.bitLength() < Long.SIZE) {
         meanings.add(whole.longValue());
       }
       if (whole.bitLength() < Integer.SIZE) {
         meanings.add(whole.intValue());
       }
-    } else if (UUID_TEXT.matcher(text).matches()) {
-      meanings.add(UUID.fromString(text));
-      meanings.add(text.toUpperCase(Locale.ROOT));
+    } else if (UUID_TEXT.matcher(bare).matches()) {
+      meanings.add(UUID.fromString(bare));
+      meanings.add(bare.toUpperCase(Locale.ROOT));
     }
     return meanings;
   }

@@ -20,7 +20,7 @@ import org.pgjcache.internal.config.TableName;
  *     writes
  * @param mayAlter whether this role has the rights to make its trigger
  * @param isOutdated whether one of the logged columns has since been dropped, renamed or given
- *     another type
+ *     another type, or it or a partition has no trigger for TRUNCATE
  * @param lenient the logged columns whose values can be equal to other texts, as where case is
  *     ignored
  */

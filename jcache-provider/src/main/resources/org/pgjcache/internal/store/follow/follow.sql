@@ -7,8 +7,10 @@ DECLARE
   -- and nodes then take the whole table to have changed.
   body CONSTANT text := $body$
 DECLARE
+  -- How many of the transaction's rows are logged, or 'closed' once the whole table counts as changed.
   state text := current_setting('pgjcache.log_%1$s', true);
   is_safe boolean;
+  done text;
   is_logged boolean;
   names text[];
   before text[];
@@ -18,7 +20,8 @@ BEGIN
     RETURN NULL;
   END IF;
   BEGIN
-    IF TG_LEVEL = 'ROW' AND current_setting('pgjcache.rows_%1$s', true) <> '1001' THEN
+    -- The trigger's own count is lost if the statement resets its settings.
+    IF TG_LEVEL = 'ROW' AND current_setting('pgjcache.rows_%1$s', true) <> '1001' AND state IS DISTINCT FROM '1000' THEN
       names := %2$L;
       IF TG_OP <> 'INSERT' THEN
         before := ARRAY[%3$s]::text[];
@@ -33,7 +36,7 @@ BEGIN
       after := NULL;
     END IF;
     -- Each write inside this block takes a transaction id. After the first, which locks the log, they need no protection.
-    IF state = 'open' THEN
+    IF state <> '' THEN
       is_safe := ${log_change}(NULL, NULL, NULL, NULL, NULL);
     END IF;
     IF is_safe IS NOT TRUE THEN
@@ -44,21 +47,25 @@ BEGIN
   END;
   IF is_safe THEN
     -- All that is left to wait for is another writer's turn to extend the log, and that must not fail this one.
-    state := set_config('lock_timeout', '0', true);
+    done := set_config('lock_timeout', '0', true);
     is_logged := ${log_change}(pg_current_xact_id(), %5$L, names, before, after);
   END IF;
   IF NOT is_logged THEN
     BEGIN
-      -- By its name, the counter could be reached only with a right on its schema.
-      PERFORM nextval(c.oid) FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = %6$L AND relname = 'pgjcache_losses_%1$s';
+      -- By its name, the counter could be reached only with a right on its schema. A restore changes its number,
+      -- which serves only a writer whose snapshot is too old to show it.
+      PERFORM nextval(coalesce(max(c.oid), %7$L))
+      FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = %6$L AND relname = 'pgjcache_losses_%1$s';
     EXCEPTION WHEN OTHERS THEN
       -- Nodes serve nothing of a table that has no such counter.
       NULL;
     END;
   END IF;
-  state := set_config('pgjcache.log_%1$s', CASE WHEN is_logged AND names IS NOT NULL THEN 'open' ELSE 'closed' END, true);
+  done := set_config('pgjcache.log_%1$s', CASE WHEN NOT is_logged OR names IS NULL THEN 'closed' WHEN state <> '' THEN (state::integer + 1)::text ELSE '1' END, true);
   RETURN NULL;
 END $body$;
+  -- Every name is quoted, since PL/pgSQL reserves more words than SQL does.
+  as_text CONSTANT text := 'CASE WHEN %1$s."%2$s" IS DISTINCT FROM NULL THEN concat(%1$s."%2$s") END';
   schema_name text;
   followed regclass;
   suffix text;
@@ -104,9 +111,9 @@ BEGIN
      FROM pg_catalog.pg_attribute WHERE attrelid = followed AND attname = ANY (logged)
        AND atttypid <> ALL ('{int2, int4, int8, uuid, text, varchar}'::regtype[]) LIMIT 1),
     format(body, suffix, logged,
-      (SELECT string_agg(format('CASE WHEN num_nulls(OLD.%1$I) = 0 THEN concat(OLD.%1$I) END', name), ', ') FROM unnest(logged) AS name),
-      (SELECT string_agg(format('CASE WHEN num_nulls(NEW.%1$I) = 0 THEN concat(NEW.%1$I) END', name), ', ') FROM unnest(logged) AS name),
-      ('x' || suffix)::bit(64)::bigint, schema_name));
+      (SELECT string_agg(format(as_text, 'OLD', replace(name, '"', '""')), ', ') FROM unnest(logged) AS name),
+      (SELECT string_agg(format(as_text, 'NEW', replace(name, '"', '""')), ', ') FROM unnest(logged) AS name),
+      ('x' || suffix)::bit(64)::bigint, schema_name, losses::regclass::oid));
   EXECUTE format('COMMENT ON FUNCTION %s IS %L', routine, note);
   -- Otherwise the owner of the cache's tables could have its own code run as a superuser.
   IF current_setting('is_superuser')::boolean THEN

@@ -15,7 +15,7 @@ SELECT schema_name, table_name, ('x' || suffix)::bit(64)::bigint,
   counter.id::bigint, coalesce(pg_sequence_last_value(counter.id), 0),
   tree.ids, tree.rewrites_rows OR attributes.has_generated,
   pg_has_role(root.owner, 'USAGE') AND has_schema_privilege(root.home, 'CREATE') AND (routine.oid IS NULL OR pg_has_role(routine.proowner, 'USAGE')),
-  attributes.note IS DISTINCT FROM obj_description(routine.oid, 'pg_proc'), attributes.lenient
+  attributes.note IS DISTINCT FROM obj_description(routine.oid, 'pg_proc') OR NOT tree.sees_truncation, attributes.lenient
 FROM unnest(?::text[], ?::text[]) WITH ORDINALITY AS given (path, name, place)
 LEFT JOIN LATERAL (
   SELECT *, ${follow_suffix} AS suffix FROM (
@@ -36,17 +36,22 @@ LATERAL (
   WITH RECURSIVE members (id) AS (
     SELECT root.id UNION SELECT unnest(ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = id)) FROM members)
   SELECT array_agg(id::bigint) AS ids, bool_and(c.relkind IN ('r', 'p')) AS is_ordinary, bool_and(t.has_ours IS TRUE) AS has_triggers,
+    bool_and(t.sees_truncation IS TRUE) AS sees_truncation,
     bool_or(t.has_citus) AS is_on_citus, bool_or(t.rewrites) AS rewrites_rows, string_agg(concat_ws(' ', id, c.relfilenode, t.version,
       (SELECT bool_or(inhdetachpending) FROM pg_inherits WHERE inhrelid = id)), ' ' ORDER BY id) AS shape
   FROM members, LATERAL (SELECT relkind, relfilenode FROM pg_class WHERE oid = id OFFSET 0) c, LATERAL (
     SELECT bool_or(tgname = 'pgjcache_follow_' || suffix AND tgenabled = 'A' AND tgfoid = routine.oid) AS has_ours,
+      bool_or(tgname = 'pgjcache_truncate_' || suffix AND tgenabled = 'A' AND tgfoid = routine.oid) AS sees_truncation,
       max(xmin::text) FILTER (WHERE tgname = 'pgjcache_follow_' || suffix) AS version,
       bool_or(tgfoid = to_regproc('pg_catalog.citus_truncate_trigger')) AS has_citus,
       bool_or(tgtype & 3 = 3 AND tgenabled <> 'D') AS rewrites
     FROM pg_trigger WHERE tgrelid = id) t) tree,
 LATERAL (
   SELECT array_agg(attname::text) AS names, string_agg(concat_ws(' ', attnum, attname, atttypid, CASE WHEN atttypid >= 16384 THEN (
-    SELECT string_agg(enumlabel, ' ' ORDER BY e.oid) FROM pg_enum e WHERE enumtypid = atttypid) END), ' ' ORDER BY attnum) AS shape,
+    WITH RECURSIVE parts (part) AS (
+      SELECT atttypid UNION SELECT unnest(ARRAY[typelem, typbasetype] || ARRAY(SELECT field.atttypid FROM pg_attribute field WHERE field.attrelid = typrelid))
+      FROM parts, LATERAL (SELECT typelem, typbasetype, typrelid FROM pg_type WHERE oid = part OFFSET 0) t)
+    SELECT string_agg(enumlabel, ' ' ORDER BY e.oid) FROM parts, LATERAL (SELECT oid, enumlabel FROM pg_enum WHERE enumtypid = part OFFSET 0) e) END), ' ' ORDER BY attnum) AS shape,
     bool_or(attgenerated <> '') AS has_generated
   FROM pg_attribute WHERE attrelid = root.id AND attnum > 0 AND NOT attisdropped) every,
 LATERAL (

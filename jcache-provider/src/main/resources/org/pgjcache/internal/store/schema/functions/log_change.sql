@@ -9,6 +9,10 @@ DECLARE
 BEGIN
   LOCK TABLE ${changes} IN ROW EXCLUSIVE MODE NOWAIT;
   IF followed IS NULL THEN
+    -- An insert lets go of its lock on the index, and planning does not.
+    IF current_setting('pgjcache.log_held', true) IS DISTINCT FROM ${changes_literal} THEN
+      EXECUTE 'SELECT FROM ' || set_config('pgjcache.log_held', ${changes_literal}, true) || ' LIMIT 0';
+    END IF;
     RETURN (SELECT reltablespace = 0 FROM pg_class WHERE oid = ${changes_literal}::regclass);
   END IF;
   number := nextval(${backlog_id});
