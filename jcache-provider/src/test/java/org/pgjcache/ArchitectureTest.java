@@ -42,6 +42,7 @@ class ArchitectureTest {
           "follow",
           "near",
           "feed",
+          "store.source",
           "store.schema",
           "store.follow",
           "store.feed",

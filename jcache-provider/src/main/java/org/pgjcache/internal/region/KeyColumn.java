@@ -9,9 +9,9 @@ import java.time.temporal.Temporal;
 import java.util.Date;
 import java.util.Optional;
 import java.util.UUID;
-import org.pgjcache.internal.store.connection.ColumnTypes;
-import org.pgjcache.internal.store.connection.ColumnTypes.Description;
-import org.pgjcache.internal.store.connection.ColumnTypes.Family;
+import org.pgjcache.internal.store.source.ColumnTypes;
+import org.pgjcache.internal.store.source.ColumnTypes.Description;
+import org.pgjcache.internal.store.source.ColumnTypes.Family;
 
 /** A column of the source, and what it makes of each value's spelling. */
 public final class KeyColumn {

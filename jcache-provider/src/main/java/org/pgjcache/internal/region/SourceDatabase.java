@@ -8,7 +8,7 @@ import javax.sql.DataSource;
 import org.pgjcache.internal.base.Hashes;
 import org.pgjcache.internal.config.ApplicationDatabase;
 import org.pgjcache.internal.config.Endpoint;
-import org.pgjcache.internal.store.connection.DatabaseIdentity;
+import org.pgjcache.internal.store.source.DatabaseIdentity;
 import org.postgresql.PGConnection;
 
 /** The database whose rows the regions cache. They are kept there too, unless a URL is set. */

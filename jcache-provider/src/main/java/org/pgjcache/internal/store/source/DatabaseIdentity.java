@@ -1,4 +1,4 @@
-package org.pgjcache.internal.store.connection;
+package org.pgjcache.internal.store.source;
 
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
