@@ -16,6 +16,7 @@ import jakarta.persistence.OneToMany;
 import jakarta.persistence.Version;
 import java.math.BigDecimal;
 import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -203,6 +204,17 @@ final class IndirectModel {
 
     @Column(columnDefinition = "timestamp(0)")
     LocalDateTime sold;
+
+    @Column(columnDefinition = "real")
+    Double weight;
+
+    @Column(columnDefinition = "date")
+    LocalDateTime due;
+
+    @Column(columnDefinition = "numeric(10, 2)[]")
+    BigDecimal[] rebates;
+
+    OffsetDateTime paid;
   }
 
   @Entity(name = "Guest")

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.math.BigDecimal;
 import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
@@ -282,6 +283,29 @@ class UnsureStateTest extends IndirectTest {
     assertThat(node.read(read)).isEqualTo("1.01|a    |2020-01-01T12:00:01");
     write.accept(sale -> sale.sold = noon);
     assertThat(node.cached(() -> node.read(read))).isEqualTo("1.01|a    |2020-01-01T12:00");
+  }
+
+  @Test
+  void everyKindOfValueThatItsColumnAltersLeavesNoState() {
+    LocalDateTime noon = LocalDateTime.of(2020, 1, 1, 12, 0);
+    List<Consumer<Sale>> changes =
+        List.of(
+            sale -> sale.weight = 0.5,
+            sale -> sale.weight = 0.123456789012,
+            sale -> sale.due = noon,
+            sale -> sale.rebates = new BigDecimal[] {new BigDecimal("1.005")},
+            sale -> sale.paid = noon.atOffset(ZoneOffset.ofHours(2)));
+
+    for (int id = 0; id < changes.size(); id++) {
+      var sale = new Sale();
+      sale.id = id;
+      changes.get(id).accept(sale);
+      node.write(session -> session.persist(sale));
+      node.awaitPropagation();
+      assertThat(node.factory.getCache().containsEntity(Sale.class, sale.id))
+          .as("change " + id)
+          .isEqualTo(id == 0);
+    }
   }
 
   private void assertNote(String expected) {

@@ -4,9 +4,12 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.temporal.Temporal;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.Date;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
@@ -58,9 +61,10 @@ final class ColumnRounding {
           attribute.breakDownJdbcValues(
               state[place],
               (index, value, column) -> {
-                if (mayBeAltered(value) && !column.isFormula()) {
-                  written.add(new Written(column, value));
-                }
+                // An array's column is lenient, and so keeps none of its numbers or times.
+                partsOf(value)
+                    .filter(part -> mayBeAltered(part) && !column.isFormula())
+                    .forEach(part -> written.add(new Written(column, part)));
               },
               session);
         }
@@ -71,6 +75,16 @@ final class ColumnRounding {
       LOG.debug("Cannot tell what the columns make of a written state", e);
       return true;
     }
+  }
+
+  private static Stream<?> partsOf(@Nullable Object value) {
+    Collection<?> elements =
+        value instanceof Object[] array
+            ? Arrays.asList(array)
+            : value instanceof Collection<?> many ? many : null;
+    return elements == null
+        ? Stream.ofNullable(value)
+        : elements.stream().filter(element -> !(element instanceof String));
   }
 
   private static boolean mayBeAltered(@Nullable Object value) {

@@ -134,7 +134,13 @@ public final class TableFollower {
         follower.excuse(
             session.getJdbcCoordinator().getLogicalConnection().getPhysicalConnection(), changes);
       }
-    } catch (SQLException | RuntimeException e) {
+    } catch (SQLException e) {
+      // The transaction is aborted, and its commit would roll back without a word.
+      throw session
+          .getJdbcServices()
+          .getSqlExceptionHelper()
+          .convert(e, "The transaction failed before its commit");
+    } catch (RuntimeException e) {
       LOG.debug("The transaction's own changes will be evicted", e);
     }
   }

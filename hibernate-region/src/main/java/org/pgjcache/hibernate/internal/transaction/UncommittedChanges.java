@@ -3,6 +3,7 @@ package org.pgjcache.hibernate.internal.transaction;
 import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.Map;
+import org.hibernate.JDBCException;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.jdbc.ReturningWork;
 import org.hibernate.resource.jdbc.spi.LogicalConnectionImplementor;
@@ -44,6 +45,8 @@ public final class UncommittedChanges {
         same -> {
           try {
             return mayBeInTransaction() && session.doReturningWork(question);
+          } catch (JDBCException abortedTheTransaction) {
+            throw abortedTheTransaction;
           } catch (SQLException | RuntimeException unknown) {
             return true;
           }

@@ -10,10 +10,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.source.Aside;
 
 /**
- * Where a connection leads. It may be the application's, inside a transaction, so no statement here
- * may fail.
+ * Where a connection leads. It may be the application's, inside a transaction. What is asked of
+ * each transaction spares the round trips of a savepoint, so its failure must reach the
+ * application.
  *
  * @param database the same for all connections to one database, whatever lies between
  * @param path the schemas in which it looks for tables
@@ -36,11 +38,15 @@ public record Location(String database, List<String> path) {
     if (!"PostgreSQL".equals(connection.getMetaData().getDatabaseProductName())) {
       return Optional.empty();
     }
-    try (Statement statement = connection.createStatement();
-        ResultSet row = statement.executeQuery(LOCATE)) {
-      row.next();
-      return Optional.of(location(row));
-    }
+    return Aside.run(
+        connection,
+        () -> {
+          try (Statement statement = connection.createStatement();
+              ResultSet row = statement.executeQuery(LOCATE)) {
+            row.next();
+            return Optional.of(location(row));
+          }
+        });
   }
 
   public static Location of(Database cache) {

@@ -10,10 +10,7 @@ import java.sql.Types;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/**
- * Looks up a column of the application's, on one of its connections. That may be inside its
- * transaction, so on PostgreSQL no statement here may fail.
- */
+/** Looks up a column of the application's, on one of its connections. */
 public final class ColumnTypes {
   /** What a column's equality comes to. */
   public enum Family {
@@ -30,8 +27,9 @@ public final class ColumnTypes {
    *
    * @param width the length to which it pads text, or 0
    * @param digits how many digits it keeps after the point, of a number or of seconds
+   * @param type the name of its type in PostgreSQL, and elsewhere empty
    */
-  public record Description(Family family, int width, int digits) {}
+  public record Description(Family family, int width, int digits, String type) {}
 
   private static final String NAME = "(?:\"(?:[^\"]|\"\")+\"|[\\p{L}_][\\p{L}\\p{N}_$]*)";
   private static final Pattern COLUMN = Pattern.compile(NAME);
@@ -48,7 +46,8 @@ public final class ColumnTypes {
              CASE WHEN t.typname = 'date' OR t.typname LIKE 'int_' THEN 0
                   WHEN t.typcategory = 'D' THEN CASE WHEN modifier < 0 THEN 6 ELSE modifier END
                   WHEN t.typname = 'numeric' AND modifier > 0 THEN (((modifier - 4) & 2047) # 1024) - 1024
-                  ELSE 2147483647 END
+                  ELSE 2147483647 END,
+             t.typname::text
       FROM pg_catalog.pg_attribute a
       JOIN pg_catalog.pg_type declared ON declared.oid = a.atttypid
       JOIN pg_catalog.pg_type t ON t.oid = coalesce(nullif(declared.typbasetype, 0), declared.oid)
@@ -72,13 +71,22 @@ public final class ColumnTypes {
     if (!"PostgreSQL".equals(connection.getMetaData().getDatabaseProductName())) {
       return Optional.of(askDriver(connection, table, column));
     }
+    return Aside.run(connection, () -> askCatalog(connection, table, column));
+  }
+
+  private static Optional<Description> askCatalog(
+      Connection connection, String table, String column) throws SQLException {
     try (PreparedStatement statement = connection.prepareStatement(DESCRIBE)) {
       statement.setString(1, table);
       statement.setString(2, column);
       try (ResultSet row = statement.executeQuery()) {
         return row.next()
             ? Optional.of(
-                new Description(Family.valueOf(row.getString(1)), row.getInt(2), row.getInt(3)))
+                new Description(
+                    Family.valueOf(row.getString(1)),
+                    row.getInt(2),
+                    row.getInt(3),
+                    row.getString(4)))
             : Optional.empty();
       }
     }
@@ -92,9 +100,9 @@ public final class ColumnTypes {
       ResultSetMetaData type = none.getMetaData();
       Family text = type.isCaseSensitive(1) ? Family.TEXT : Family.LENIENT;
       return switch (type.getColumnType(1)) {
-        case Types.CHAR, Types.NCHAR -> new Description(text, type.getPrecision(1), 0);
-        case Types.VARCHAR, Types.NVARCHAR -> new Description(text, 0, 0);
-        default -> new Description(Family.SCALAR, 0, type.getScale(1));
+        case Types.CHAR, Types.NCHAR -> new Description(text, type.getPrecision(1), 0, "");
+        case Types.VARCHAR, Types.NVARCHAR -> new Description(text, 0, 0, "");
+        default -> new Description(Family.SCALAR, 0, type.getScale(1), "");
       };
     }
   }

@@ -8,8 +8,8 @@ import java.sql.Statement;
 import java.util.UUID;
 
 /**
- * Says which rows the names of tables lead to on one of the application's connections. That may be
- * inside the application's transaction, so no statement here may fail for lack of a right.
+ * Says which rows the names of tables lead to on one of the application's connections. It needs no
+ * right that a role might lack.
  */
 public final class DatabaseIdentity {
   private static final String MAY_READ_CONTROL_FILE =
@@ -51,6 +51,10 @@ public final class DatabaseIdentity {
           connection.getSchema(),
           url.contains(":mem") ? THIS_JVM : "");
     }
+    return Aside.run(connection, () -> ofPostgres(connection));
+  }
+
+  private static String ofPostgres(Connection connection) throws SQLException {
     try (Statement statement = connection.createStatement()) {
       String server = text(statement, MAY_READ_CONTROL_FILE).startsWith("t") ? CLUSTER : ADDRESS;
       return text(statement, server) + text(statement, NAMES);
