@@ -10,9 +10,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.hibernate.CacheMode;
 import org.hibernate.Session;
 import org.hibernate.annotations.Cache;
 import org.hibernate.annotations.CacheConcurrencyStrategy;
@@ -46,25 +47,21 @@ class FollowedTenantsTest extends HibernateTest {
     Application node = node(List.of(Memo.class, Board.class), FOLLOW);
     insert("Board", 1, "shared");
     node.awaitPropagation();
-    Supplier<Integer> memos =
-        () -> {
+    Function<CacheMode, Integer> memos =
+        mode -> {
           try (Session session =
               node.factory.withOptions().tenantIdentifier((Object) "a").openSession()) {
+            session.setCacheMode(mode);
             return session.find(Board.class, 1L).memos.size();
           }
         };
-    eventually(
-        () -> {
-          assertThat(memos.get()).isZero();
-          assertThat(node.statistics().getSecondLevelCacheHitCount()).isPositive();
-        });
+    assertThat(Stream.generate(() -> memos.apply(CacheMode.NORMAL)).limit(5)).containsOnly(0);
 
     database.execute("INSERT INTO Memo (id, revision, tenant, board_id) VALUES (1, 0, 'b', 1)");
     node.awaitPropagation();
 
-    long hits = node.statistics().getSecondLevelCacheHitCount();
-    var unused = memos.get();
-    assertThat(node.statistics().getSecondLevelCacheHitCount()).isEqualTo(hits);
+    // Hibernate 6.6 loads and caches all tenants' elements, whereas 7 caches no such collection.
+    assertThat(memos.apply(CacheMode.NORMAL)).isEqualTo(memos.apply(CacheMode.IGNORE));
   }
 
   @Test
