@@ -36,6 +36,8 @@ class FollowedTenantsTest extends HibernateTest {
 
   @Entity(name = "Board")
   public static class Board extends Model.Titled {
+    @TenantId String tenant;
+
     @OneToMany
     @JoinColumn(name = "board_id")
     @Cache(usage = CacheConcurrencyStrategy.READ_WRITE)
@@ -43,9 +45,9 @@ class FollowedTenantsTest extends HibernateTest {
   }
 
   @Test
-  void elementOfOneTenantOutdatesEveryTenantsCollectionOfASharedOwner() {
+  void elementOfOneTenantOutdatesTheCollectionOfAnother() {
     Application node = node(List.of(Memo.class, Board.class), FOLLOW);
-    insert("Board", 1, "shared");
+    database.execute("INSERT INTO Board (id, revision, tenant) VALUES (1, 0, 'a')");
     node.awaitPropagation();
     Function<CacheMode, Integer> memos =
         mode -> {

@@ -123,8 +123,6 @@ public final class Dependencies {
       others.addAll(Subqueries.inRestriction(requireNonNull(elements)));
       others.addAll(Subqueries.inState(requireNonNull(elements)));
     }
-    // Each tenant that reads a shared owner has an entry, with all tenants' elements.
-    boolean ownerHasTenant = !tenantColumns(collection.getOwnerEntityPersister()).isEmpty();
     var all = new ArrayList<Followed.Dependency>();
     for (String table : keyed) {
       List<String> element =
@@ -136,7 +134,8 @@ public final class Dependencies {
               reader,
               element.isEmpty() ? Followed.Matters.ANY_CHANGE : Followed.Matters.MOVES,
               element,
-              isInElements && ownerHasTenant ? tenantIn(table, requireNonNull(elements)) : null));
+              // An entry is that of the tenant who read it, which no element's row tells.
+              null));
     }
     others.forEach(table -> all.add(Followed.Dependency.whole(table)));
     if (isInElements && !keyed.isEmpty()) {
@@ -225,7 +224,7 @@ public final class Dependencies {
         : MappedTables.keyed(elements).getOrDefault(table, List.of());
   }
 
-  private static List<SelectableMapping> tenantColumns(EntityPersister entity) {
+  private static @Nullable String tenantIn(String table, EntityPersister entity) {
     var columns = new ArrayList<SelectableMapping>();
     entity
         .getAttributeMappings()
@@ -235,11 +234,6 @@ public final class Dependencies {
                 columns.addAll(MappedTables.columns(attribute));
               }
             });
-    return columns;
-  }
-
-  private static @Nullable String tenantIn(String table, EntityPersister entity) {
-    List<SelectableMapping> columns = tenantColumns(entity);
     return columns.size() == 1
             && Set.of(String.class, Long.class, Integer.class, UUID.class)
                 .contains(
