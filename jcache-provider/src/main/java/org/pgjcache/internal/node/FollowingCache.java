@@ -78,8 +78,9 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
     // A column of fixed width pads its text.
     String bare = text.stripTrailing();
     var meanings = new ArrayList<Object>(List.of(text, bare));
-    if (NUMBER.matcher(bare).matches() && new BigDecimal(bare).stripTrailingZeros().scale() <= 0) {
-      BigInteger whole = new BigDecimal(bare).toBigInteger();
+    BigDecimal number = NUMBER.matcher(bare).matches() ? new BigDecimal(bare) : null;
+    if (number != null && number.stripTrailingZeros().scale() <= 0) {
+      BigInteger whole = number.toBigInteger();
       if (whole.bitLength() < Long.SIZE) {
         meanings.add(whole.longValue());
       }

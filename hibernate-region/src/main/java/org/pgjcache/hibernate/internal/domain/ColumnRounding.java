@@ -19,6 +19,7 @@ import org.hibernate.metamodel.mapping.SelectableMapping;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.follow.MappedTables;
+import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.region.KeyColumn;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,7 +39,7 @@ final class ColumnRounding {
   private record Written(SelectableMapping column, Object value) {}
 
   private final Map<Place, KeyColumn> known = new ConcurrentHashMap<>();
-  private volatile long forgottenAt = System.nanoTime();
+  private volatile Deadline trusted = new Deadline(TRUSTED_FOR);
 
   /** Returns whether a load may read another value than this state has, for any attribute. */
   boolean alters(
@@ -46,8 +47,8 @@ final class ColumnRounding {
       long source,
       EntityPersister entity,
       @Nullable Object[] state) {
-    if (System.nanoTime() - forgottenAt > TRUSTED_FOR.toNanos()) {
-      forgottenAt = System.nanoTime();
+    if (trusted.hasPassed()) {
+      trusted = new Deadline(TRUSTED_FOR);
       known.clear();
     }
     try {
