@@ -7,10 +7,13 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.codec.key.Key;
 
 /** Waits until watches have evicted what has committed so far. */
 public final class CatchUp {
@@ -19,14 +22,20 @@ public final class CatchUp {
   /** Looks at the catalog too, and throws if that takes longer than this. */
   public static void thoroughly(List<Watch> watches, Duration patience) {
     watches.forEach(watch -> watch.follower.wantSurvey());
-    for (Watch late : await(watches, new Deadline(patience))) {
-      throw new CacheUnavailableException(
-          Messages.inCache(
-              late.target.namespace(), late.trouble() + ". If this lasts, run: pgjcache doctor"),
-          null);
+    var deadline = new Deadline(patience);
+    for (Watch late : await(watches, deadline)) {
+      throw failure(late, late.trouble() + ". If this lasts, run: pgjcache doctor");
     }
-    // Other nodes may not have noticed yet that a trigger is gone.
-    watches.stream().filter(Watch::isAbsent).forEach(watch -> watch.target.evictAll());
+    for (Watch watch : watches) {
+      // Other nodes may not have noticed yet that a trigger is gone, or that a key is withheld.
+      Set<Key> left = watch.isAbsent() ? watch.target.evictAll() : watch.withheld();
+      for (; !left.isEmpty(); deadline.pause()) {
+        if (deadline.hasPassed()) {
+          throw failure(watch, "an open transaction or an entry processor keeps an outdated key");
+        }
+        left = watch.target.evict(List.copyOf(new TreeSet<>(left)));
+      }
+    }
   }
 
   /**
@@ -67,5 +76,9 @@ public final class CatchUp {
       }
     }
     return late;
+  }
+
+  private static CacheUnavailableException failure(Watch watch, String why) {
+    return new CacheUnavailableException(Messages.inCache(watch.target.namespace(), why), null);
   }
 }

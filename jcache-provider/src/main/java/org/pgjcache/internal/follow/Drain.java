@@ -19,16 +19,24 @@ import org.pgjcache.internal.store.follow.TriggerStore;
  * One pass over what lies beyond a cursor: evict, wait until every node has heard, and only then
  * move the cursor. Nodes may do this at once, or die halfway. At worst an eviction is repeated.
  *
+ * <p>A key that somebody is working on must not hold up the others. The cursor lists it as
+ * withheld, so no node gets beyond its change without learning of it, and each pass tries it again.
+ *
  * @param identity the same for the watches, on any node, that map rows to the same keys
- * @param beforeEvictingAll keeps this node from serving what is about to go
+ * @param stopServing keeps this node from serving what is about to go
  */
 record Drain(
-    Database database,
-    String identity,
-    Target target,
-    List<Rule> rules,
-    Runnable beforeEvictingAll) {
-  Position run(@Nullable Position from, Round round) {
+    Database database, String identity, Target target, List<Rule> rules, Runnable stopServing) {
+  /** Each pass writes and tries them all. With more, the whole cache waits. */
+  private static final int MOST_WITHHELD = 1000;
+
+  /** What a pass evicts. */
+  enum Extent {
+    CHANGES,
+    EVERYTHING
+  }
+
+  Position run(@Nullable Position from, Round round, Extent extent) {
     Catalog catalog = from == null ? round.catalog() : from.newerOf(round.catalog());
     long id =
         Hashes.of(
@@ -38,7 +46,8 @@ record Drain(
       if (catalog.of(rules).stream().allMatch(table -> table.obstacle().isEmpty())) {
         new CursorStore(database).register(id, catalog.of(rules));
       }
-      return new Position(id, round.glance().generation(), null, Set.of(), catalog);
+      Set<Key> withheld = extent == Extent.EVERYTHING ? evictAll() : withheldAt(from);
+      return new Position(id, round.glance().generation(), null, withheld, Set.of(), catalog);
     }
     ChangeLog.Reading reading = read(id, from, catalog);
     Cursor cursor = reading.cursor();
@@ -54,24 +63,44 @@ record Drain(
                 .collect(Collectors.toSet());
     boolean isUpset = startsAfresh || !suspects.equals(cursor.suspects()) || !reading.isWhole();
     Optional<List<Key>> keys =
-        isUpset ? Optional.empty() : Evictions.of(reading, target, rules, catalog);
-    if (keys.isEmpty()) {
-      evictAll();
-    } else if (!keys.get().isEmpty()) {
-      target.evict(keys.get());
+        isUpset || extent == Extent.EVERYTHING
+            ? Optional.empty()
+            : Evictions.of(reading, target, rules, catalog);
+    var outdated = new TreeSet<>(cursor.withheld());
+    outdated.addAll(withheldAt(from));
+    keys.ifPresent(outdated::addAll);
+    Set<Key> withheld = keys.isEmpty() ? evictAll() : evict(outdated);
+    if (withheld.size() > MOST_WITHHELD) {
+      stopServing.run();
+      throw new CacheException(
+          "open transactions or entry processors keep over %d of its outdated keys"
+              .formatted(MOST_WITHHELD));
     }
-    if (isUpset || !reading.changes().isEmpty()) {
+    if (isUpset || !reading.changes().isEmpty() || !withheld.equals(cursor.withheld())) {
       new CursorStore(database)
           .move(
               new Cursor(
-                  id, cursor.birth(), basis(reading, catalog), reading.snapshot(), suspects));
+                  id,
+                  cursor.birth(),
+                  basis(reading, catalog),
+                  reading.snapshot(),
+                  withheld,
+                  suspects));
     }
-    return new Position(id, reading.generation(), reading.snapshot(), suspects, catalog);
+    return new Position(id, reading.generation(), reading.snapshot(), withheld, suspects, catalog);
   }
 
-  void evictAll() {
-    beforeEvictingAll.run();
-    target.evictAll();
+  private Set<Key> evict(Set<Key> keys) {
+    return keys.isEmpty() ? Set.of() : target.evict(List.copyOf(keys));
+  }
+
+  private Set<Key> evictAll() {
+    stopServing.run();
+    return target.evictAll();
+  }
+
+  private static Set<Key> withheldAt(@Nullable Position position) {
+    return position == null ? Set.of() : position.withheld();
   }
 
   private ChangeLog.Reading read(long id, @Nullable Position from, Catalog catalog) {

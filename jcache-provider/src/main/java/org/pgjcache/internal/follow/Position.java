@@ -3,6 +3,7 @@ package org.pgjcache.internal.follow;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.follow.Snapshot;
 
 /**
@@ -10,12 +11,14 @@ import org.pgjcache.internal.store.follow.Snapshot;
  *
  * @param cursor the id of its cursor
  * @param snapshot every change that it shows has been evicted; null while a table is not followed
+ * @param withheld the exceptions, which somebody was working on
  * @param catalog the survey under which that holds
  */
 record Position(
     long cursor,
     String generation,
     @Nullable Snapshot snapshot,
+    Set<Key> withheld,
     Set<Long> suspects,
     Catalog catalog) {
   /** Returns whether a change may have committed by then that the log does not show. */
@@ -36,6 +39,7 @@ record Position(
         cursor,
         generation,
         snapshot == null ? null : snapshot.orLater(round.glance().snapshot()),
+        withheld,
         suspects,
         newerOf(round.catalog()));
   }

@@ -1,11 +1,12 @@
 package org.pgjcache.internal.follow;
 
 import java.util.List;
+import java.util.Set;
 import org.pgjcache.internal.codec.key.Key;
 
 /**
  * What a watch evicts from. An eviction turns away the loads that have begun, and returns once
- * every node has heard.
+ * every node has heard. It does not wait for a key that somebody is working on, but returns those.
  */
 public interface Target {
   String namespace();
@@ -18,7 +19,7 @@ public interface Target {
    */
   boolean isDerived();
 
-  void evict(List<Key> keys);
+  Set<Key> evict(List<Key> keys);
 
-  void evictAll();
+  Set<Key> evictAll();
 }

@@ -14,6 +14,7 @@ import org.pgjcache.internal.base.Backoff;
 import org.pgjcache.internal.base.Complaint;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Messages;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,9 +32,11 @@ public final class Watch implements AutoCloseable {
   private final Complaint complaint = new Complaint(LOG);
   private volatile Set<Long> sources = Set.of();
   private volatile @Nullable String absence;
+  private volatile Set<Key> withheld = Set.of();
   private @Nullable Position position;
   private @Nullable Round latest;
   private Deadline pause = new Deadline(Duration.ZERO);
+  private Deadline nextTry = pause;
   private boolean hasNews;
   private boolean isDoomed;
   private boolean isEvictingAll;
@@ -67,6 +70,14 @@ public final class Watch implements AutoCloseable {
       grace.pause();
     }
     return progress.isServing();
+  }
+
+  /**
+   * Returns the outdated keys that are not evicted yet, as somebody is working on them. Ask once
+   * the cache may be served, and before reading from it.
+   */
+  public Set<Key> withheld() {
+    return withheld;
   }
 
   /** Returns the followed tables, as the change log knows them. */
@@ -131,6 +142,7 @@ public final class Watch implements AutoCloseable {
     }
     if (hasNews
         || isDoomed
+        || (!withheld.isEmpty() && nextTry.hasPassed())
         || position == null
         || position.isUpsetBy(
             round.glance().generation(), round.glance().snapshot(), round.catalog(), rules)) {
@@ -148,20 +160,17 @@ public final class Watch implements AutoCloseable {
     try {
       Position from;
       Round round;
-      boolean evictsAll;
+      Drain.Extent extent;
       synchronized (this) {
         from = position;
         round = requireNonNull(latest);
-        evictsAll = isDoomed;
+        extent = isDoomed ? Drain.Extent.EVERYTHING : Drain.Extent.CHANGES;
         isEvictingAll = isDoomed;
         hasNews = false;
         isDoomed = false;
         asked = System.nanoTime();
       }
-      if (evictsAll) {
-        drain.evictAll();
-      }
-      reached = pass(from, round);
+      reached = pass(from, round, extent);
     } catch (CacheException e) {
       if (!(e instanceof CacheUnavailableException)
           && !progress.isServing()
@@ -174,9 +183,8 @@ public final class Watch implements AutoCloseable {
     }
   }
 
-  private Position pass(@Nullable Position from, Round round) {
-
-    Position reached = drain.run(from, round);
+  private Position pass(@Nullable Position from, Round round, Drain.Extent extent) {
+    Position reached = drain.run(from, round, extent);
     absence = reached.catalog().absence(rules).orElse(null);
     if (absence != null) {
       progress.pause();
@@ -211,7 +219,12 @@ public final class Watch implements AutoCloseable {
       pause = new Deadline(backoff.next());
       return;
     }
-    backoff.reset();
+    withheld = reached.withheld();
+    if (withheld.isEmpty()) {
+      backoff.reset();
+    } else {
+      nextTry = new Deadline(backoff.next());
+    }
     Set<Long> now = reached.catalog().sources(rules);
     hasNews |= !now.equals(sources);
     sources = now;

@@ -216,14 +216,14 @@ public final class FrameworkCache {
 
   /** Offers what loads found. In an outage it does as a read does. */
   public void fill(Collection<CacheEntry> loaded, long began) {
-    CacheEntry.byTags(loaded)
+    // An offer would wait for the row of a withheld key.
+    CacheEntry.byTags(
+            loaded.stream().filter(entry -> !namespace.following().withholds(entry.id())).toList())
         .forEach(
             (tags, alike) ->
                 awaitListeners(
-                    namespace.readOrMiss(
-                        database,
-                        () -> operations.guarded().tagged(tags).offer(alike, began),
-                        NOT_WRITTEN)));
+                    readOrMiss(
+                        () -> operations.guarded().tagged(tags).offer(alike, began), NOT_WRITTEN)));
   }
 
   /**
@@ -313,8 +313,7 @@ public final class FrameworkCache {
 
   /** Returns whether an entry may have been evicted since this moment. In an outage it may. */
   public boolean wasEvictedSince(CacheEntry key, long moment) {
-    return namespace.readOrMiss(
-        database,
+    return readOrMiss(
         () ->
             namespace.floor().wasEvictedSince(key.id(), moment) || wasInvalidatedSince(key, moment),
         true);
@@ -322,8 +321,7 @@ public final class FrameworkCache {
 
   /** Returns whether it may have been, or has been given a value. */
   public boolean wasChangedSince(CacheEntry key, long moment) {
-    return namespace.readOrMiss(
-        database,
+    return readOrMiss(
         () ->
             namespace.floor().wasChangedSince(key.id(), moment) || wasInvalidatedSince(key, moment),
         true);
@@ -361,7 +359,7 @@ public final class FrameworkCache {
   }
 
   private boolean isStored(CacheEntry entry) {
-    Copy present = namespace.get(database, entry.id());
+    Copy present = namespace.lookups().get(database, entry.id());
     return present != null
         && entries.values().owns(entry.id(), present)
         && isSame(entry, present.stored());
@@ -375,10 +373,13 @@ public final class FrameworkCache {
             .areSame(entry.id(), requireNonNull(entry.encoded.value()), stored);
   }
 
+  private <T> T readOrMiss(Supplier<T> statement, T miss) {
+    return namespace.lookups().readOrMiss(database, statement, miss);
+  }
+
   private void prepareForLoad() {
     if (!database.isDown()) {
-      namespace.readOrMiss(
-          database,
+      readOrMiss(
           () -> {
             namespace.floor().lay();
             return true;

@@ -3,10 +3,12 @@ package org.pgjcache.internal.node;
 import static java.util.Objects.requireNonNull;
 
 import java.util.List;
+import java.util.Set;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.ErrorMode;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.config.Setting;
 import org.pgjcache.internal.follow.Follower;
@@ -80,6 +82,25 @@ public final class Following implements AutoCloseable {
       database.ping();
     }
     return false;
+  }
+
+  /** Does the same for one entry. */
+  public boolean mayServe(Key key) {
+    return mayServe() && !withholds(key);
+  }
+
+  /**
+   * Returns the keys that must miss although the cache may be served: their rows have changed, and
+   * somebody is working on their entries. Ask after {@link #mayServe}, and before reading.
+   */
+  public Set<Key> withheld() {
+    Watch known = watch;
+    return known == null ? Set.of() : known.withheld();
+  }
+
+  public boolean withholds(Key key) {
+    Watch known = watch;
+    return known != null && known.withheld().contains(key);
   }
 
   /** Throws unless entries may be served, for a write whose outcome depends on one. */

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -47,13 +48,13 @@ record FollowingCache(Removals removals, KeyCodec keys) implements Target {
   }
 
   @Override
-  public void evict(List<Key> outdated) {
-    removals.remove(removals.namespace().floor().sift(outdated));
+  public Set<Key> evict(List<Key> outdated) {
+    return removals.removeUnlessBusy(removals.namespace().floor().sift(outdated));
   }
 
   @Override
-  public void evictAll() {
-    removals.clear(total -> {});
+  public Set<Key> evictAll() {
+    return removals.clearUnlessBusy();
   }
 
   private Optional<List<Key>> keysOf(RowChange row, FollowedTable table) {

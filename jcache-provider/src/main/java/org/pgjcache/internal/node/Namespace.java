@@ -1,23 +1,11 @@
 package org.pgjcache.internal.node;
 
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.pgjcache.CacheUnavailableException;
-import org.pgjcache.CleanUpMode;
-import org.pgjcache.ErrorMode;
 import org.pgjcache.internal.base.Counts;
-import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.base.Patience;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.codec.key.KeyText;
 import org.pgjcache.internal.codec.value.ValueCodec;
@@ -25,10 +13,8 @@ import org.pgjcache.internal.config.CacheSettings;
 import org.pgjcache.internal.feed.Acknowledgements;
 import org.pgjcache.internal.feed.EventInbox;
 import org.pgjcache.internal.feed.Subscription;
-import org.pgjcache.internal.near.Copy;
 import org.pgjcache.internal.near.KeySource;
 import org.pgjcache.internal.near.NearCache;
-import org.pgjcache.internal.near.TableRead;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Session;
 import org.pgjcache.internal.store.connection.Transaction;
@@ -40,7 +26,6 @@ import org.pgjcache.internal.store.entry.EntryScanner;
 import org.pgjcache.internal.store.entry.EntryWriter;
 import org.pgjcache.internal.store.entry.KeyWrite;
 import org.pgjcache.internal.store.entry.Result;
-import org.pgjcache.internal.store.entry.Row;
 import org.pgjcache.internal.store.entry.SweepStore;
 import org.pgjcache.internal.store.entry.Ticket;
 import org.pgjcache.internal.store.entry.WriteResults;
@@ -50,8 +35,8 @@ import org.pgjcache.internal.store.feed.EventStore;
 import org.pgjcache.internal.store.feed.Interest;
 
 /**
- * One cache's rows, as bytes: reads go to the near cache and then the table, and writes keep every
- * node's near cache right. Inside a transaction both go straight to its connection.
+ * One cache's rows, as bytes. Its writes keep every node's near cache right, and inside a
+ * transaction go straight to its connection.
  */
 public final class Namespace implements AutoCloseable {
   private final Node node;
@@ -69,6 +54,7 @@ public final class Namespace implements AutoCloseable {
   private final SizeBound bound;
   private final Floor floor;
   private final Following following;
+  private final Lookups lookups;
 
   Namespace(Node node, CacheSettings cache) {
     this.node = node;
@@ -88,6 +74,7 @@ public final class Namespace implements AutoCloseable {
     bound = new SizeBound(cache, database, node.workers(), this::evict);
     following = new Following(cache, database, node.follower());
     floor = new Floor(this, database, subscription::incarnation);
+    lookups = new Lookups(this, node, near, subscription);
   }
 
   public CacheSettings settings() {
@@ -118,145 +105,8 @@ public final class Namespace implements AutoCloseable {
     return floor;
   }
 
-  /** Returns the key's live entry. */
-  public @Nullable Copy get(Session session, Key key) {
-    if (isBehind(1)) {
-      return null;
-    }
-    if (session instanceof Database) {
-      Copy copy = near.find(key);
-      if (copy != null) {
-        counts.nearHits.increment();
-        return copy;
-      }
-      if (isRuledOut(key)) {
-        return null;
-      }
-    }
-    return fetch(session, List.of(key)).get(key);
-  }
-
-  public Map<Key, Copy> getAll(Session session, Collection<Key> keys) {
-    if (isBehind(keys.size())) {
-      return Map.of();
-    }
-    var found = new HashMap<Key, Copy>();
-    var missing = new ArrayList<Key>();
-    for (Key key : keys) {
-      Copy copy = session instanceof Database ? near.find(key) : null;
-      if (copy != null) {
-        counts.nearHits.increment();
-        found.put(key, copy);
-      } else if (!(session instanceof Database && isRuledOut(key))) {
-        missing.add(key);
-      }
-    }
-    Batches.of(missing, key -> 0).forEach(batch -> found.putAll(fetch(session, batch)));
-    return found;
-  }
-
-  public boolean contains(Session session, Key key) {
-    if (isBehind(1)) {
-      return false;
-    }
-    if (session instanceof Database) {
-      if (near.find(key) != null) {
-        counts.nearHits.increment();
-        return true;
-      }
-      if (isRuledOut(key)) {
-        return false;
-      }
-      near.join(subscription);
-    }
-    boolean found = readOrMiss(session, () -> reader.probe(session, key).isPresent(), false);
-    (found ? counts.tableHits : counts.tableMisses).increment();
-    return found;
-  }
-
-  /** Returns the local copy, without counting a hit. */
-  public @Nullable Copy peek(Key key) {
-    return following.isServing() ? near.find(key) : null;
-  }
-
-  /** Reads one batch from the table, and keeps copies of what it finds. */
-  public Map<Key, Copy> fetch(Session session, List<Key> keys) {
-    return fetch(session, keys, Row::isLive, row -> {});
-  }
-
-  /** Does the same for the rows that are wanted, and reports the others. */
-  public Map<Key, Copy> fetch(
-      Session session, List<Key> keys, Predicate<Row> wanted, Consumer<Row> others) {
-    return keys.size() == 1 && session instanceof Database
-        ? near.refill(keys.get(0), () -> readTable(session, keys, wanted, others))
-        : readTable(session, keys, wanted, others);
-  }
-
-  private Map<Key, Copy> readTable(
-      Session session, List<Key> keys, Predicate<Row> wanted, Consumer<Row> others) {
-    boolean shared = session instanceof Database;
-    if (shared) {
-      near.join(subscription);
-    }
-    TableRead read = shared ? near.beginRead(keys) : TableRead.withoutCopies(keys);
-    EntryReader.Found rows =
-        readOrMiss(session, () -> read.run(reader, session), EntryReader.Found.NOTHING);
-    Map<Key, Copy> found = read.keep(rows, wanted);
-    var expired = new ArrayList<EncodedEntry>(0);
-    for (Row row : rows.rows()) {
-      if (!found.containsKey(row.key())) {
-        others.accept(row);
-        if (shared && row.value() != null && cache.cleanUp() == CleanUpMode.ON_READ) {
-          expired.add(EncodedEntry.of(row.key()));
-        }
-      }
-    }
-    counts.tableHits.add(found.size());
-    counts.tableMisses.add((long) keys.size() - found.size());
-    if (!expired.isEmpty()) {
-      expired.sort(Comparator.comparing(EncodedEntry::key));
-      orMiss(
-          session,
-          () ->
-              writer
-                  .apply(database, 0, Sweeper.EXPIRE, KeyWrite.of(Sweeper.EXPIRE, expired))
-                  .results(),
-          List.<Result>of());
-    }
-    return found;
-  }
-
-  /**
-   * Runs a read, or yields the miss if the database is unreachable and this cache is set to miss
-   * then.
-   */
-  public <T> T orMiss(Session session, Supplier<T> read, T miss) {
-    node.sweeper().noteUse();
-    if (isBehind(1)) {
-      return miss;
-    }
-    if (cache.onError() == ErrorMode.THROW || !(session instanceof Database)) {
-      return read.get();
-    }
-    try {
-      if (!database.isDown()) {
-        return read.get();
-      }
-    } catch (CacheUnavailableException e) {
-      // The database has logged the outage.
-    }
-    counts.outageMisses.increment();
-    return miss;
-  }
-
-  /** Does the same for a statement, which under that setting does not wait for a locked table. */
-  public <T> T readOrMiss(Session session, Supplier<T> statement, T miss) {
-    return orMiss(
-        session,
-        cache.onError() == ErrorMode.THROW
-            ? statement
-            : () -> Patience.forLocks(new Deadline(Duration.ZERO), statement),
-        miss);
+  public Lookups lookups() {
+    return lookups;
   }
 
   /**
@@ -382,22 +232,6 @@ public final class Namespace implements AutoCloseable {
 
   boolean isListening() {
     return subscription.isListening();
-  }
-
-  private boolean isBehind(int reads) {
-    if (following.mayServe()) {
-      return false;
-    }
-    counts.outageMisses.add(reads);
-    return true;
-  }
-
-  private boolean isRuledOut(Key key) {
-    boolean absent = near.rulesOut(key);
-    if (absent) {
-      counts.filterHits.increment();
-    }
-    return absent;
   }
 
   private long evict(List<Key> keys) {

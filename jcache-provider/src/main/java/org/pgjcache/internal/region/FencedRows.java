@@ -31,12 +31,13 @@ final class FencedRows {
 
   /** Reads and keeps copies of live entries and marks, and reports the rows that are neither. */
   Map<Key, Copy> fetch(List<Key> keys, Consumer<Row> vacant) {
-    return namespace.fetch(database, keys, row -> row.isLive() || isMark(row), vacant);
+    return namespace.lookups().fetch(database, keys, row -> row.isLive() || isMark(row), vacant);
   }
 
   /** Returns those keys that have a value from after this time, without reading the values. */
   List<Key> filledAfter(long time, List<Key> keys) {
     return namespace
+        .lookups()
         .readOrMiss(database, () -> namespace.reader().probeAll(database, keys), List.<Row>of())
         .stream()
         .filter(row -> row.isLive() && row.fence() > time)
@@ -48,7 +49,7 @@ final class FencedRows {
   Map<Key, Copy> marks(List<Key> keys) {
     var copies = new HashMap<Key, Copy>();
     for (Key key : keys) {
-      Copy copy = namespace.peek(key);
+      Copy copy = namespace.lookups().peek(key);
       if (copy == null) {
         return fetch(keys, row -> {});
       }
@@ -60,14 +61,15 @@ final class FencedRows {
 
   /** Creates the marks that are missing, and returns the time, or 0 in an outage. */
   long createMarks(List<Key> keys) {
-    return namespace.orMiss(database, () -> writer.mark(keys), 0L);
+    return namespace.lookups().orMiss(database, () -> writer.mark(keys), 0L);
   }
 
   /** Offers one batch of distinct keys, in key order, and returns how many were stored. */
   int fill(List<Stamped> batch) {
     try {
-      return namespace.orMiss(
-          database, () -> namespace.counts().stores().time(() -> writer.fill(batch)), 0);
+      return namespace
+          .lookups()
+          .orMiss(database, () -> namespace.counts().stores().time(() -> writer.fill(batch)), 0);
     } finally {
       for (Stamped entry : batch) {
         namespace.drop(entry.encoded().key());

@@ -2,6 +2,7 @@ package org.pgjcache.internal.region;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.follow.Target;
@@ -15,7 +16,8 @@ import org.pgjcache.internal.store.entry.Ticket;
 import org.pgjcache.internal.store.entry.WriteResults;
 
 /**
- * A region, or one of its marks, as the target of followed tables.
+ * A region, or one of its marks, as the target of followed tables. Nobody keeps its rows for longer
+ * than a statement, so it withholds none.
  *
  * <p>What had a value is evicted twice. A node serves its copy until it has heard of the first
  * eviction, so a transaction that began after that fence may still have read the old state, and
@@ -44,15 +46,17 @@ record FollowingRegion(Database database, Namespace rows, RegionLocks locks, Reg
   }
 
   @Override
-  public void evict(List<Key> keys) {
+  public Set<Key> evict(List<Key> keys) {
     evictOnce(evictOnce(rows.floor().sift(keys)));
+    return Set.of();
   }
 
   @Override
-  public void evictAll() {
+  public Set<Key> evictAll() {
     for (int times = whole().equals(FenceWriter.FLOOR) ? 2 : 1; times > 0; times--) {
       locks.drop(List.of(RegionLocks.Release.of(lock)));
     }
+    return Set.of();
   }
 
   /** Returns the keys that had a value. */

@@ -35,8 +35,8 @@ final class RegionReader {
 
   /** Returns the key's local copy, if it is known to be above the floor. */
   @Nullable Copy peek(Key key) {
-    Copy floor = namespace.peek(FenceWriter.FLOOR);
-    return above(floor, namespace.peek(key));
+    Copy floor = namespace.lookups().peek(FenceWriter.FLOOR);
+    return above(floor, namespace.lookups().peek(key));
   }
 
   /** Reads the key's entry from the table, and returns it if it is above the floor. */
@@ -46,7 +46,9 @@ final class RegionReader {
       return null;
     }
     List<Key> keys =
-        namespace.peek(FenceWriter.FLOOR) == null ? List.of(FenceWriter.FLOOR, key) : List.of(key);
+        namespace.lookups().peek(FenceWriter.FLOOR) == null
+            ? List.of(FenceWriter.FLOOR, key)
+            : List.of(key);
     // Another node's lock may go at any moment, but will leave a fence later than now.
     Map<Key, Copy> found =
         fallbacks.quietly(
@@ -55,7 +57,7 @@ final class RegionReader {
     Copy floor =
         found.containsKey(FenceWriter.FLOOR)
             ? found.get(FenceWriter.FLOOR)
-            : namespace.peek(FenceWriter.FLOOR);
+            : namespace.lookups().peek(FenceWriter.FLOOR);
     return above(floor != null ? floor : floor(), found.get(key));
   }
 
@@ -64,7 +66,7 @@ final class RegionReader {
    * the next offer of the same keys needs no statement.
    */
   Map<Key, Copy> present(List<Key> keys) {
-    Copy knownFloor = namespace.peek(FenceWriter.FLOOR);
+    Copy knownFloor = namespace.lookups().peek(FenceWriter.FLOOR);
     List<Key> filled =
         fallbacks.quietly(
             () -> rows.filledAfter(knownFloor == null ? 0 : knownFloor.fence(), keys), List.of());

@@ -50,8 +50,8 @@ final class LoadCall<K, V> {
   }
 
   /**
-   * Returns the values of keys that a read has missed. Inside a transaction, while a key is locked,
-   * or in an outage if the cache is set to miss, it loads them without storing them.
+   * Returns the values of keys that a read has missed. Inside a transaction, while a key is locked
+   * or withheld, or in an outage if the cache is set to miss, it loads them without storing them.
    */
   Map<K, V> fill(Collection<? extends K> keys) {
     itemsOf(keys).forEach(this::fillDistinct);
@@ -63,10 +63,15 @@ final class LoadCall<K, V> {
     if (loads.session() instanceof Database) {
       loads
           .namespace()
+          .lookups()
           .orMiss(
               loads.session(),
               () -> {
-                run(Action.FILL, IF_ABSENT, items);
+                Set<Key> withheld = loads.namespace().following().withheld();
+                run(
+                    Action.FILL,
+                    IF_ABSENT,
+                    items.stream().filter(item -> !withheld.contains(item.id())).toList());
                 return true;
               },
               false);
@@ -146,7 +151,7 @@ final class LoadCall<K, V> {
       // Only under a claim has the entry been shown to be this key's.
       V current =
           replaces
-                  || !loads.namespace().following().mayServe()
+                  || !loads.namespace().following().mayServe(found.item().id())
                   || (!found.isClaimed() && found.item().id().isGuess())
               ? null
               : loads.entries().values().decode(found.item().id(), found.result().before());

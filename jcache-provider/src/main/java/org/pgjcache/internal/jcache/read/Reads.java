@@ -7,7 +7,6 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.BiConsumer;
@@ -50,7 +49,7 @@ public record Reads<K, V>(
   /** Does the same for a key that has been identified. */
   public @Nullable V find(Key id, Hits hits) {
     long start = statistics.start();
-    Copy copy = namespace.get(session, id);
+    Copy copy = namespace.lookups().get(session, id);
     V value = copy == null ? null : entries.values().decode(id, copy);
     if (value != null) {
       accessExpiry.note(id, copy);
@@ -67,7 +66,7 @@ public record Reads<K, V>(
    * @param background records the access, if the expiry policy asks for that
    */
   public @Nullable V peek(Key id, Hits hits, Executor background) {
-    Copy copy = namespace.peek(id);
+    Copy copy = namespace.lookups().peek(id);
     V value = copy == null ? null : entries.values().decode(id, copy);
     if (copy != null && value != null) {
       namespace.counts().nearHits.increment();
@@ -84,7 +83,7 @@ public record Reads<K, V>(
     // Unequal keys may share a text, and then one row.
     var ids = new LinkedHashSet<Key>();
     asked.forEach(item -> ids.add(item.id()));
-    Map<Key, Copy> copies = namespace.getAll(session, ids);
+    Map<Key, Copy> copies = namespace.lookups().getAll(session, ids);
     var values = new LinkedHashMap<K, V>();
     var read = new HashMap<Key, Copy>();
     for (TypedEntry<K, V> item : asked) {
@@ -105,16 +104,17 @@ public record Reads<K, V>(
   public boolean contains(K key) {
     Key id = entries.identify(key);
     if (!id.isGuess()) {
-      return namespace.contains(session, id);
+      return namespace.lookups().contains(session, id);
     }
-    Copy copy = namespace.get(session, id);
+    Copy copy = namespace.lookups().get(session, id);
     return copy != null && entries.values().owns(id, copy);
   }
 
   public TimeToLive timeToLive(K key) {
     Key id = entries.identify(key);
     return namespace
-        .orMiss(session, () -> namespace.reader().probe(session, id), Optional.<Row>empty())
+        .lookups()
+        .find(session, id, () -> namespace.reader().probe(session, id))
         .filter(row -> entries.values().owns(id, row))
         .map(Row::timeToLive)
         .orElseGet(TimeToLive.Absent::new);
@@ -124,10 +124,8 @@ public record Reads<K, V>(
     Key id = entries.identify(key);
     EntryReader.Timed timed =
         namespace
-            .orMiss(
-                session,
-                () -> namespace.reader().timed(session, id),
-                Optional.<EntryReader.Timed>empty())
+            .lookups()
+            .find(session, id, () -> namespace.reader().timed(session, id))
             .filter(found -> entries.values().owns(id, found.row()))
             .orElse(null);
     V value = timed == null ? null : entries.values().decode(id, timed.row().value());

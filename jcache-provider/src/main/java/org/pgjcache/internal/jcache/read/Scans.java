@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.cache.Cache;
@@ -39,9 +40,7 @@ public record Scans<K, V>(
     if (after != null) {
       range = EntryScanner.after(typed.values().keys().identify(after), range);
     }
-    return pages(range, prefix, EntryScanner.Which.LIVE, pageSize)
-        .flatMap(List::stream)
-        .flatMap(key -> Stream.ofNullable(text(key)));
+    return served(range, prefix, pageSize).flatMap(key -> Stream.ofNullable(text(key)));
   }
 
   /** Returns the entries whose keys start with the prefix, or all if there is none. */
@@ -49,10 +48,7 @@ public record Scans<K, V>(
     KeyText.Range range = prefix == null ? KeyText.Range.ALL : KeyText.range(prefix);
     Iterator<List<Row>> pages = scanner().rows(session, range).iterator();
     return new EntryIterator<>(
-        () ->
-            namespace.orMiss(session, pages::hasNext, false)
-                ? Optional.of(pages.next())
-                : Optional.empty(),
+        () -> namespace.lookups().orMiss(session, () -> next(pages), Optional.empty()),
         key -> range.exact() || startsWith(key, requireNonNull(prefix)),
         typed,
         key -> {
@@ -67,9 +63,9 @@ public record Scans<K, V>(
       return 0;
     }
     KeyText.Range range = prefix == null ? KeyText.Range.ALL : KeyText.range(prefix);
-    return range.exact()
+    return range.exact() && namespace.following().withheld().isEmpty()
         ? scanner().count(session, range)
-        : keys(requireNonNull(prefix), null, Batches.MOST_KEYS).count();
+        : served(range, requireNonNullElse(prefix, ""), Batches.MOST_KEYS).count();
   }
 
   /** Takes in claimed keys too, so that a load in progress is not stored afterwards. */
@@ -101,6 +97,20 @@ public record Scans<K, V>(
     if (session instanceof Database) {
       namespace.announce(List.of());
     }
+  }
+
+  private Stream<Key> served(KeyText.Range range, String prefix, int pageSize) {
+    Set<Key> withheld = namespace.following().withheld();
+    return pages(range, prefix, EntryScanner.Which.LIVE, pageSize)
+        .flatMap(List::stream)
+        .filter(key -> !withheld.contains(key));
+  }
+
+  private Optional<List<Row>> next(Iterator<List<Row>> pages) {
+    Set<Key> withheld = namespace.following().withheld();
+    return pages.hasNext()
+        ? Optional.of(pages.next().stream().filter(row -> !withheld.contains(row.key())).toList())
+        : Optional.empty();
   }
 
   private Stream<List<Key>> pages(

@@ -62,9 +62,11 @@ public record AccessExpiry(Namespace namespace, ExpiryRule rule, WritePath path)
   private void touch(Expiry expiry, List<Key> keys) {
     Change touch =
         Change.of(Change.Action.TOUCH, Change.Condition.PRESENT).expiring(expiry, expiry);
-    namespace.orMiss(
-        path.session(),
-        () -> path.applyAll(touch, keys.stream().sorted().map(EncodedEntry::of).toList()),
-        0L);
+    namespace
+        .lookups()
+        .orMiss(
+            path.session(),
+            () -> path.applyAll(touch, keys.stream().sorted().map(EncodedEntry::of).toList()),
+            0L);
   }
 }

@@ -37,9 +37,11 @@ public record Processors<K, V>(
           Following following = writes.claimer().namespace().following();
           following.checkServing();
           following.beforeLoad();
-          var entry =
-              new Invocation<>(
-                  entries, key, entries.values().decode(item.id(), found.before()), this::load);
+          V before =
+              following.withholds(item.id())
+                  ? null
+                  : entries.values().decode(item.id(), found.before());
+          var entry = new Invocation<>(entries, key, before, this::load);
           statistics.noteLookUp(entry.existed());
           T result = entry.process(processor, arguments);
           if (entry.effect() != Invocation.Effect.LOAD || session instanceof Database) {

@@ -80,6 +80,8 @@ public record Change(
     MAY_WRITE,
     /** What is locked or unlocked are marks. */
     OF_MARKS,
+    /** A key to be deleted is reported as busy while a longer transaction is writing it. */
+    IMPATIENT,
     /** No listener hears of it. */
     SILENT,
     /** The caller tells this node's listeners, unless a result says that its events were queued. */

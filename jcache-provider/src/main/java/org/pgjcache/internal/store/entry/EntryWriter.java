@@ -145,6 +145,7 @@ public final class EntryWriter {
         + more
         + change.tags().inCaller()
         + (change.has(Option.RETURN_OLD) ? ",\"old\":true" : "")
+        + (change.has(Option.IMPATIENT) ? ",\"impatient\":true" : "")
         + (change.has(Option.SILENT) ? ",\"silent\":true" : "")
         + "}";
   }

@@ -47,6 +47,10 @@ public record Ticket(
         : List.of(new Ticket(id, longestLease, lastEvent, holders, isInOutbox, issuedNanos));
   }
 
+  public Ticket withoutListeners() {
+    return new Ticket(id, longestLease, 0, awaited, isInOutbox, issuedNanos);
+  }
+
   public static List<Ticket> read(ResultSet row, int column) throws SQLException {
     Array array = row.getArray(column);
     if (array == null) {

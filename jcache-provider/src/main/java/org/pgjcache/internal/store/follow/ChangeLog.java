@@ -16,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import javax.cache.CacheException;
 import org.jspecify.annotations.Nullable;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 import org.pgjcache.internal.store.connection.Jdbc;
 
@@ -42,7 +43,7 @@ public record ChangeLog(Database database) {
       WITH place AS MATERIALIZED (
         SELECT c.*, CASE WHEN pg_snapshot_xmax(own) > pg_snapshot_xmax(snapshot) THEN own ELSE snapshot END AS seen, followed
         FROM ${cursors} c, (SELECT nullif(?::text, '')::pg_snapshot AS own, ?::bigint[] AS followed) given WHERE id = ?)
-      SELECT '0', 0::bigint, ARRAY[birth::text, basis::text, snapshot::text], suspects::text[], ARRAY[pg_current_snapshot()::text,
+      SELECT '0', 0::bigint, ARRAY[birth::text, basis::text, snapshot::text] || withheld, suspects::text[], ARRAY[pg_current_snapshot()::text,
         ${generation}, (date_part('epoch', clock_timestamp()) * 1e6)::bigint::text]
       FROM place
       UNION ALL (
@@ -186,6 +187,7 @@ public record ChangeLog(Database database) {
             number(head.columns().get(0)),
             number(head.columns().get(1)),
             Snapshot.parse(head.columns().get(2)),
+            head.columns().stream().skip(3).map(Key::of).collect(Collectors.toUnmodifiableSet()),
             head.before().stream().map(ChangeLog::number).collect(Collectors.toUnmodifiableSet()));
     return new Reading(
         cursor,

@@ -3,6 +3,7 @@ package org.pgjcache.internal.store.follow;
 import java.util.Collection;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
+import org.pgjcache.internal.codec.key.Key;
 import org.pgjcache.internal.store.connection.Database;
 
 /**
@@ -11,15 +12,15 @@ import org.pgjcache.internal.store.connection.Database;
 public record CursorStore(Database database) {
   private static final String REGISTER =
       """
-      INSERT INTO ${cursors} (id, birth, basis, snapshot, suspects, sources, tables)
-      VALUES (?, ?, 0, pg_current_snapshot(), '{}', ?::bigint[], ?::text[]) ON CONFLICT DO NOTHING""";
+      INSERT INTO ${cursors} (id, birth, basis, snapshot, withheld, suspects, sources, tables)
+      VALUES (?, ?, 0, pg_current_snapshot(), '{}', '{}', ?::bigint[], ?::text[]) ON CONFLICT DO NOTHING""";
 
   private static final String MOVE =
       """
-      UPDATE ${cursors} SET basis = b, snapshot = s, suspects = ?::text[]::xid8[], behind_since = NULL
+      UPDATE ${cursors} SET basis = b, snapshot = s, withheld = ?::text[], suspects = ?::text[]::xid8[], behind_since = NULL
       FROM (SELECT ?::bigint AS b, ?::text::pg_snapshot AS s) given
       WHERE id = ? AND birth = ? AND (basis <> b
-        OR (pg_snapshot_xmax(snapshot), (SELECT count(*) FROM pg_snapshot_xip(s))) < (pg_snapshot_xmax(s), (SELECT count(*) FROM pg_snapshot_xip(snapshot))))""";
+        OR (pg_snapshot_xmax(snapshot), (SELECT count(*) FROM pg_snapshot_xip(s))) <= (pg_snapshot_xmax(s), (SELECT count(*) FROM pg_snapshot_xip(snapshot))))""";
 
   /** Has the log keep these tables' changes from now on, unless it does already. */
   public void register(long id, Collection<FollowedTable> tables) {
@@ -41,6 +42,7 @@ public record CursorStore(Database database) {
         jdbc ->
             jdbc.update(
                 MOVE,
+                to.withheld().stream().map(Key::text).toArray(String[]::new),
                 to.suspects().stream().map(String::valueOf).toArray(String[]::new),
                 to.basis(),
                 to.snapshot().text(),

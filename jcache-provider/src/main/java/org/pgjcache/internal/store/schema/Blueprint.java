@@ -98,6 +98,7 @@ record Blueprint(int revision, List<Definition> definitions) {
               new Routine("guard", 2, Use.BY_KEY),
               new Routine("evict", 2, Use.BY_KEY),
               new Routine("sift", 2, Use.BY_KEY),
+              new Routine("pass_over", 2, Use.PLAIN),
               new Routine("log_change", 2, Use.PRIVILEGED),
               new Routine("trim_changes", 2, Use.PRIVILEGED),
               Routine.forFirstRelease("announce"),

@@ -9,9 +9,9 @@ DECLARE
   sweeps boolean := condition = 'expired';
   ignores_tags boolean;
   t timestamptz := clock_timestamp();
-  at_once boolean := condition IN ('any', 'expired') AND a.listeners IS NULL AND NOT caller ?| '{old, patience}';
   -- Null for a key that is still to be dealt with.
   outcomes text[];
+  at_once boolean := condition IN ('any', 'expired') AND a.listeners IS NULL AND NOT caller ?| '{old, patience}';
   doomed tid[];
   flag text;
   live text[];
@@ -26,6 +26,10 @@ DECLARE
   reach text := 'nobody';
   last_event bigint;
 BEGIN
+  IF caller ? 'impatient' THEN
+    outcomes := ${pass_over}(ns, keys);
+    at_once := at_once AND outcomes IS NULL;
+  END IF;
   IF at_once AND NOT sweeps AND NOT caller ? 'silent' THEN
     PERFORM FROM ${entries} WHERE namespace = ns AND key = ${floor};
     has_floor := FOUND;

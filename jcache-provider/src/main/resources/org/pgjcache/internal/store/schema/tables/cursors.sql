@@ -5,8 +5,10 @@ CREATE UNLOGGED TABLE ${cursors} (
   birth bigint NOT NULL,
   -- A hash of the log's generation and of the tables' shapes. Under any other, changes may have gone unlogged.
   basis bigint NOT NULL,
-  -- Every change that it shows has been evicted, and every node has heard.
+  -- Every change that it shows has been evicted, and every node has heard, but for the withheld keys.
   snapshot pg_snapshot NOT NULL,
+  -- Outdated keys that somebody was working on. No node serves them until it has evicted them.
+  withheld text[] NOT NULL,
   -- Running transactions that may have changed the tables unlogged.
   suspects xid8[] NOT NULL,
   sources bigint[] NOT NULL,
