@@ -14,8 +14,14 @@ import org.pgjcache.internal.base.Messages;
  * @param schemas where it is looked for, in order; with none, on the connection's search path
  */
 public record TableName(List<String> schemas, String name) {
-  static final String IDENTIFIER = "\"(?:[^\"\\x00]|\"\")+\"|[\\p{L}_][\\p{L}\\p{M}\\p{N}_$]*";
-  static final String QUALIFIED = "(?:%1$s)(?:\\s*\\.\\s*(?:%1$s)){0,2}".formatted(IDENTIFIER);
+  /** A regular expression for one of SQL's names, quoted or not. */
+  public static final String IDENTIFIER =
+      "\"(?:[^\"\\x00]|\"\")+\"|[\\p{L}_][\\p{L}\\p{M}\\p{N}_$]*";
+
+  /** The same, with any schema and database before it. */
+  public static final String QUALIFIED =
+      "(?:%1$s)(?:\\s*\\.\\s*(?:%1$s)){0,2}".formatted(IDENTIFIER);
+
   private static final Pattern PART = Pattern.compile(IDENTIFIER);
   private static final int MOST_BYTES = 63;
 

@@ -4,14 +4,8 @@ import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Timestamp;
-import java.time.LocalDate;
-import java.time.LocalTime;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.time.temporal.ChronoField;
 import java.time.temporal.Temporal;
-import java.time.temporal.TemporalQueries;
-import java.util.Date;
 import java.util.Optional;
 import java.util.UUID;
 import org.pgjcache.internal.store.source.ColumnTypes;
@@ -31,11 +25,11 @@ public final class KeyColumn {
   }
 
   /** A column of which nothing is known. */
-  public static final KeyColumn LENIENT = new KeyColumn(new Description(Family.LENIENT, 0, 6, ""));
+  public static final KeyColumn LENIENT = new KeyColumn(Description.UNKNOWN);
 
   private final Description column;
 
-  private KeyColumn(Description column) {
+  KeyColumn(Description column) {
     this.column = column;
   }
 
@@ -68,45 +62,6 @@ public final class KeyColumn {
     return column.family() == Family.SCALAR && digitsOf(value) > column.digits()
         ? Spelling.ALTERED
         : Spelling.SOLE;
-  }
-
-  /**
-   * Returns whether text, a number or a time that is bound to the column is read back as it was.
-   */
-  @SuppressWarnings("JavaUtilDate") // entities have them
-  public boolean keeps(Object value) {
-    if (value instanceof BigDecimal decimal && column.digits() != Integer.MAX_VALUE) {
-      return decimal.scale() == column.digits();
-    }
-    if (value instanceof Number number) {
-      return keepsNumber(number);
-    }
-    if (value instanceof Date date) {
-      return keeps(
-          (date instanceof Timestamp exact ? exact : new Timestamp(date.getTime()))
-              .toLocalDateTime());
-    }
-    if (value instanceof Temporal time) {
-      // A column keeps the instant, and not the zone.
-      ZoneId zone = time.query(TemporalQueries.zone());
-      LocalTime timeOfDay = time.query(TemporalQueries.localTime());
-      boolean fitsADate = time instanceof LocalDate || LocalTime.MIDNIGHT.equals(timeOfDay);
-      if ((zone != null && !zone.equals(ZoneOffset.UTC))
-          || (column.type().equals("date") && !fitsADate)) {
-        return false;
-      }
-    }
-    // A large object is not in the column itself.
-    return column.type().equals("oid") || spellingOf(value) == Spelling.SOLE;
-  }
-
-  private boolean keepsNumber(Number number) {
-    return switch (column.type()) {
-      case "float4" ->
-          !(number instanceof BigDecimal) && (double) number.floatValue() == number.doubleValue();
-      case "float8" -> !(number instanceof BigDecimal);
-      default -> number instanceof BigDecimal && column.type().equals("numeric");
-    };
   }
 
   private static int digitsOf(Object value) {

@@ -16,6 +16,9 @@ import org.pgjcache.internal.follow.Rule;
  */
 public record TableRule(
     String table, List<String> columns, Function<ChangedRow, Optional<List<RegionKey>>> keys) {
+  /** A regular expression for a table's name in SQL. */
+  public static final String NAME = TableName.QUALIFIED;
+
   /**
    * The columns of a row as text, in the rule's order.
    *

@@ -20,7 +20,7 @@ import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 import org.pgjcache.hibernate.internal.follow.MappedTables;
 import org.pgjcache.internal.base.Deadline;
-import org.pgjcache.internal.region.KeyColumn;
+import org.pgjcache.internal.region.ValueColumn;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,7 +38,7 @@ final class ColumnRounding {
 
   private record Written(SelectableMapping column, Object value) {}
 
-  private final Map<Place, KeyColumn> known = new ConcurrentHashMap<>();
+  private final Map<Place, ValueColumn> known = new ConcurrentHashMap<>();
   private volatile Deadline trusted = new Deadline(TRUSTED_FOR);
 
   /** Returns whether a load may read another value than this state has, for any attribute. */
@@ -97,20 +97,18 @@ final class ColumnRounding {
         || value instanceof Date;
   }
 
-  private KeyColumn find(
+  private ValueColumn find(
       SharedSessionContractImplementor session,
       long source,
       EntityPersister entity,
       SelectableMapping mapped) {
     var place =
         new Place(source, MappedTables.holding(mapped, entity), mapped.getSelectionExpression());
-    KeyColumn column = known.get(place);
+    ValueColumn column = known.get(place);
     if (column == null) {
       column =
           session.doReturningWork(
-              connection ->
-                  KeyColumn.find(connection, place.table(), place.column())
-                      .orElse(KeyColumn.LENIENT));
+              connection -> ValueColumn.find(connection, place.table(), place.column()));
       known.put(place, column);
     }
     return column;

@@ -7,13 +7,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.pgjcache.internal.region.TableRule;
 
 /** Finds what SQL selects from: tables, views, functions and common table expressions alike. */
 final class FromClauses {
-  private static final String NAME = "(?:(?:\"[^\"]*\")+|[\\p{L}_][\\p{L}\\p{N}_$]*)";
   private static final Pattern TOKEN =
-      Pattern.compile(
-          "(?s)'[^']*'|--[^\\n]*|/\\*.*?\\*/|([(),]|" + NAME + "(?:\\s*\\.\\s*" + NAME + ")*)");
+      Pattern.compile("(?s)'[^']*'|--[^\\n]*|/\\*.*?\\*/|([(),]|" + TableRule.NAME + ")");
 
   private enum Clause {
     SELECT,

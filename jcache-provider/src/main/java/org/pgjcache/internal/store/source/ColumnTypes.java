@@ -9,6 +9,7 @@ import java.sql.Statement;
 import java.sql.Types;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.pgjcache.internal.config.TableName;
 
 /** Looks up a column of the application's, on one of its connections. */
 public final class ColumnTypes {
@@ -29,11 +30,13 @@ public final class ColumnTypes {
    * @param digits how many digits it keeps after the point, of a number or of seconds
    * @param type the name of its type in PostgreSQL, and elsewhere empty
    */
-  public record Description(Family family, int width, int digits, String type) {}
+  public record Description(Family family, int width, int digits, String type) {
+    /** What is safe to assume of any column. */
+    public static final Description UNKNOWN = new Description(Family.LENIENT, 0, 6, "");
+  }
 
-  private static final String NAME = "(?:\"(?:[^\"]|\"\")+\"|[\\p{L}_][\\p{L}\\p{N}_$]*)";
-  private static final Pattern COLUMN = Pattern.compile(NAME);
-  private static final Pattern TABLE = Pattern.compile(NAME + "(?:\\." + NAME + "){0,2}");
+  private static final Pattern COLUMN = Pattern.compile(TableName.IDENTIFIER);
+  private static final Pattern TABLE = Pattern.compile(TableName.QUALIFIED);
 
   private static final String DESCRIBE =
       """
