@@ -50,6 +50,7 @@ public final class RemoteNode {
         return cache.get(key);
       }
       case "near" -> DatabaseTest.makeNear(cache, key);
+      case "propagate" -> cache.awaitPropagation();
       case "put" -> cache.put(key, words.get(2));
       case "putBytes" -> cache.put(key, noise(Integer.parseInt(words.get(2))));
       case "putBriefly" -> cache.put(key, "brief", Duration.ofMillis(200));

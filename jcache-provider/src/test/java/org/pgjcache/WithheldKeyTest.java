@@ -11,9 +11,13 @@ import java.util.concurrent.CountDownLatch;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
+import javax.cache.configuration.MutableConfiguration;
 import javax.cache.event.CacheEntryRemovedListener;
+import javax.cache.expiry.Duration;
+import javax.cache.expiry.TouchedExpiryPolicy;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pgjcache.internal.framework.FrameworkCache;
 import org.pgjcache.testkit.Jvm;
@@ -86,22 +90,9 @@ class WithheldKeyTest extends FollowedTablesTest {
 
   @ParameterizedTest
   @ValueSource(strings = {"UPDATE price SET cents = 0 WHERE id <= 2", "TRUNCATE price"})
-  void nodeThatStartsLaterWithholdsItAndEvictsWhatAProcessorMadeOfIt(String change) {
-    PgCache<Object, String> first = filled(PATIENT);
-    var working = new CountDownLatch(1);
-    var done = new CountDownLatch(1);
-    var processor =
-        async(
-            () ->
-                first.<Boolean>invoke(
-                    1L,
-                    (entry, arguments) -> {
-                      working.countDown();
-                      await(done);
-                      entry.setValue("from " + entry.getValue());
-                      return true;
-                    }));
-    await(working);
+  void nodeThatStartsLaterWithholdsItToo(String change) throws Exception {
+    Connection transaction = holding("SELECT");
+    filled(PATIENT).withConnection(transaction).remove(1L);
 
     database.execute(change);
     eventually(() -> assertThat(withheld()).isOne());
@@ -116,10 +107,112 @@ class WithheldKeyTest extends FollowedTablesTest {
     assertThat(later.getAll(Set.of(1L, 2L))).isEmpty();
     var propagation = async(later::awaitPropagation);
     assertStillWaiting(propagation);
-    done.countDown();
-    processor.join();
+    transaction.rollback();
     propagation.join();
     assertThat(database.number("SELECT count(value) FROM pgjcache_entries")).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 1", "1, 100", "1, 3000", "100, 1"})
+  void valueThatATransactionHadNotCommittedYetIsNeverServed(int written, int changed)
+      throws Exception {
+    PgCache<Object, String> cache = cache(PATIENT);
+    Connection transaction = holding("SELECT");
+    cache.withConnection(transaction).putAll(keysFrom(1, written));
+
+    database.execute("UPDATE price SET cents = 0 WHERE id <= " + changed);
+    eventually(() -> assertThat(logged()).isZero());
+    transaction.commit();
+
+    assertThat(cache.get(1L)).isNull();
+  }
+
+  @Test
+  void writesAfterTheTransactionAreKept() throws Exception {
+    PgCache<Object, Object> cache = cache(PATIENT);
+    cache.putAll(Map.of(1L, "old", 2L, "old", 3L, "old"));
+    Connection transaction = holding("SELECT");
+    cache.withConnection(transaction).removeAll(Set.of(1L, 2L, 3L));
+    database.execute("UPDATE price SET cents = 0 WHERE id <= 3");
+    eventually(() -> assertThat(withheld()).isEqualTo(3));
+    var waiting = async(() -> cache.putIfAbsent(1L, "first"));
+    assertStillWaiting(waiting);
+
+    transaction.rollback();
+
+    assertThat(waiting.join()).isTrue();
+    assertThat(cache.putIfAbsent(1L, "second")).isFalse();
+    assertThat(List.of(cache.increment(2L, 1), cache.increment(2L, 1))).containsExactly(1L, 2L);
+    cache.awaitPropagation();
+    assertThat(cache.getAll(Set.of(1L, 2L, 3L))).isEqualTo(Map.of(1L, "first", 2L, 2L));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "1, write, UPDATE price SET cents = 0 WHERE id = 1",
+    "1, read, UPDATE price SET cents = 0 WHERE id = 1",
+    "3, write, UPDATE price SET cents = 0 WHERE id = 3",
+    "3, write, UPDATE price SET cents = 0 WHERE id <= 100",
+    "1, write, TRUNCATE price",
+    "3, write, TRUNCATE price"
+  })
+  void processorHoldsUpNoEvictionAndWhatItMakesIsNotKept(long key, String deed, String change) {
+    PgCache<Object, String> cache =
+        node(PATIENT)
+            .createCache(
+                "c",
+                new MutableConfiguration<Object, String>()
+                    .setExpiryPolicyFactory(TouchedExpiryPolicy.factoryOf(Duration.ONE_HOUR)));
+    cache.put(1L, "old");
+    var working = new CountDownLatch(1);
+    var done = new CountDownLatch(1);
+    var processor =
+        async(
+            () ->
+                cache.<Boolean>invoke(
+                    key,
+                    (entry, arguments) -> {
+                      String before = entry.getValue();
+                      working.countDown();
+                      await(done);
+                      if (deed.equals("write")) {
+                        entry.setValue("from " + before);
+                      }
+                      return true;
+                    }));
+    await(working);
+
+    database.execute(change);
+    cache.awaitPropagation();
+
+    assertThat(cache.get(key)).isNull();
+    done.countDown();
+    assertThat(processor.join()).isTrue();
+    assertThat(cache.get(key)).isNull();
+    assertThat(cache.putIfAbsent(key, "new")).isTrue();
+    assertThat(cache.get(key)).isEqualTo("new");
+  }
+
+  @Test
+  void otherJvmsLearnOfAKeyThatOnlyOneHasFoundOutdated() throws Exception {
+    PgCacheManager manager =
+        node(BY_ID, "cache.late.follows=price(id)", "lease=1m", "lock-timeout=5m");
+    PgCache<Object, String> cache = manager.createCache("c", new MutableConfiguration<>());
+    PgCache<Object, String> late = manager.createCache("late", new MutableConfiguration<>());
+    Jvm other = otherJvm(PATIENT);
+    other.ask("ready");
+    late.put("1", "old");
+    Connection stall = holding("SELECT FROM pgjcache_entries WHERE namespace = 'late' FOR UPDATE");
+    database.execute("ALTER TABLE price ADD currency text");
+    cache.awaitPropagation();
+    other.ask("propagate");
+    cache.put("1", "from the late cache");
+    other.ask("near 1");
+    cache.withConnection(holding("SELECT")).remove("1");
+
+    stall.rollback();
+
+    eventually(() -> assertThat(other.ask("get 1")).isEqualTo("null"));
   }
 
   @Test

@@ -5,15 +5,13 @@ import static java.util.Objects.requireNonNull;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.stream.Collectors;
 import org.pgjcache.CacheUnavailableException;
 import org.pgjcache.internal.base.Deadline;
 import org.pgjcache.internal.base.Messages;
-import org.pgjcache.internal.codec.key.Key;
 
 /** Waits until watches have evicted what has committed so far. */
 public final class CatchUp {
@@ -23,19 +21,12 @@ public final class CatchUp {
   public static void thoroughly(List<Watch> watches, Duration patience) {
     watches.forEach(watch -> watch.follower.wantSurvey());
     var deadline = new Deadline(patience);
-    for (Watch late : await(watches, deadline)) {
-      throw failure(late, late.trouble() + ". If this lasts, run: pgjcache doctor");
-    }
-    for (Watch watch : watches) {
-      // Other nodes may not have noticed yet that a trigger is gone, or that a key is withheld.
-      Set<Key> left = watch.isAbsent() ? watch.target.evictAll() : watch.withheld();
-      for (; !left.isEmpty(); deadline.pause()) {
-        if (deadline.hasPassed()) {
-          throw failure(watch, "an open transaction or an entry processor keeps an outdated key");
-        }
-        left = watch.target.evict(List.copyOf(new TreeSet<>(left)));
-      }
-    }
+    awaitOrFail(watches, deadline);
+    // Other nodes may not have noticed yet that a trigger is gone.
+    List<Watch> absent = watches.stream().filter(Watch::isAbsent).toList();
+    absent.forEach(Watch::doom);
+    awaitOrFail(absent, deadline);
+    watches.forEach(watch -> awaitWithheld(watch, deadline));
   }
 
   /**
@@ -76,6 +67,25 @@ public final class CatchUp {
       }
     }
     return late;
+  }
+
+  private static void awaitOrFail(List<Watch> watches, Deadline deadline) {
+    for (Watch late : await(watches, deadline)) {
+      throw failure(late, late.trouble() + ". If this lasts, run: pgjcache doctor");
+    }
+  }
+
+  /** Other nodes may not have noticed yet that these keys are withheld. */
+  private static void awaitWithheld(Watch watch, Deadline deadline) {
+    for (var left = new HashSet<>(watch.withheld());
+        !left.isEmpty();
+        left.retainAll(watch.withheld())) {
+      if (deadline.hasPassed()) {
+        throw failure(watch, "an open transaction keeps an outdated key");
+      }
+      watch.retry();
+      deadline.pause();
+    }
   }
 
   private static CacheUnavailableException failure(Watch watch, String why) {

@@ -1,5 +1,6 @@
 package org.pgjcache.internal.follow;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -19,7 +20,7 @@ import org.pgjcache.internal.store.follow.TriggerStore;
  * One pass over what lies beyond a cursor: evict, wait until every node has heard, and only then
  * move the cursor. Nodes may do this at once, or die halfway. At worst an eviction is repeated.
  *
- * <p>A key that somebody is working on must not hold up the others. The cursor lists it as
+ * <p>A key that an open transaction has must not hold up the others. The cursor lists it as
  * withheld, so no node gets beyond its change without learning of it, and each pass tries it again.
  *
  * @param identity the same for the watches, on any node, that map rows to the same keys
@@ -46,7 +47,7 @@ record Drain(
       if (catalog.of(rules).stream().allMatch(table -> table.obstacle().isEmpty())) {
         new CursorStore(database).register(id, catalog.of(rules));
       }
-      Set<Key> withheld = extent == Extent.EVERYTHING ? evictAll() : withheldAt(from);
+      Set<Key> withheld = extent == Extent.EVERYTHING ? evictAll() : evict(withheldAt(from));
       return new Position(id, round.glance().generation(), null, withheld, Set.of(), catalog);
     }
     ChangeLog.Reading reading = read(id, from, catalog);
@@ -73,8 +74,7 @@ record Drain(
     if (withheld.size() > MOST_WITHHELD) {
       stopServing.run();
       throw new CacheException(
-          "open transactions or entry processors keep over %d of its outdated keys"
-              .formatted(MOST_WITHHELD));
+          "open transactions keep over %d of its outdated keys".formatted(MOST_WITHHELD));
     }
     if (isUpset || !reading.changes().isEmpty() || !withheld.equals(cursor.withheld())) {
       new CursorStore(database)
@@ -86,6 +86,10 @@ record Drain(
                   reading.snapshot(),
                   withheld,
                   suspects));
+    }
+    if (extent == Extent.EVERYTHING && !cursor.withheld().containsAll(withheld)) {
+      // No other node has had a reason to look at the cursor.
+      new ChangeLog(database).outdate(Collections.min(catalog.sources(rules)));
     }
     return new Position(id, reading.generation(), reading.snapshot(), withheld, suspects, catalog);
   }

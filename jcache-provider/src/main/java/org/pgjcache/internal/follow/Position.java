@@ -11,7 +11,7 @@ import org.pgjcache.internal.store.follow.Snapshot;
  *
  * @param cursor the id of its cursor
  * @param snapshot every change that it shows has been evicted; null while a table is not followed
- * @param withheld the exceptions, which somebody was working on
+ * @param withheld the exceptions, which open transactions had
  * @param catalog the survey under which that holds
  */
 record Position(

@@ -6,7 +6,7 @@ import org.pgjcache.internal.codec.key.Key;
 
 /**
  * What a watch evicts from. An eviction turns away the loads that have begun, and returns once
- * every node has heard. It does not wait for a key that somebody is working on, but returns those.
+ * every node has heard. It does not wait for a key that an open transaction has, but returns those.
  */
 public interface Target {
   String namespace();

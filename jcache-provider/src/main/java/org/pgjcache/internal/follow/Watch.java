@@ -29,6 +29,7 @@ public final class Watch implements AutoCloseable {
   final List<Rule> rules;
   private final Drain drain;
   private final Backoff backoff = new Backoff(Duration.ofMillis(50), Duration.ofSeconds(2));
+  private final Backoff retries = new Backoff(Duration.ofMillis(50), Duration.ofMillis(500));
   private final Complaint complaint = new Complaint(LOG);
   private volatile Set<Long> sources = Set.of();
   private volatile @Nullable String absence;
@@ -73,11 +74,17 @@ public final class Watch implements AutoCloseable {
   }
 
   /**
-   * Returns the outdated keys that are not evicted yet, as somebody is working on them. Ask once
+   * Returns the outdated keys that are not evicted yet, as open transactions have them. Ask once
    * the cache may be served, and before reading from it.
    */
   public Set<Key> withheld() {
     return withheld;
+  }
+
+  /** Tries to evict the withheld keys now. */
+  public synchronized void retry() {
+    nextTry = new Deadline(Duration.ZERO);
+    settle();
   }
 
   /** Returns the followed tables, as the change log knows them. */
@@ -102,13 +109,13 @@ public final class Watch implements AutoCloseable {
 
   /** Returns whether it has evicted all up to these times, or has found by then that it cannot. */
   synchronized boolean hasSettled(long logAt, long surveyAt) {
-    return !isDoomed
-        && !isEvictingAll
-        && (progress.hasReached(logAt, surveyAt)
-            || isClosed
-            || (position != null
-                && position.snapshot() == null
-                && position.catalog().askedAt() - surveyAt >= 0));
+    if (isClosed || isDoomed || isEvictingAll) {
+      return isClosed;
+    }
+    return progress.hasReached(logAt, surveyAt)
+        || (position != null
+            && position.snapshot() == null
+            && position.catalog().askedAt() - surveyAt >= 0);
   }
 
   boolean isAbsent() {
@@ -220,10 +227,11 @@ public final class Watch implements AutoCloseable {
       return;
     }
     withheld = reached.withheld();
+    backoff.reset();
     if (withheld.isEmpty()) {
-      backoff.reset();
+      retries.reset();
     } else {
-      nextTry = new Deadline(backoff.next());
+      nextTry = new Deadline(retries.next());
     }
     Set<Long> now = reached.catalog().sources(rules);
     hasNews |= !now.equals(sources);

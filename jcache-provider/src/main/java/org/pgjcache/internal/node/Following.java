@@ -2,6 +2,7 @@ package org.pgjcache.internal.node;
 
 import static java.util.Objects.requireNonNull;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import javax.cache.CacheException;
@@ -16,11 +17,17 @@ import org.pgjcache.internal.follow.Rule;
 import org.pgjcache.internal.follow.Siblings;
 import org.pgjcache.internal.follow.Watch;
 import org.pgjcache.internal.store.connection.Database;
+import org.pgjcache.internal.store.connection.Session;
+import org.pgjcache.internal.store.connection.Transaction;
+import org.pgjcache.internal.store.entry.Change;
+import org.pgjcache.internal.store.entry.Expiry;
 
 /**
  * Says whether a cache is in step with the tables that it follows. One that follows none always is.
  */
 public final class Following implements AutoCloseable {
+  private static final Expiry AT_ONCE = Expiry.after(Duration.ZERO);
+
   private final CacheSettings cache;
   private final Database database;
   private final Follower follower;
@@ -91,7 +98,7 @@ public final class Following implements AutoCloseable {
 
   /**
    * Returns the keys that must miss although the cache may be served: their rows have changed, and
-   * somebody is working on their entries. Ask after {@link #mayServe}, and before reading.
+   * open transactions have their entries. Ask after {@link #mayServe}, and before reading.
    */
   public Set<Key> withheld() {
     Watch known = watch;
@@ -101,6 +108,24 @@ public final class Following implements AutoCloseable {
   public boolean withholds(Key key) {
     Watch known = watch;
     return known != null && known.withheld().contains(key);
+  }
+
+  /** Has the withheld keys tried again now, for a caller that waits for one. */
+  public void retryWithheld() {
+    Watch known = watch;
+    if (known != null) {
+      known.retry();
+    }
+  }
+
+  /**
+   * Has what a transaction stores expire at once. No eviction could see it before the commit, and
+   * its row may change until then.
+   */
+  Change restrict(Session session, Change change) {
+    return session instanceof Transaction && isOn() && change.action().stores()
+        ? change.expiring(AT_ONCE, AT_ONCE)
+        : change;
   }
 
   /** Throws unless entries may be served, for a write whose outcome depends on one. */

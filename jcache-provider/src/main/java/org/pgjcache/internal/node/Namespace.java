@@ -133,7 +133,9 @@ public final class Namespace implements AutoCloseable {
             : writes.stream().map(KeyWrite::key).toList();
     NearCache.OwnWrite write = near.beginWrite(keys);
     try {
-      WriteResults written = writer.apply(session, subscription.incarnation(), change, writes);
+      WriteResults written =
+          writer.apply(
+              session, subscription.incarnation(), following.restrict(session, change), writes);
       for (int place = 0; place < keys.size(); place++) {
         Result result = written.results().get(place);
         if (result.kind().stored()) {

@@ -41,7 +41,7 @@ public record Removals(Namespace namespace, Database database) {
   }
 
   /**
-   * Waits for no listener, and for no key that the application is working on. Returns those keys.
+   * Waits for no listener, claim or transaction. Returns the keys that transactions are writing.
    */
   Set<Key> removeUnlessBusy(List<Key> keys) {
     return tryOnce(REMOVE, keys);

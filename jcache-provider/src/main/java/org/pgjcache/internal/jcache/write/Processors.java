@@ -30,6 +30,7 @@ public record Processors<K, V>(
   public <T extends @Nullable Object> T invoke(
       K key, EntryProcessor<K, V, T> processor, Object[] arguments) {
     TypedEntry<K, V> item = entries.toFill(key);
+    writes.claimer().path().evictIfOutdated(item.id());
     return writes.withKey(
         Change.of(Action.CLAIM, Condition.ANY).with(Change.Option.RETURN_OLD),
         item,

@@ -8,7 +8,6 @@ import org.pgjcache.internal.jcache.entry.TypedEntries;
 import org.pgjcache.internal.jcache.entry.TypedEntry;
 import org.pgjcache.internal.jcache.integration.ExpiryRule;
 import org.pgjcache.internal.jcache.management.Statistics;
-import org.pgjcache.internal.node.Following;
 import org.pgjcache.internal.node.TypedValues;
 import org.pgjcache.internal.store.entry.Change;
 import org.pgjcache.internal.store.entry.Change.Action;
@@ -30,7 +29,7 @@ public record Writes<K, V>(
     KeyWaits waits) {
   public Outcome<V> apply(Intent<V> intent, TypedEntry<K, V> given) {
     if (intent.looks() || intent.action() == Action.RETIME) {
-      evictIfOutdated(given.id());
+      path.evictIfOutdated(given.id());
     }
     TypedEntry<K, V> item = restorable(given);
     long start = statistics.start();
@@ -84,15 +83,6 @@ public record Writes<K, V>(
     path.applyAll(
         Change.of(Action.DELETE, Condition.ANY).with(Change.Option.SILENT),
         keys.stream().sorted().map(EncodedEntry::of).toList());
-  }
-
-  /** Precedes a write whose outcome depends on the entry, and would wait for its key anyway. */
-  private void evictIfOutdated(Key key) {
-    Following following = path.namespace().following();
-    following.checkServing();
-    if (following.withholds(key)) {
-      path.applyAll(Change.of(Action.DELETE, Condition.ANY), List.of(EncodedEntry.of(key)));
-    }
   }
 
   /**

@@ -80,7 +80,9 @@ public record Change(
     MAY_WRITE,
     /** What is locked or unlocked are marks. */
     OF_MARKS,
-    /** A key to be deleted is reported as busy while a longer transaction is writing it. */
+    /**
+     * A key to be deleted is busy while a longer transaction is writing it. If claimed, it expires.
+     */
     IMPATIENT,
     /** No listener hears of it. */
     SILENT,

@@ -56,6 +56,8 @@ public record ChangeLog(Database database) {
       "SELECT ${trim_changes}(?::text, ?::text::xid8, nullif(?::text, '')::pg_snapshot)::text";
   private static final String APPEND =
       "SELECT ${log_change}(?::text::xid8, ?, ?::text[], ?::text[], ?::text[])";
+  private static final String OUTDATE =
+      "SELECT ${log_change}(pg_current_xact_id(), ?, NULL, NULL, NULL)";
 
   /**
    * One look at the log.
@@ -157,6 +159,13 @@ public record ChangeLog(Database database) {
                 excuse.rows().keySet().stream().map(String::valueOf).toArray(String[]::new),
                 excuse.rows().values().stream().map(String::valueOf).toArray(String[]::new),
                 new String[] {Long.toString(excuse.until())}));
+  }
+
+  /** Has a table count as changed as a whole. */
+  public void outdate(long source) {
+    if (!unlessLocked(database, jdbc -> jdbc.test(OUTDATE, source))) {
+      throw new CacheException("the change log is full");
+    }
   }
 
   /** A lock on the log holds up following alone, and so must not pass for an outage. */

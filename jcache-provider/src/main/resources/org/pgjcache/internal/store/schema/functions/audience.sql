@@ -18,7 +18,7 @@
 --   me        its node, if it gives events to its own listeners itself
 --   patience  inside a longer transaction, how many milliseconds to wait for a row
 --   may_wait  enlist.sql has found that it may have to
---   impatient a key that a longer transaction is writing is to be reported as busy, without a wait
+--   impatient it waits for nobody: a key that a longer transaction is writing is busy, and a claimed one expires
 --   old       it wants the values that were there before
 --   silent    no listener is to hear of the write
 --   tags      the numbers of the tags that its values get; see tagged.sql

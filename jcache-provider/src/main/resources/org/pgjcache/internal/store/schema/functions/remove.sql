@@ -87,6 +87,13 @@ BEGIN
       existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
       outcome := CASE WHEN sweeps AND (e.expires_at <= t AND (e.claimed_until > t) IS NOT TRUE) IS NOT TRUE THEN 'unmet'
         ELSE ${obstacle}(condition, tokens[i], existed, e.value = expected, e.claim, e.claimed_until > t) END;
+      -- The claim stays. Its holder cannot undo this expiry, so what it writes goes with the entry.
+      IF outcome = 'busy' AND caller ? 'impatient' THEN
+        e.fence := greatest(e.fence, (date_part('epoch', t) * 1e6)::bigint);
+        UPDATE ${entries} SET expires_at = 'epoch', fence = e.fence WHERE namespace = ns AND key = entry;
+        outcome := 'absent';
+        existed := false;
+      END IF;
       before := CASE WHEN existed AND (caller ? 'old' OR outcome = 'unmet' AND NOT sweeps) THEN e.value END;
       EXIT WHEN outcome IS NOT NULL;
 

@@ -27,7 +27,8 @@ BEGIN
     existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
     outcome := ${obstacle}(condition, tokens[i], existed, NULL, e.claim, e.claimed_until > t AND NOT for_read);
     IF outcome IS NULL AND existed THEN
-      expiry := ${expiry_of}(lifetime, t, e.expires_at);
+      -- An entry that has been outdated since the claim stays so.
+      expiry := CASE WHEN e.expires_at = 'epoch' THEN e.expires_at ELSE ${expiry_of}(lifetime, t, e.expires_at) END;
       outcome := CASE WHEN expiry < coalesce(e.expires_at, 'infinity') THEN 'shortened' ELSE 'extended' END;
       shortened := shortened OR outcome = 'shortened';
       UPDATE ${entries} SET expires_at = expiry, claim = CASE WHEN for_read THEN claim END, claimed_until = CASE WHEN for_read THEN claimed_until END

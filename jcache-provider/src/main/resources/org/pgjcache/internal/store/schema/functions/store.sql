@@ -96,7 +96,7 @@ BEGIN
       END IF;
       -- A claim's holder writes as of the moment it claimed.
       existed := e.value IS NOT NULL AND (condition = 'claimed' OR e.expires_at IS NULL OR e.expires_at > t);
-      expiry := CASE WHEN existed THEN e.expires_at END;
+      expiry := CASE WHEN existed OR condition = 'claimed' THEN e.expires_at END;
       outcome := CASE WHEN mode = 'unheard' AND a.listeners IS NOT NULL THEN 'busy'
         ELSE ${obstacle}(condition, tokens[i], existed, e.value = expected, e.claim, e.claimed_until > t) END;
       EXIT WHEN outcome IS NOT NULL;
@@ -113,8 +113,8 @@ BEGIN
         loaded_at := CASE WHEN mode = 'fill' THEN t END;
       END IF;
 
-      -- What was made from a value whose tag has been invalidated since the claim goes with it.
-      expiry := CASE WHEN expiry = 'epoch' THEN expiry ELSE ${expiry_of}(CASE WHEN existed THEN on_update ELSE on_create END, t, expiry) END;
+      -- If a tag or a followed table has outdated the entry since the claim, what was made of it goes with it.
+      expiry := CASE WHEN expiry = 'epoch' THEN expiry WHEN existed THEN ${expiry_of}(on_update, t, expiry) ELSE ${expiry_of}(on_create, t, NULL) END;
       outcome := ${save}(ns, caller, entry, entry_data, fresh, present, existed, e.fence, t, expiry, loaded_at);
       CONTINUE WHEN outcome IS NULL;
       IF caller ? 'tags' OR e.holders[1] < 0 THEN

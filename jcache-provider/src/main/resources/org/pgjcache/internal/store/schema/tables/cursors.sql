@@ -7,7 +7,7 @@ CREATE UNLOGGED TABLE ${cursors} (
   basis bigint NOT NULL,
   -- Every change that it shows has been evicted, and every node has heard, but for the withheld keys.
   snapshot pg_snapshot NOT NULL,
-  -- Outdated keys that somebody was working on. No node serves them until it has evicted them.
+  -- Outdated keys that open transactions had. No node serves them until it has evicted them.
   withheld text[] NOT NULL,
   -- Running transactions that may have changed the tables unlogged.
   suspects xid8[] NOT NULL,
