@@ -156,7 +156,7 @@ public interface PgCache<K, V> extends Cache<K, V> {
    * <p>Every node drops its older copies within milliseconds of the commit, and at most one lease
    * after it. Call {@link #awaitPropagation()} after the commit to wait for that.
    *
-   * <p>In a cache that follows tables, what the view writes expires at once.
+   * <p>In a cache that follows tables, what the view writes inside a transaction expires at once.
    */
   PgCache<K, V> withConnection(Connection connection);
 

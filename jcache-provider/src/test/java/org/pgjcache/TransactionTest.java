@@ -111,6 +111,41 @@ class TransactionTest extends DatabaseTest {
   }
 
   @Test
+  void unmetConditionLeavesAClaimsHolderFreeToFinish() throws Exception {
+    try (Connection connection = database.connect()) {
+      connection.setAutoCommit(false);
+      PgCache<String, String> view = first.withConnection(connection);
+      cache("lock-timeout=2s")
+          .invoke(
+              "k",
+              (entry, none) -> {
+                assertThat(async(() -> view.replace("k", "replaced")).join()).isFalse();
+                entry.setValue("processed");
+                return null;
+              });
+    }
+    assertThat(first.get("k")).isEqualTo("processed");
+  }
+
+  @Test
+  void processorThatWaitsForALoadLetsItFinish() throws Exception {
+    PgCache<String, String> loading = cache("lease=1m");
+    var processor = new CompletableFuture<CompletableFuture<String>>();
+    try (Connection connection = database.connect()) {
+      connection.setAutoCommit(false);
+      PgCache<String, String> view = first.withConnection(connection);
+      loading.getOrLoad(
+          "k",
+          key -> {
+            processor.complete(async(() -> view.invoke(key, (entry, none) -> "ran")));
+            assertStillWaiting(processor.join());
+            return "loaded";
+          });
+      assertThat(processor.join().join()).isEqualTo("ran");
+    }
+  }
+
+  @Test
   void transactionsProcessorsAndIncrementsOnOneKeyLoseNothing() {
     inParallel(
         6,

@@ -1,6 +1,8 @@
 package org.pgjcache;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.pgjcache.testkit.Waiting.eventually;
 
 import java.sql.Connection;
@@ -10,6 +12,7 @@ import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import javax.cache.CacheException;
 import javax.cache.configuration.MutableCacheEntryListenerConfiguration;
 import javax.cache.configuration.MutableConfiguration;
 import javax.cache.event.CacheEntryRemovedListener;
@@ -125,6 +128,35 @@ class WithheldKeyTest extends FollowedTablesTest {
     transaction.commit();
 
     assertThat(cache.get(1L)).isNull();
+  }
+
+  @Test
+  void keyWithoutAnEntryKeepsNobodyWaiting() throws Exception {
+    PgCache<Object, String> cache = cache(PATIENT);
+    cache.withConnection(holding("SELECT")).putAll(keysFrom(1, 40));
+
+    database.execute("UPDATE price SET cents = 0 WHERE id = 1");
+    cache.awaitPropagation();
+
+    assertThat(withheld()).isZero();
+    assertThat(cache.getOrLoad(100L, key -> "loaded")).isEqualTo("loaded");
+    assertThat(cache.get(100L)).isEqualTo("loaded");
+  }
+
+  @Test
+  void closingEndsTheWaitsForIt() throws Exception {
+    PgCache<Object, String> cache = filled(PATIENT);
+    cache.withConnection(holding("SELECT")).remove(1L);
+    database.execute("UPDATE price SET cents = 0 WHERE id = 1");
+    eventually(() -> assertThat(cache.get(1L)).isNull());
+    var waits = List.of(async(cache::awaitPropagation), async(() -> cache.putIfAbsent(1L, "v")));
+    waits.forEach(DatabaseTest::assertStillWaiting);
+
+    cache.getCacheManager().close();
+
+    for (var wait : waits) {
+      assertThatThrownBy(() -> wait.get(30, SECONDS)).hasCauseInstanceOf(CacheException.class);
+    }
   }
 
   @Test

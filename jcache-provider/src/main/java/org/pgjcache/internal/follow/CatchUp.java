@@ -80,7 +80,7 @@ public final class CatchUp {
     for (var left = new HashSet<>(watch.withheld());
         !left.isEmpty();
         left.retainAll(watch.withheld())) {
-      if (deadline.hasPassed()) {
+      if (deadline.hasPassed() || watch.isClosed()) {
         throw failure(watch, "an open transaction keeps an outdated key");
       }
       watch.retry();

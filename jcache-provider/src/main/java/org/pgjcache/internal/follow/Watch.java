@@ -81,10 +81,10 @@ public final class Watch implements AutoCloseable {
     return withheld;
   }
 
-  /** Tries to evict the withheld keys now. */
+  /** Has the next round try to evict the withheld keys. */
   public synchronized void retry() {
     nextTry = new Deadline(Duration.ZERO);
-    settle();
+    follower.noteUse();
   }
 
   /** Returns the followed tables, as the change log knows them. */
@@ -116,6 +116,10 @@ public final class Watch implements AutoCloseable {
         || (position != null
             && position.snapshot() == null
             && position.catalog().askedAt() - surveyAt >= 0);
+  }
+
+  synchronized boolean isClosed() {
+    return isClosed;
   }
 
   boolean isAbsent() {

@@ -110,7 +110,7 @@ public final class Following implements AutoCloseable {
     return known != null && known.withheld().contains(key);
   }
 
-  /** Has the withheld keys tried again now, for a caller that waits for one. */
+  /** Has the withheld keys tried again soon, for a caller that waits for one. */
   public void retryWithheld() {
     Watch known = watch;
     if (known != null) {

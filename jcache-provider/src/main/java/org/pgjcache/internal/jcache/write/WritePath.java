@@ -60,6 +60,7 @@ public record WritePath(
       }
       following.retryWithheld();
       waits.await(key, deadline);
+      following.checkServing();
     }
   }
 }

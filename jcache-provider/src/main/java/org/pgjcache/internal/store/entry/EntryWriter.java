@@ -125,7 +125,10 @@ public final class EntryWriter {
       return transaction.write(work);
     }
     // Holding on to the row of a claimed key would keep the claim's owner from finishing.
-    WriteResults written = transaction.tentatively(work, result -> result.count(Kind.BUSY) == 0);
+    WriteResults written =
+        transaction.tentatively(
+            work,
+            result -> result.count(Kind.BUSY) == 0 && result.count(Kind.UNMET) < writes.size());
     return written.count(Kind.BUSY) == 0
         ? written
         : new WriteResults(Collections.nCopies(writes.size(), Result.of(Kind.BUSY)), List.of());

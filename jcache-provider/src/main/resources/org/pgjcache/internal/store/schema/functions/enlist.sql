@@ -22,6 +22,7 @@ BEGIN
       done := pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || entry));
     END LOOP;
   ELSE
+    done := set_config('pgjcache.has_unlisted', 'on', true);
     PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || unlisted));
     IF removes THEN
       PERFORM pg_advisory_xact_lock_shared(${key_lock}, hashtext(ns || ${floor}));
@@ -41,7 +42,7 @@ BEGIN
   BEGIN
     LOCK TABLE ${entries}, ${events}, ${outbox}, ${late_writes} IN ROW EXCLUSIVE MODE NOWAIT;
     FOREACH entry IN ARRAY keys LOOP
-      PERFORM FROM ${entries} WHERE namespace = ns AND key = entry AND claim > 0 AND claimed_until > clock_timestamp();
+      PERFORM FROM ${entries} WHERE namespace = ns AND key = entry AND claim IS NOT NULL AND claimed_until > clock_timestamp();
       IF FOUND OR NOT ${is_free}(ns, entry) THEN
         RETURN false;
       END IF;

@@ -7,8 +7,8 @@ CREATE OR REPLACE FUNCTION ${save}(
 ) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
   IF NOT existed AND expiry <= t THEN
-    -- No row will keep loads away from this key until the commit. One that has come meanwhile has made a row.
-    IF NOT present AND caller ? 'patience' THEN
+    -- Neither a row nor a lock may keep loads away from this key until the commit. One that has come meanwhile has made a row.
+    IF NOT present AND caller ? 'patience' AND current_setting('pgjcache.has_unlisted', true) = 'on' THEN
       PERFORM ${enlist}(ns, ARRAY[entry], true);
       PERFORM FROM ${entries} WHERE namespace = ns AND key = entry;
       IF FOUND THEN
