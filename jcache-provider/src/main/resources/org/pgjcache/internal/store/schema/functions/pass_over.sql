@@ -1,5 +1,5 @@
 -- Precedes a remove that must not wait for a longer transaction; see enlist.sql. Returns an outcome for each key that the
--- remove has to leave alone and null for the others, or just null if no such transaction is near.
+-- remove has to leave alone and null for the others, or just null if no transaction may be writing any of them.
 CREATE OR REPLACE FUNCTION ${pass_over}(ns text, keys text[]) RETURNS text[] LANGUAGE plpgsql AS $$
 DECLARE
   outcomes text[];
