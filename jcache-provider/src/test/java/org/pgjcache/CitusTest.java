@@ -80,7 +80,7 @@ class CitusTest extends DatabaseTest {
   void tableThatCitusManagesCannotBeFollowed(String management) {
     database.execute("CREATE TABLE price (id bigint PRIMARY KEY); SELECT " + management);
 
-    assertThatThrownBy(() -> cache("follows=price(id)"))
+    assertThatThrownBy(() -> cache("follows=price(id)", "distributed=false"))
         .hasMessageContaining("price")
         .hasMessageContaining("Citus");
   }
