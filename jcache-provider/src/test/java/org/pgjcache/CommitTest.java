@@ -11,7 +11,9 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import javax.cache.CacheException;
+import javax.cache.configuration.MutableConfiguration;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -218,6 +220,25 @@ class CommitTest extends DatabaseTest {
     database.execute("COMMIT PREPARED 'order'");
 
     eventually(() -> assertThat(other.ask("get k")).isEqualTo("new"));
+  }
+
+  @Test
+  void changeToAFollowedTableCanBePreparedAndIsEvictedAtItsCommit() throws Exception {
+    database.execute("CREATE TABLE price (id bigint PRIMARY KEY)");
+    PgCache<Long, String> prices =
+        node("follows=price(id)").createCache("prices", new MutableConfiguration<>());
+    prices.putAll(Map.of(1L, "old", 2L, "old"));
+    try (Statement statement = transaction().createStatement()) {
+      statement.execute("INSERT INTO price VALUES (1); PREPARE TRANSACTION 'price'");
+    }
+    prices.awaitPropagation();
+    String whilePrepared = prices.get(1L);
+
+    database.execute("COMMIT PREPARED 'price'");
+    prices.awaitPropagation();
+
+    assertThat(whilePrepared).isEqualTo("old");
+    assertThat(prices.getAll(Set.of(1L, 2L))).containsOnlyKeys(2L);
   }
 
   @Test
